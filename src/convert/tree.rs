@@ -1,0 +1,242 @@
+//! The serializer that builds a tree. It makes no decisions about fields.
+
+use std::fmt::Display;
+
+use serde::{Serialize, Serializer};
+
+use super::compound::{Entries, Fields, Items, Shape};
+use crate::error::{Error, Result};
+use crate::forward::each_primitive;
+use crate::limits::{self, Depth};
+use crate::protocol::{self, NAMED_MAP, VariantId};
+use crate::type_name::{Origin, TypeName};
+use crate::value::{Bytes, Record, Str, Value, Variant};
+
+/// Where a finished value goes.
+pub(crate) trait Destination {
+    type Ok;
+
+    fn put(self, value: Value) -> Self::Ok;
+}
+
+/// Hands the value to the caller.
+pub(crate) struct Return;
+
+impl Destination for Return {
+    type Ok = Value;
+
+    #[inline]
+    fn put(self, value: Value) -> Value {
+        value
+    }
+}
+
+/// Writes the value straight into its container, which saves moving it through each caller.
+impl Destination for &mut Vec<Value> {
+    type Ok = ();
+
+    #[inline]
+    fn put(self, value: Value) {
+        self.push(value);
+    }
+}
+
+pub(crate) struct Tree<D> {
+    to: D,
+    depth: Depth,
+    type_name: TypeName,
+}
+
+impl<D: Destination> Tree<D> {
+    #[inline]
+    pub(crate) fn new(to: D, depth: Depth, type_name: TypeName) -> Self {
+        Self { to, depth, type_name }
+    }
+
+    #[inline]
+    pub(crate) fn write<T: Serialize + ?Sized>(to: D, depth: Depth, value: &T) -> Result<D::Ok> {
+        value.serialize(Self::new(to, depth, std::any::type_name::<T>))
+    }
+
+    #[inline]
+    fn put(self, value: impl Into<Value>) -> Result<D::Ok> {
+        Ok(self.to.put(value.into()))
+    }
+
+    #[inline]
+    fn items(self, shape: Shape, len: Option<usize>) -> Result<Items<D>> {
+        Ok(Items::new(self.to, self.depth.in_container()?, shape, limits::capacity(len)))
+    }
+
+    fn entries(self, name: Option<&'static str>, len: Option<usize>) -> Result<Entries<D>> {
+        let len = len.filter(|&len| len != protocol::UNKNOWN_MAP_LEN);
+        Ok(Entries::new(self.to, self.depth.in_container()?, name, limits::capacity(len)))
+    }
+}
+
+macro_rules! primitives {
+    ($($method:ident $type:ident $kind:ident),*) => {$(
+        #[inline]
+        fn $method(self, value: $type) -> Result<D::Ok> {
+            self.put(value)
+        }
+    )*};
+}
+
+impl<D: Destination> Serializer for Tree<D> {
+    type Ok = D::Ok;
+    type Error = Error;
+    type SerializeSeq = Items<D>;
+    type SerializeTuple = Items<D>;
+    type SerializeTupleStruct = Items<D>;
+    type SerializeTupleVariant = Items<D>;
+    type SerializeMap = Entries<D>;
+    type SerializeStruct = Fields<D>;
+    type SerializeStructVariant = Fields<D>;
+
+    each_primitive!(primitives);
+    primitives!(serialize_char char Char);
+
+    #[inline]
+    fn serialize_str(self, text: &str) -> Result<D::Ok> {
+        self.put(text)
+    }
+
+    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Result<D::Ok> {
+        self.put(Str::collect(&value)?)
+    }
+
+    fn serialize_bytes(self, bytes: &[u8]) -> Result<D::Ok> {
+        self.put(Bytes::from(bytes))
+    }
+
+    #[inline]
+    fn serialize_none(self) -> Result<D::Ok> {
+        self.put(Value::None)
+    }
+
+    #[inline]
+    fn serialize_unit(self) -> Result<D::Ok> {
+        self.put(Value::None)
+    }
+
+    #[inline]
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<D::Ok> {
+        Self::write(self.to, self.depth.in_wrapper()?, value)
+    }
+
+    fn serialize_unit_struct(self, name: &'static str) -> Result<D::Ok> {
+        self.put(Record::wrapper(name, None))
+    }
+
+    fn serialize_unit_variant(
+        self,
+        enum_name: &'static str,
+        index: u32,
+        name: &'static str,
+    ) -> Result<D::Ok> {
+        self.put(Variant::new(VariantId { enum_name, index, name }, None))
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        name: &'static str,
+        value: &T,
+    ) -> Result<D::Ok> {
+        let item = Tree::write(Return, self.depth.in_wrapper()?, value)?;
+        self.put(newtype(name, item))
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        enum_name: &'static str,
+        index: u32,
+        name: &'static str,
+        value: &T,
+    ) -> Result<D::Ok> {
+        let id = VariantId { enum_name, index, name };
+        let origin = Origin::of(std::any::type_name::<T>);
+        let is_step = enum_name != NAMED_MAP;
+        let is_container = is_step && origin != Origin::VariantFields;
+        let depth = if is_container { self.depth.in_container()? } else { self.depth };
+        let payload = Tree::write(Return, depth, value)
+            .map_err(|e| if is_step { e.within_member(name) } else { e })?;
+        self.put(newtype_variant(id, origin == Origin::VariantFields, payload))
+    }
+
+    #[inline]
+    fn serialize_seq(self, len: Option<usize>) -> Result<Items<D>> {
+        self.items(Shape::List, len)
+    }
+
+    #[inline]
+    fn serialize_tuple(self, len: usize) -> Result<Items<D>> {
+        self.items(Shape::Tuple, Some(len))
+    }
+
+    #[inline]
+    fn serialize_tuple_struct(self, name: &'static str, len: usize) -> Result<Items<D>> {
+        self.items(Shape::Record(name), Some(len))
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        enum_name: &'static str,
+        index: u32,
+        name: &'static str,
+        len: usize,
+    ) -> Result<Items<D>> {
+        self.items(Shape::Variant(VariantId { enum_name, index, name }), Some(len))
+    }
+
+    fn serialize_map(self, len: Option<usize>) -> Result<Entries<D>> {
+        let name = Origin::flattened_struct(self.type_name, len);
+        self.entries(name, len)
+    }
+
+    /// Unlike `serialize_map`, this is always a real map, whatever its length.
+    fn collect_map<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)>>(
+        self,
+        entries: I,
+    ) -> Result<D::Ok> {
+        use serde::ser::SerializeMap;
+        let mut entries = entries.into_iter();
+        let mut map = self.entries(None, Some(entries.size_hint().0))?;
+        entries.try_for_each(|(key, value)| map.serialize_entry(&key, &value))?;
+        map.end()
+    }
+
+    #[inline]
+    fn serialize_struct(self, name: &'static str, len: usize) -> Result<Fields<D>> {
+        Ok(Fields::new(self.to, self.depth.in_container()?, name, None, len))
+    }
+
+    fn serialize_struct_variant(
+        self,
+        enum_name: &'static str,
+        index: u32,
+        name: &'static str,
+        len: usize,
+    ) -> Result<Fields<D>> {
+        let id = VariantId { enum_name, index, name };
+        Ok(Fields::new(self.to, self.depth.in_container()?, name, Some(id), len))
+    }
+}
+
+/// The value of a newtype around `item`. A tag leaves no trace.
+pub(crate) fn newtype(name: &'static str, item: Value) -> Value {
+    if protocol::is_tag(name) { item } else { Record::wrapper(name, Some(item)).into() }
+}
+
+/// The value of what serde sends as a newtype variant.
+pub(crate) fn newtype_variant(id: VariantId, is_fields: bool, payload: Value) -> Value {
+    match payload {
+        Value::Dict(mut fields) if id.enum_name == NAMED_MAP => {
+            fields.set_struct_name(id.name);
+            fields.into()
+        }
+        other if id.enum_name == NAMED_MAP => other,
+        fields if is_fields => Variant::with_fields(id, fields).into(),
+        payload => Variant::new(id, Some(payload)).into(),
+    }
+}

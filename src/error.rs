@@ -1,0 +1,226 @@
+//! The one error type.
+
+use std::fmt::{self, Display};
+use std::io;
+
+use serde::de::{Expected, Unexpected};
+
+use crate::path::{Path, Segment};
+use crate::text::Quoted;
+
+/// A result whose error is this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, and where.
+///
+/// The messages that this crate writes name keys and types, never a field's
+/// value, so they are safe to log. A message from your own `Serialize`,
+/// `Deserialize` or hook is passed on as you wrote it.
+///
+/// ```
+/// use asdict::{ErrorKind, dict, from_dict};
+///
+/// #[derive(serde::Deserialize, Debug)]
+/// struct Login { pin: u32 }
+///
+/// let error = from_dict::<Login>(dict! { "pin" => "s3cr3t" }).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::TypeMismatch);
+/// assert_eq!(error.to_string(), "at pin: expected u32, found a string");
+/// ```
+pub struct Error(Box<Details>);
+
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    path: Path,
+    source: Option<io::Error>,
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A `Serialize`, `Deserialize` or `Display` implementation failed, or a hook did.
+    Custom,
+    /// `to_dict` or `to_tuple` got a value that has no fields.
+    NotADict,
+    /// The value nests deeper than the limit, as one with a cycle does.
+    TooDeep,
+    /// A selector has bad syntax or passes a limit.
+    Selector,
+    /// A rename, a computed field or a key encoding made two keys equal.
+    DuplicateKey,
+    /// A map has a key that the target cannot hold.
+    InvalidKey,
+    /// A field or key that was asked for is not there.
+    MissingKey,
+    /// A value does not fit the type that it is read into.
+    TypeMismatch,
+    /// A float is NaN or infinite, and the JSON exporter was told to refuse those.
+    NonFinite,
+    /// A container's length was announced wrongly, or it changed after it was counted.
+    LengthMismatch,
+    /// A rule cannot be honoured for this value, so nothing is written in its place.
+    Unsupported,
+    /// The writer failed. [`std::error::Error::source`] gives its error.
+    Io,
+}
+
+impl Error {
+    /// An error of kind [`ErrorKind::Custom`], for a hook to fail with.
+    pub fn custom(message: impl Display) -> Self {
+        Self::new(ErrorKind::Custom, message)
+    }
+
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// Where it went wrong, by the names and positions of the source.
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self::written(kind, format_args!("{message}"))
+    }
+
+    #[cold]
+    fn written(kind: ErrorKind, text: fmt::Arguments<'_>) -> Self {
+        let mut message = String::new();
+        // What a failing `Display` wrote before it failed is still the best message.
+        let _ = fmt::write(&mut message, text);
+        Self(Box::new(Details { kind, message, path: Path::default(), source: None }))
+    }
+
+    pub(crate) fn io(source: io::Error) -> Self {
+        let mut error = Self::new(ErrorKind::Io, format_args!("the writer failed: {source}"));
+        error.0.source = Some(source);
+        error
+    }
+
+    pub(crate) fn failed_display() -> Self {
+        Self::custom("a Display implementation failed while its text was being serialized")
+    }
+
+    pub(crate) fn unpaired_entry() -> Self {
+        Self::custom("a map's Serialize must send each key and then its value, in turns")
+    }
+
+    /// The same error as seen from the container that holds the value at `segment`.
+    #[cold]
+    pub(crate) fn within(mut self, segment: Segment) -> Self {
+        self.0.path.prepend(segment);
+        self
+    }
+
+    #[cold]
+    pub(crate) fn within_member(self, name: &str) -> Self {
+        self.within(Segment::member(name))
+    }
+
+    pub(crate) fn path_mut(&mut self) -> &mut Path {
+        &mut self.0.path
+    }
+
+    /// The same error, placed at the value in hand rather than somewhere inside it.
+    #[cold]
+    pub(crate) fn without_path(mut self) -> Self {
+        self.0.path = Path::default();
+        self
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.path().is_empty() {
+            write!(f, "at {}: ", self.path())?;
+        }
+        f.write_str(&self.0.message)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Error({:?}, {self})", self.kind())
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_ref().map(|source| source as _)
+    }
+}
+
+/// Gives back the writer's own error, and wraps any other as `InvalidData`.
+impl From<Error> for io::Error {
+    fn from(mut error: Error) -> Self {
+        error.0.source.take().unwrap_or_else(|| Self::new(io::ErrorKind::InvalidData, error))
+    }
+}
+
+impl serde::ser::Error for Error {
+    fn custom<T: Display>(message: T) -> Self {
+        Self::custom(message)
+    }
+}
+
+/// serde's stock messages quote the offending value, which may be a secret.
+impl serde::de::Error for Error {
+    fn custom<T: Display>(message: T) -> Self {
+        Self::custom(message)
+    }
+
+    fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        mismatch(format_args!("expected {expected}, found {}", describe(found)))
+    }
+
+    fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        mismatch(format_args!("expected {expected}, found {} that does not fit", describe(found)))
+    }
+
+    fn invalid_length(len: usize, expected: &dyn Expected) -> Self {
+        mismatch(format_args!("expected {expected}, found a length of {len}"))
+    }
+
+    fn unknown_variant(_: &str, expected: &'static [&'static str]) -> Self {
+        mismatch(format_args!("unknown variant; the variants are: {}", expected.join(", ")))
+    }
+
+    fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
+        let (field, known) = (Quoted(field), expected.join(", "));
+        mismatch(format_args!("unknown field {field}; the fields are: {known}"))
+    }
+
+    fn missing_field(field: &'static str) -> Self {
+        Self::new(ErrorKind::MissingKey, format_args!("missing field `{field}`"))
+    }
+}
+
+fn mismatch(message: fmt::Arguments<'_>) -> Error {
+    Error::written(ErrorKind::TypeMismatch, message)
+}
+
+fn describe(found: Unexpected<'_>) -> &'static str {
+    match found {
+        Unexpected::Bool(_) => "a bool",
+        Unexpected::Unsigned(_) | Unexpected::Signed(_) => "an integer",
+        Unexpected::Float(_) => "a float",
+        Unexpected::Char(_) | Unexpected::Str(_) => "a string",
+        Unexpected::Bytes(_) => "bytes",
+        Unexpected::Unit => "None",
+        Unexpected::Option => "an option",
+        Unexpected::NewtypeStruct => "a newtype",
+        Unexpected::Seq => "a sequence",
+        Unexpected::Map => "a dict",
+        Unexpected::Enum => "a variant",
+        Unexpected::UnitVariant => "a unit variant",
+        Unexpected::NewtypeVariant => "a newtype variant",
+        Unexpected::TupleVariant => "a tuple variant",
+        Unexpected::StructVariant => "a struct variant",
+        // serde spells a 128-bit integer out in this free text.
+        Unexpected::Other(text) if text.contains("128") => "a 128-bit integer",
+        Unexpected::Other(_) => "a value",
+    }
+}

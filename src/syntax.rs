@@ -1,0 +1,243 @@
+//! The parser of selectors, which `get_path` shares.
+
+use std::fmt::Display;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::path::MAX_STEPS;
+use crate::text::{Quoted, Visible, is_name_char};
+
+/// One selector of a list.
+#[derive(Debug)]
+pub(crate) struct Selector<'a> {
+    /// The selector as it was typed.
+    pub(crate) text: &'a str,
+    pub(crate) anchor: Anchor<'a>,
+    pub(crate) steps: Vec<Step<'a>>,
+}
+
+/// Where a selector's steps start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Anchor<'a> {
+    Root,
+    Type(&'a str),
+    /// A tag, which has no steps.
+    Tag(&'a str),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Step<'a> {
+    Name(std::borrow::Cow<'a, str>),
+    /// A name with `*` in it.
+    Glob(&'a str),
+    Index(usize),
+    /// `*`
+    Any,
+    /// `**`, which is never the last step and never follows another.
+    Deep,
+}
+
+/// How many characters before and after a mistake its message shows.
+const CONTEXT: usize = 30;
+const QUOTE_IT: &str = r#"write a name that holds it in brackets and quotes, as in ["a:b"]"#;
+
+/// Reads a list of selectors, one at a time.
+pub(crate) struct Parser<'a> {
+    text: &'a str,
+    at: usize,
+    /// Where the selector in hand starts.
+    start: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        Self { text, at: 0, start: 0 }
+    }
+
+    /// The next selector, or `None` at the end of the list.
+    pub(crate) fn next_selector(&mut self) -> Result<Option<Selector<'a>>> {
+        self.take_while(char::is_whitespace);
+        self.start = self.at;
+        if self.rest().is_empty() {
+            return Ok(None);
+        }
+        let anchor = self.anchor()?;
+        let steps = if let Anchor::Tag(_) = anchor { Vec::new() } else { self.steps()? };
+        let text = &self.text[self.start..self.at];
+        self.separator(anchor)?;
+        Ok(Some(Selector { text, anchor, steps }))
+    }
+
+    /// An error about the last selector as a whole.
+    pub(crate) fn refuse(&self, problem: impl Display) -> Error {
+        self.error_at(self.start, problem)
+    }
+
+    fn anchor(&mut self) -> Result<Anchor<'a>> {
+        if self.eat("#") {
+            return match self.take_while(is_name_char) {
+                "" => Err(self.error("a tag's name must follow `#`, as in #secret")),
+                tag => Ok(Anchor::Tag(tag)),
+            };
+        }
+        let name = self.take_while(is_name_char);
+        if !name.is_empty() && self.eat("::") {
+            return Ok(Anchor::Type(name));
+        }
+        self.at = self.start;
+        Ok(Anchor::Root)
+    }
+
+    fn steps(&mut self) -> Result<Vec<Step<'a>>> {
+        let mut steps = Vec::new();
+        for written in 0.. {
+            let start = self.at;
+            let dotted = written == 0 || self.eat(".");
+            let step = match self.eat("[") {
+                true => self.bracketed()?,
+                false if dotted => self.bare()?,
+                false => break,
+            };
+            if written == MAX_STEPS {
+                let problem = format_args!("more than {MAX_STEPS} steps; skip some with `**`");
+                return Err(self.error_at(start, problem));
+            }
+            if step != Step::Deep || steps.last() != Some(&Step::Deep) {
+                steps.push(step);
+            }
+        }
+        if let Some(last @ Step::Deep) = steps.last_mut() {
+            *last = Step::Any;
+        }
+        Ok(steps)
+    }
+
+    fn bare(&mut self) -> Result<Step<'a>> {
+        let start = self.at;
+        match self.take_while(|c| c == '*' || is_name_char(c)) {
+            "*" => Ok(Step::Any),
+            "**" => Ok(Step::Deep),
+            "" => Err(match self.rest().chars().next() {
+                Some(c) if !c.is_whitespace() && c != '.' && c != ',' => self.stray(c),
+                _ => self.error("a name is missing here; write one, or remove the mark before it"),
+            }),
+            name if name.contains("**") => {
+                Err(self.error_at(start, "`**` is a step of its own; write `**.name` or `*name`"))
+            }
+            name if name.contains('*') => Ok(Step::Glob(name)),
+            name => Ok(Step::Name(name.into())),
+        }
+    }
+
+    fn bracketed(&mut self) -> Result<Step<'a>> {
+        self.take_while(|c| c == ' ');
+        let start = self.at;
+        let step = match self.rest().chars().next() {
+            Some('"') => Step::Name(self.quoted()?.into()),
+            Some('*') if self.eat("*") => Step::Any,
+            Some('0'..='9') => match self.take_while(|c| c.is_ascii_digit()).parse() {
+                Ok(index) => Step::Index(index),
+                Err(_) => return Err(self.error_at(start, "this position is too large")),
+            },
+            Some('-') => {
+                return Err(self.error(
+                    "a position cannot be negative, because items stream by before their number \
+                     is known; count from the start, as in [0]",
+                ));
+            }
+            _ => {
+                return Err(self
+                    .error(r#"brackets hold a position, `*` or a quoted key: [0], [*], ["key"]"#));
+            }
+        };
+        self.take_while(|c| c == ' ');
+        if !self.eat("]") {
+            return Err(self.error("expected `]`; brackets hold one position or one key"));
+        }
+        Ok(step)
+    }
+
+    fn quoted(&mut self) -> Result<String> {
+        let mut strings = serde_json::Deserializer::from_str(self.rest()).into_iter::<String>();
+        match strings.next() {
+            Some(Ok(key)) => {
+                self.at += strings.byte_offset();
+                Ok(key)
+            }
+            _ => {
+                Err(self
+                    .error("this key is no JSON string; close its quotes and check its escapes"))
+            }
+        }
+    }
+
+    /// Reads what ends a selector: a comma, a line break or the end of the text.
+    fn separator(&mut self, anchor: Anchor<'_>) -> Result<()> {
+        let gap = self.take_while(char::is_whitespace);
+        if self.eat(",") || gap.contains(['\n', '\r']) {
+            return Ok(());
+        }
+        match (self.rest().chars().next(), anchor) {
+            (None, _) => Ok(()),
+            _ if !gap.is_empty() => Err(self.error(
+                r#"expected a comma; separate selectors with one, and write a name with a space as ["a b"]"#,
+            )),
+            (_, Anchor::Tag(_)) => Err(self.error("a tag stands alone; remove what follows it")),
+            (Some(c), _) => Err(self.stray(c)),
+        }
+    }
+
+    fn stray(&self, c: char) -> Error {
+        let remedy = match c {
+            ':' if self.rest().starts_with("::") => {
+                "a type is one plain name at the start, with no module or `*`, as in User::name"
+            }
+            ':' => {
+                r#"a type takes two colons, as in User::name, and a key with one is written ["a:b"]"#
+            }
+            '#' => r##"a tag stands alone, as in #secret, and such a key is written ["#a"]"##,
+            ';' | '|' => "separate selectors with a comma",
+            '/' => r#"separate steps with a dot, and write a key with a slash as ["a/b"]"#,
+            '"' | '\'' | '“' | '‘' => r#"a quoted key goes in brackets, as in ["a.b"]"#,
+            '(' | '{' => "write each path in full, as in user.id, user.name",
+            _ if c == '*' || is_name_char(c) => "put a dot before the next step",
+            _ => QUOTE_IT,
+        };
+        self.error(format_args!("unexpected `{}`; {remedy}", Visible(c.encode_utf8(&mut [0; 4]))))
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn eat(&mut self, mark: &str) -> bool {
+        let found = self.rest().starts_with(mark);
+        self.at += if found { mark.len() } else { 0 };
+        found
+    }
+
+    fn take_while(&mut self, test: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let taken = &rest[..rest.find(|c| !test(c)).unwrap_or(rest.len())];
+        self.at += taken.len();
+        taken
+    }
+
+    fn error(&self, problem: impl Display) -> Error {
+        self.error_at(self.at, problem)
+    }
+
+    #[cold]
+    fn error_at(&self, at: usize, problem: impl Display) -> Error {
+        let before = self.text[..at].chars().count();
+        let skipped = before.saturating_sub(CONTEXT);
+        let mut rest = self.text.chars().skip(skipped);
+        let shown: String = rest.by_ref().take(before - skipped + CONTEXT).collect();
+        let head = if skipped > 0 { "..." } else { "" };
+        let tail = if rest.next().is_some() { "..." } else { "" };
+        let (shown, position) = (Quoted(&shown), before + 1);
+        Error::new(
+            ErrorKind::Selector,
+            format_args!("bad selector at position {position} of {head}{shown}{tail}: {problem}"),
+        )
+    }
+}

@@ -1,0 +1,132 @@
+//! What the tree knows of serde_json: its value type, its numbers and its raw text.
+
+use std::sync::LazyLock;
+
+use serde_json::Value as Json;
+
+use super::float::Precision;
+use super::{Dict, Float, Int, Value};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::{self, Depth};
+use crate::path::Segment;
+use crate::protocol::{JSON_NUMBER, JSON_RAW};
+
+/// Whether some crate in the build turned on serde_json's `arbitrary_precision`.
+pub(crate) fn has_arbitrary_precision() -> bool {
+    static ON: LazyLock<bool> = LazyLock::new(|| "1e999".parse::<serde_json::Number>().is_ok());
+    *ON
+}
+
+/// Reads a JSON number with no digit lost.
+pub(super) fn parse_number(text: &str) -> Option<Value> {
+    let is_number = text.starts_with(|c: char| c == '-' || c.is_ascii_digit())
+        && serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
+    match Int::parse(text) {
+        Some(int) => Some(int.into()),
+        None => Float::parse(text).filter(|_| is_number).map(Value::Float),
+    }
+}
+
+/// The value that a private struct stands for: a number, parsed raw JSON, or
+/// the struct itself.
+#[cold]
+pub(crate) fn unwrap_private_struct(fields: Dict) -> Result<Value> {
+    let name = fields.struct_name().unwrap_or_default();
+    match (name, fields.get(name).and_then(Value::as_str)) {
+        (JSON_NUMBER, Some(text)) => {
+            parse_number(text).ok_or_else(|| Error::custom("a serde_json number holds no number"))
+        }
+        (JSON_RAW, Some(text)) => serde_json::from_str(text).map_err(|error| {
+            if error.to_string().starts_with("recursion limit") {
+                return limits::too_deep();
+            }
+            Error::custom(format_args!("raw JSON cannot be parsed: {error}"))
+        }),
+        _ => Ok(fields.into()),
+    }
+}
+
+impl From<Json> for Value {
+    fn from(json: Json) -> Self {
+        match json {
+            Json::Null => Self::None,
+            Json::Bool(value) => value.into(),
+            Json::Number(number) => match number.as_i64() {
+                Some(int) if int != 0 => int.into(),
+                _ => parse_number(&number.to_string()).unwrap_or_default(),
+            },
+            Json::String(text) => text.into(),
+            Json::Array(items) => items.into(),
+            Json::Object(entries) => Self::Dict(entries.into()),
+        }
+    }
+}
+
+impl From<serde_json::Map<String, Json>> for Dict {
+    fn from(entries: serde_json::Map<String, Json>) -> Self {
+        entries.into_iter().collect()
+    }
+}
+
+/// Fails on a key that JSON cannot hold, on two keys with the same text, and on
+/// an integer that `serde_json::Number` cannot hold. NaN and infinities become null.
+impl TryFrom<&Value> for Json {
+    type Error = Error;
+
+    fn try_from(value: &Value) -> Result<Self> {
+        convert(value, Depth::DEFAULT)
+    }
+}
+
+/// As for `&Value`.
+impl TryFrom<Value> for Json {
+    type Error = Error;
+
+    fn try_from(value: Value) -> Result<Self> {
+        Self::try_from(&value)
+    }
+}
+
+/// As for `&Value`.
+impl TryFrom<Dict> for Json {
+    type Error = Error;
+
+    fn try_from(dict: Dict) -> Result<Self> {
+        Self::try_from(Value::Dict(dict))
+    }
+}
+
+fn convert(value: &Value, depth: Depth) -> Result<Json> {
+    if let Some(items) = value.as_slice() {
+        let depth = depth.in_container()?;
+        let item = |(at, item)| convert(item, depth).map_err(|e| e.within(Segment::Item(at)));
+        return items.iter().enumerate().map(item).collect();
+    }
+    match value.unwrapped() {
+        Value::Dict(dict) => object(dict, depth.in_container()?),
+        Value::Variant(variant) => {
+            let name = variant.name();
+            let Some(payload) = variant.payload() else { return Ok(name.into()) };
+            let is_newtype = matches!(variant.parts(), super::Payload::Newtype(_));
+            let depth = if is_newtype { depth.in_container()? } else { depth };
+            let payload = convert(payload, depth).map_err(|error| error.within_member(name))?;
+            Ok(Json::from_iter([(name, payload)]))
+        }
+        Value::Float(single @ Float(Precision::Single(_))) => Ok(single.as_f64().into()),
+        leaf => {
+            serde_json::to_value(leaf).map_err(|error| Error::new(ErrorKind::TypeMismatch, error))
+        }
+    }
+}
+
+fn object(dict: &Dict, depth: Depth) -> Result<Json> {
+    let mut object = serde_json::Map::new();
+    for (key, value) in dict {
+        let text = key.json_key().ok_or_else(|| super::dict::invalid_key(key, "JSON"))?;
+        let value = convert(value, depth).map_err(|error| error.within_member(&text))?;
+        if object.insert(text.to_string(), value).is_some() {
+            return Err(super::dict::same_text(&text));
+        }
+    }
+    Ok(object.into())
+}

@@ -1,0 +1,124 @@
+//! The tree that conversions build, and its traits.
+
+mod compare;
+mod de;
+pub(crate) mod dict;
+mod display;
+mod float;
+mod from;
+mod int;
+mod json;
+mod key;
+mod list;
+mod lookup;
+pub(crate) mod python;
+mod read;
+mod record;
+mod ser;
+mod text;
+mod variant;
+
+pub(crate) use self::float::Precision;
+pub(crate) use self::json::{has_arbitrary_precision, unwrap_private_struct};
+pub(crate) use self::record::RecordKind;
+pub(crate) use self::ser::serialize_as_struct;
+pub(crate) use self::variant::Payload;
+pub use self::{
+    dict::Dict, float::Float, int::Int, key::Key, list::List, list::Tuple, record::Record,
+    text::Bytes, text::Str, variant::Variant,
+};
+
+/// Any converted value.
+///
+/// `Display` and `Debug` print what Python prints. The accessors answer as the
+/// JSON would: they look through a newtype, a unit variant reads as its name,
+/// and a variant with data reads as a dict of one entry.
+///
+/// ```
+/// use asdict::Value;
+///
+/// #[derive(serde::Serialize)]
+/// struct Id(u32);
+/// #[derive(serde::Serialize)]
+/// struct User { id: Id, tags: Vec<&'static str> }
+///
+/// let user = asdict::to_value(&User { id: Id(7), tags: vec!["admin"] })?;
+/// assert_eq!(user.to_string(), "{'id': Id(7), 'tags': ['admin']}");
+/// assert_eq!(user["id"], 7);
+/// assert_eq!(user["tags"][0], "admin");
+/// assert!(matches!(&user["id"], Value::Record(id) if id.name() == "Id"));
+/// # Ok::<(), asdict::Error>(())
+/// ```
+#[derive(Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Value {
+    /// `None` or `()`.
+    #[default]
+    None,
+    /// A `bool`.
+    Bool(bool),
+    /// An integer of any width.
+    Int(Int),
+    /// An `f32` or an `f64`.
+    Float(Float),
+    /// A string or a `char`.
+    Str(Str),
+    /// Bytes, from a type that serializes as such. A plain `Vec<u8>` is a list.
+    Bytes(Bytes),
+    /// A sequence or a set.
+    List(List),
+    /// A tuple or an array.
+    Tuple(Tuple),
+    /// A tuple struct, a newtype or a unit struct.
+    Record(Record),
+    /// A struct or a map.
+    Dict(Dict),
+    /// A variant of an externally tagged enum.
+    Variant(Variant),
+}
+
+impl Value {
+    /// A name from the program's source, which needs no copy.
+    #[inline]
+    pub(crate) fn from_static(name: &'static str) -> Self {
+        Self::Str(Str::from_static(name))
+    }
+
+    pub(crate) fn as_static(&self) -> Option<&'static str> {
+        match self {
+            Self::Str(text) => text.as_static(),
+            _ => None,
+        }
+    }
+
+    /// What this is, for a message that must not quote it.
+    pub(crate) fn describe(&self) -> &'static str {
+        match self {
+            Self::None => "None",
+            Self::Bool(_) => "a bool",
+            Self::Int(_) => "an integer",
+            Self::Float(_) => "a float",
+            Self::Str(_) => "a string",
+            Self::Bytes(_) => "bytes",
+            Self::List(_) => "a list",
+            Self::Tuple(_) => "a tuple",
+            Self::Record(_) => "a record",
+            Self::Dict(_) => "a dict",
+            Self::Variant(_) => "a variant",
+        }
+    }
+}
+
+/// Builds a [`Dict`] from `key => value` pairs, each of any type that converts into a [`Value`].
+///
+/// ```
+/// let user = asdict::dict! { "id" => 7, "home" => asdict::dict! { "city" => "Bath" } };
+/// assert_eq!(user.to_string(), "{'id': 7, 'home': {'city': 'Bath'}}");
+/// ```
+#[macro_export]
+macro_rules! dict {
+    () => { $crate::Dict::new() };
+    ($($key:expr => $value:expr),+ $(,)?) => {
+        $crate::Dict::from([$(($crate::Value::from($key), $crate::Value::from($value))),+])
+    };
+}
