@@ -78,10 +78,28 @@ impl Origin {
     }
 }
 
+/// Whether this type holds the fields of a struct variant.
+pub(crate) fn is_variant_fields(of: TypeName) -> bool {
+    // Most newtype variants are ruled out without parsing.
+    (of().contains("__EnumFlatten") || of().contains("VariantFields"))
+        && Origin::of(of) == Origin::VariantFields
+}
+
+/// The type inside the wrappers that another policy has put around it.
+pub(crate) fn without_own_wrappers(mut name: &str) -> &str {
+    while name.starts_with("asdict::")
+        && let ("Child", arguments) = last_segment(name)
+    {
+        let arguments = arguments.trim_start_matches("'_, ");
+        name = arguments.strip_suffix('>').unwrap_or(arguments);
+    }
+    name
+}
+
 /// Whether a map key of this type is a struct's field name. The derive sends
 /// those as `str`, while a flattened map lends its keys, as `&K`.
 pub(crate) fn is_field_name(key: &str) -> bool {
-    key == "str" || key.starts_with("asdict::") && key.trim_end_matches('>').ends_with(" str")
+    without_own_wrappers(key) == "str"
 }
 
 /// Whether this is one of std's collections, which can be serialized any number of times.

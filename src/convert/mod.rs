@@ -10,8 +10,9 @@ mod tree;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+pub(crate) use self::compound::Shape;
 pub(crate) use self::shape::{into_dict, into_tuple};
-pub(crate) use self::tree::{Return, Tree};
+pub(crate) use self::tree::{Return, Tree, newtype, newtype_variant};
 use crate::error::Result;
 use crate::limits::Depth;
 use crate::value::{Dict, Tuple, Value};

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::forward::each_primitive;
 use crate::limits::{self, Depth};
 use crate::protocol::{self, NAMED_MAP, VariantId};
-use crate::type_name::{Origin, TypeName};
+use crate::type_name::{Origin, TypeName, is_variant_fields};
 use crate::value::{Bytes, Record, Str, Value, Variant};
 
 /// Where a finished value goes.
@@ -155,13 +155,13 @@ impl<D: Destination> Serializer for Tree<D> {
         value: &T,
     ) -> Result<D::Ok> {
         let id = VariantId { enum_name, index, name };
-        let origin = Origin::of(std::any::type_name::<T>);
+        let is_fields = is_variant_fields(std::any::type_name::<T>);
         let is_step = enum_name != NAMED_MAP;
-        let is_container = is_step && origin != Origin::VariantFields;
+        let is_container = is_step && !is_fields;
         let depth = if is_container { self.depth.in_container()? } else { self.depth };
         let payload = Tree::write(Return, depth, value)
             .map_err(|e| if is_step { e.within_member(name) } else { e })?;
-        self.put(newtype_variant(id, origin == Origin::VariantFields, payload))
+        self.put(newtype_variant(id, is_fields, payload))
     }
 
     #[inline]

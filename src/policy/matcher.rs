@@ -1,0 +1,243 @@
+//! All of a policy's selectors, merged into one trie of steps.
+
+use std::collections::BTreeMap;
+use std::ops::{BitOr, BitOrAssign};
+
+use compact_str::CompactString;
+use smallvec::SmallVec;
+
+use super::glob::with_folded;
+use super::state::name_bit;
+use crate::syntax::{Anchor, Selector, Step};
+
+/// A set of kinds of effect.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Effects(u8);
+
+impl Effects {
+    pub(crate) const INCLUDE: Self = Self(1);
+    pub(crate) const EXCLUDE: Self = Self(2);
+    pub(crate) const REDACT: Self = Self(4);
+    pub(crate) const TRANSFORM: Self = Self(8);
+    pub(crate) const RENAME: Self = Self(16);
+    /// A type selector would hide this if its struct, whose name is out of reach, were that type.
+    pub(crate) const UNSURE: Self = Self(32);
+
+    /// Whether the two sets share a kind.
+    #[inline]
+    pub(crate) fn has(self, any_of: Self) -> bool {
+        self.0 & any_of.0 != 0
+    }
+}
+
+impl BitOr for Effects {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Effects {
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+/// The selectors that match one place.
+#[derive(Clone, Default)]
+pub(crate) struct Hits {
+    pub(crate) effects: Effects,
+    /// Positions in `Rules::selections`, in no order.
+    pub(crate) selections: SmallVec<[u16; 8]>,
+}
+
+impl Hits {
+    pub(super) fn add(&mut self, other: &Self) {
+        self.effects |= other.effects;
+        self.selections.extend_from_slice(&other.selections);
+    }
+}
+
+pub(super) type NodeId = u32;
+
+pub(super) const ROOT: NodeId = 0;
+/// Starts a copy of each type selector that hides something, with the effect `UNSURE`.
+pub(super) const UNKNOWN_TYPE: NodeId = 1;
+
+/// The place after some steps, shared by all the selectors that start with them.
+#[derive(Default)]
+pub(super) struct Node {
+    pub(super) names: BTreeMap<CompactString, NodeId>,
+    pub(super) globs: BTreeMap<CompactString, NodeId>,
+    pub(super) indexes: BTreeMap<usize, NodeId>,
+    pub(super) any: Option<NodeId>,
+    pub(super) deep: Option<NodeId>,
+    /// Whether this follows `**`, and so holds at every depth.
+    pub(super) repeats: bool,
+    /// The selectors that end here.
+    pub(super) ends: Hits,
+    /// What the steps by name or glob lead to.
+    pub(super) by_name: Reach,
+    /// What `*` leads to.
+    pub(super) by_any: Reach,
+    /// What the steps by position lead to.
+    pub(super) by_index: Reach,
+    /// The [`name_bit`] of every name that a step by name or glob may take.
+    pub(super) name_bits: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reach {
+    /// The effects after that one step.
+    pub(super) next: Effects,
+    /// The effects after that step and any more.
+    pub(super) ever: Effects,
+}
+
+pub(crate) struct Matcher {
+    nodes: Vec<Node>,
+    types: BTreeMap<CompactString, NodeId>,
+    tags: BTreeMap<CompactString, Hits>,
+    ignore_case: bool,
+    /// The effects of type selectors, which may start to match anywhere.
+    type_effects: Effects,
+    /// The effects of tag selectors, which may match anywhere.
+    tag_effects: Effects,
+}
+
+impl Default for Matcher {
+    fn default() -> Self {
+        Self::new(false)
+    }
+}
+
+impl Matcher {
+    pub(super) fn new(ignore_case: bool) -> Self {
+        Self {
+            nodes: vec![Node::default(), Node::default()],
+            types: BTreeMap::new(),
+            tags: BTreeMap::new(),
+            ignore_case,
+            type_effects: Effects::default(),
+            tag_effects: Effects::default(),
+        }
+    }
+
+    pub(super) fn add(&mut self, selector: &Selector<'_>, selection: usize, effects: Effects) {
+        let hit = |effects| Hits { effects, selections: [selection as u16].into_iter().collect() };
+        match selector.anchor {
+            Anchor::Root => self.add_path(ROOT, &selector.steps, &hit(effects)),
+            Anchor::Tag(tag) => {
+                self.tag_effects |= effects;
+                self.tags.entry(self.spell(tag)).or_default().add(&hit(effects));
+            }
+            Anchor::Type(name) => {
+                self.type_effects |= effects;
+                let fresh = self.fresh_id();
+                let start = *self.types.entry(self.spell(name)).or_insert(fresh);
+                self.create(start);
+                self.add_path(start, &selector.steps, &hit(effects));
+                if effects.has(Effects::EXCLUDE | Effects::REDACT | Effects::TRANSFORM) {
+                    self.add_path(UNKNOWN_TYPE, &selector.steps, &hit(Effects::UNSURE));
+                }
+            }
+        }
+    }
+
+    fn add_path(&mut self, start: NodeId, steps: &[Step<'_>], hit: &Hits) {
+        let mut at = start;
+        for (position, step) in steps.iter().enumerate() {
+            let fresh = self.fresh_id();
+            let (spelled, bits) = match step {
+                Step::Name(name) if !self.ignore_case => (self.spell(name), name_bit(name)),
+                Step::Name(name) => (self.spell(name), u64::MAX),
+                Step::Glob(pattern) => (self.spell(pattern), u64::MAX),
+                _ => Default::default(),
+            };
+            let node = &mut self.nodes[at as usize];
+            node.name_bits |= bits;
+            let (next, reach) = match step {
+                Step::Name(_) => {
+                    (node.names.entry(spelled).or_insert(fresh), Some(&mut node.by_name))
+                }
+                Step::Glob(_) => {
+                    (node.globs.entry(spelled).or_insert(fresh), Some(&mut node.by_name))
+                }
+                Step::Index(index) => {
+                    (node.indexes.entry(*index).or_insert(fresh), Some(&mut node.by_index))
+                }
+                Step::Any => (node.any.get_or_insert(fresh), Some(&mut node.by_any)),
+                Step::Deep => (node.deep.get_or_insert(fresh), None),
+            };
+            if let Some(reach) = reach {
+                reach.ever |= hit.effects;
+                if position + 1 == steps.len() {
+                    reach.next |= hit.effects;
+                }
+            }
+            at = *next;
+            self.create(at).repeats = *step == Step::Deep;
+        }
+        self.nodes[at as usize].ends.add(hit);
+    }
+
+    fn fresh_id(&self) -> NodeId {
+        self.nodes.len() as NodeId
+    }
+
+    /// The node with this id, which is made if the id is the fresh one.
+    fn create(&mut self, id: NodeId) -> &mut Node {
+        if id == self.fresh_id() {
+            self.nodes.push(Node::default());
+        }
+        &mut self.nodes[id as usize]
+    }
+
+    fn spell(&self, name: &str) -> CompactString {
+        self.with_spelling(name, |spelled| spelled.into())
+    }
+
+    /// Calls `then` with `name` in the form in which names are compared.
+    #[inline]
+    pub(super) fn with_spelling<R>(&self, name: &str, then: impl FnOnce(&str) -> R) -> R {
+        if self.ignore_case { with_folded(name, then) } else { then(name) }
+    }
+
+    #[inline]
+    pub(super) fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id as usize]
+    }
+
+    pub(super) fn type_node(&self, name: &str) -> Option<NodeId> {
+        self.with_spelling(name, |name| self.types.get(name).copied())
+    }
+
+    pub(crate) fn has_types(&self) -> bool {
+        !self.types.is_empty()
+    }
+
+    pub(crate) fn has_type(&self, name: &str) -> bool {
+        self.type_node(name).is_some()
+    }
+
+    pub(crate) fn has_tags(&self) -> bool {
+        !self.tags.is_empty()
+    }
+
+    pub(crate) fn tag_effects(&self) -> Effects {
+        self.tag_effects
+    }
+
+    /// Whether an include may match at any place, whatever the path there.
+    pub(crate) fn includes_anywhere(&self) -> bool {
+        (self.type_effects | self.tag_effects).has(Effects::INCLUDE)
+    }
+
+    /// Adds the selectors that name `tag`.
+    pub(crate) fn match_tag(&self, tag: &str, hits: &mut Hits) {
+        if let Some(found) = self.with_spelling(tag, |tag| self.tags.get(tag)) {
+            hits.add(found);
+        }
+    }
+}

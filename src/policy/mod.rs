@@ -1,0 +1,88 @@
+//! What a policy says: its selectors, rules, hooks and options. `stream` acts on it.
+
+mod builder;
+mod case;
+mod config;
+mod field;
+mod glob;
+mod matcher;
+mod report;
+mod rules;
+mod selectors;
+mod state;
+
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+pub use self::builder::PolicyBuilder;
+pub use self::case::Case;
+pub(crate) use self::field::Inspect;
+pub use self::field::{Action, Field, Rule, This};
+pub(crate) use self::matcher::{Effects, Hits};
+pub(crate) use self::report::Audit;
+pub use self::report::{Change, ChangeKind, Report};
+pub(crate) use self::rules::{Computed, Effect, Hook, Owner, Rules};
+pub use self::selectors::Selectors;
+pub(crate) use self::state::{State, name_bit};
+
+/// Chooses which fields go out, and in what shape.
+///
+/// Build one once and share it: it is cheap to clone and safe to use from many
+/// threads. The default policy changes nothing. The [policies](crate::guide::policies)
+/// and [selectors](crate::guide::selectors) pages have the details.
+///
+/// ```
+/// use asdict::Policy;
+///
+/// #[derive(serde::Serialize)]
+/// struct User { name: &'static str, password: &'static str, api_token: u32, bio: Option<u8> }
+///
+/// let public = Policy::builder()
+///     .exclude("User::password")
+///     .redact("**.*_token")
+///     .exclude_none()
+///     .build()?;
+///
+/// let ada = User { name: "Ada", password: "s3cr3t", api_token: 42, bio: None };
+/// assert_eq!(public.to_json(&ada)?, r#"{"name":"Ada","api_token":"[REDACTED]"}"#);
+/// # Ok::<(), asdict::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Policy(Arc<Rules>);
+
+impl Policy {
+    /// Starts a policy with no rules.
+    pub fn builder() -> PolicyBuilder {
+        PolicyBuilder::default()
+    }
+
+    /// Starts a policy with this one's rules.
+    ///
+    /// Includes add up, so the new policy can show more than this one. To narrow
+    /// a view by a client's selectors, stack two policies with [`apply`](Self::apply).
+    pub fn to_builder(&self) -> PolicyBuilder {
+        PolicyBuilder::from_settings(self.0.settings.clone())
+    }
+
+    /// The policy with no rules.
+    pub(crate) fn empty() -> &'static Self {
+        static EMPTY: LazyLock<Policy> = LazyLock::new(|| Policy(Arc::default()));
+        &EMPTY
+    }
+
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.0
+    }
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        Self::empty().clone()
+    }
+}
+
+impl fmt::Debug for Policy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.settings.describe(f.debug_struct("Policy"))
+    }
+}

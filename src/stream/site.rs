@@ -1,0 +1,131 @@
+//! A value together with where it stands.
+
+use std::any::type_name;
+
+use serde::{Serialize, Serializer};
+
+use super::buffer::Buffer;
+use super::builder::Builder;
+use super::computed::Survey;
+use super::filter::{Filter, Pass};
+use super::level::Level;
+use super::look::{Head, Want, look};
+use super::place::Place;
+use crate::error::{Error, Result};
+use crate::limits::Depth;
+use crate::policy::Owner;
+use crate::type_name::TypeName;
+
+/// All that the engine knows about a value before the value speaks.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a> {
+    pub(super) place: &'a Place,
+    pub(super) depth: Depth,
+    pub(super) type_name: TypeName,
+    /// The struct that the value stands for, if the parent knows and the value is a map.
+    pub(super) owner: Option<&'a Owner>,
+    /// What the first pass found, if this is the second.
+    pub(super) survey: Option<&'a Survey>,
+}
+
+impl<'a> Site<'a> {
+    #[inline]
+    pub(super) fn new(place: &'a Place, depth: Depth, type_name: TypeName) -> Self {
+        Self { place, depth, type_name, owner: None, survey: None }
+    }
+
+    pub(super) fn root(place: &'a Place, type_name: TypeName) -> Self {
+        Self::new(place, place.rules().depth(), type_name)
+    }
+
+    /// The same site under other rules.
+    pub(super) fn at<'b>(&self, place: &'b Place) -> Site<'b>
+    where
+        'a: 'b,
+    {
+        Site { place, survey: None, ..*self }
+    }
+
+    /// The site of the `T` inside `Some` or a newtype.
+    #[inline]
+    pub(super) fn wrapped<T: ?Sized>(&self) -> Result<Self> {
+        Ok(Self::new(self.place, self.depth.in_wrapper()?, type_name::<T>))
+    }
+
+    #[inline]
+    pub(super) fn raise<E: serde::ser::Error>(&self, error: Error) -> E {
+        self.place.run.raise(error)
+    }
+
+    /// Runs `source` into a buffer. The place must be one that holds.
+    pub(super) fn hold(&self, source: &dyn Source) -> Result<Buffer> {
+        let run = &self.place.run;
+        run.forget_failure();
+        source.build(*self).map_err(|error| run.recover(error))
+    }
+}
+
+/// A value that serializes under the rules at its site. `Origin` knows this type by its name.
+pub(super) struct Child<'a, T: ?Sized> {
+    value: &'a T,
+    site: Site<'a>,
+}
+
+impl<'a, T: Serialize + ?Sized> Child<'a, T> {
+    #[inline]
+    pub(super) fn new(value: &'a T, site: Site<'a>) -> Self {
+        Self { value, site }
+    }
+
+    /// The first pass has returned by now, so a `Mutex` in the value is free again.
+    #[inline(never)]
+    fn second_pass<S: Serializer>(&self, out: S, first: Level) -> Result<S::Ok, S::Error> {
+        let site = &self.site;
+        let survey =
+            Survey::of(first, site, &Typed(self.value)).map_err(|error| site.raise(error))?;
+        match self
+            .value
+            .serialize(Filter { out, site: &Site { survey: Some(&survey), ..*site } })?
+        {
+            Pass::Done(ok) => Ok(ok),
+            Pass::Again(..) => Err(site.raise(Level::changed())),
+        }
+    }
+}
+
+impl<T: Serialize + ?Sized> Serialize for Child<'_, T> {
+    #[inline]
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self.value.serialize(Filter { out, site: &self.site })? {
+            Pass::Done(ok) => Ok(ok),
+            Pass::Again(out, first) => self.second_pass(out, first),
+        }
+    }
+}
+
+/// A value with its type erased, so that the code that decides about it is compiled once.
+pub(super) trait Source {
+    fn type_name(&self) -> TypeName;
+
+    /// `on_tag` gets each tag's newtype, and says whether to look further.
+    fn look(&self, want: Want, on_tag: &mut dyn FnMut(&'static str) -> bool) -> Result<Head>;
+
+    /// Use [`Site::hold`], which also recovers the error.
+    fn build(&self, site: Site<'_>) -> Result<Buffer>;
+}
+
+pub(super) struct Typed<'a, T: ?Sized>(pub(super) &'a T);
+
+impl<T: Serialize + ?Sized> Source for Typed<'_, T> {
+    fn type_name(&self) -> TypeName {
+        type_name::<T>
+    }
+
+    fn look(&self, want: Want, mut on_tag: &mut dyn FnMut(&'static str) -> bool) -> Result<Head> {
+        look(self.0, want, &mut on_tag)
+    }
+
+    fn build(&self, site: Site<'_>) -> Result<Buffer> {
+        Child::new(self.0, site).serialize(Builder(site.place))
+    }
+}

@@ -1,0 +1,102 @@
+//! serde_json's `RawValue`, which needs its feature `raw_value`.
+
+use asdict::{ErrorKind, Policy, PolicyBuilder, dict};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+#[derive(Serialize, Deserialize)]
+struct Message {
+    body: Box<RawValue>,
+}
+
+fn message(json: &str) -> Message {
+    Message { body: RawValue::from_string(json.into()).unwrap() }
+}
+
+#[track_caller]
+fn json(builder: PolicyBuilder, raw: &str) -> String {
+    let policy = builder.build().unwrap();
+    let json = policy.to_json(&message(raw)).unwrap();
+    assert_eq!(serde_json::to_string(&policy.apply(message(raw))).unwrap(), json);
+    assert_eq!(
+        policy.to_value(&message(raw)).unwrap(),
+        serde_json::from_str::<asdict::Value>(&json).unwrap()
+    );
+    json
+}
+
+const RAW: &str = r#"{ "token": "t", "b": null, "a": [] }"#;
+
+#[test]
+fn raw_json_is_parsed_where_a_rule_could_match_inside() {
+    let policy = Policy::builder;
+    assert_eq!(
+        json(policy().redact("**.token"), RAW),
+        r#"{"body":{"token":"[REDACTED]","b":null,"a":[]}}"#
+    );
+    assert_eq!(json(policy().include("body.a"), RAW), r#"{"body":{"a":[]}}"#);
+    assert_eq!(json(policy().include("#tag"), RAW), r#"{"body":{"a":[]}}"#);
+    assert_eq!(json(policy().exclude_none(), RAW), r#"{"body":{"token":"t","a":[]}}"#);
+    assert_eq!(json(policy().exclude_empty(), RAW), r#"{"body":{"token":"t","b":null}}"#);
+    assert_eq!(
+        json(policy().filter(|field| field.name() != Some("token")), RAW),
+        r#"{"body":{"b":null,"a":[]}}"#
+    );
+    assert_eq!(json(policy().sort_keys(), RAW), r#"{"body":{"a":[],"b":null,"token":"t"}}"#);
+    assert_eq!(
+        json(policy().exclude("**.token").transform("body", Ok), r#"{"t\u006fken": 1}"#),
+        r#"{"body":{}}"#
+    );
+}
+
+#[test]
+fn with_no_rule_in_reach_it_is_passed_on_verbatim() {
+    for builder in [
+        Policy::builder(),
+        Policy::builder().redact("other.token").include("body").rename_all(asdict::Case::Camel),
+    ] {
+        assert_eq!(json(builder, RAW), format!(r#"{{"body":{RAW}}}"#));
+    }
+    assert_eq!(json(Policy::builder().redact("**.token"), "1.50"), r#"{"body":1.50}"#);
+}
+
+#[test]
+fn raw_json_is_judged_as_what_it_holds() {
+    for (builder, dropped, kept) in [
+        (Policy::builder().exclude_none(), &["null"][..], "0"),
+        (Policy::builder().exclude_empty(), &["[ ]", "{}", r#""""#], "[0]"),
+        (Policy::builder().include("body.x"), &[r#""text""#, "1"], "{}"),
+    ] {
+        dropped.iter().for_each(|raw| assert_eq!(json(builder.clone(), raw), "{}"));
+        assert_eq!(json(builder, kept), format!(r#"{{"body":{kept}}}"#));
+    }
+}
+
+#[test]
+fn in_the_tree_it_is_its_parsed_value_and_comes_back() {
+    let tree = asdict::to_dict(&message(r#"{"b": [1], "a": 2}"#)).unwrap();
+    assert_eq!(tree, dict! { "body" => dict! { "b" => vec![1], "a" => 2 } });
+    assert_eq!(asdict::from_dict::<Message>(tree).unwrap().body.get(), r#"{"b":[1],"a":2}"#);
+    assert_eq!(asdict::repr(&message(r#"{"a": true}"#)).to_string(), "Message(body={'a': True})");
+}
+
+#[test]
+fn raw_json_that_cannot_be_parsed_is_an_error_and_no_leak() {
+    let deep = message(&format!("{}{}", "[".repeat(100_000), "]".repeat(100_000)));
+    let policy = Policy::builder().redact("**.token").build().unwrap();
+    for error in [policy.to_json(&deep).unwrap_err(), asdict::to_value(&deep).unwrap_err()] {
+        assert!(error.kind() == ErrorKind::TooDeep && error.path() == "body", "{error}");
+    }
+    let error = policy.to_json(&message(r#"{"token": "\ud800 s3cr3t"}"#)).unwrap_err().to_string();
+    assert!(
+        error.starts_with("at body: raw JSON cannot be parsed") && !error.contains("s3cr3t"),
+        "{error}"
+    );
+}
+
+#[test]
+fn line_breaks_in_it_do_not_break_json_lines() {
+    let mut file = Vec::new();
+    Policy::default().json().to_lines(&mut file, [message("[1,\r\n2]")]).unwrap();
+    assert_eq!(file, b"{\"body\":[1,  2]}\n");
+}

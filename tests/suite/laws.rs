@@ -1,0 +1,289 @@
+//! The three laws and their kin, on seeded values and policies.
+
+use std::hash::{BuildHasher, RandomState};
+
+use asdict::{Policy, Value};
+use fastrand::Rng;
+use serde::Serialize;
+use serde_json::Value as Json;
+
+use crate::support::any::{Any, Fields, Items, Mix, Style};
+use crate::support::naive::Edits;
+use crate::support::{arbitrary_precision, policy};
+
+const EVERYTHING: Mix = Mix { plain_json: false, sized: false };
+const PLAIN_JSON: Mix = Mix { plain_json: true, sized: false };
+
+fn for_values(count: u64, mix: Mix, test: impl Fn(&mut Rng, Any)) {
+    for seed in 0..count {
+        let mut rng = Rng::with_seed(seed);
+        let value = match Any::generate(&mut rng, mix, 4) {
+            // No member leads to a tag at the root, so no path can name it.
+            wrapper @ (Any::Some(_) | Any::Newtype(_) | Any::Secret(_)) => {
+                Any::Fields(Fields::Struct, vec![("a", wrapper)])
+            }
+            other => other,
+        };
+        test(&mut rng, value);
+    }
+}
+
+fn cbor(value: &impl Serialize) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    ciborium::into_writer(value, &mut bytes).unwrap();
+    bytes
+}
+
+fn parse(json: &str) -> Json {
+    serde_json::from_str(json).unwrap()
+}
+
+#[test]
+fn law_1_the_tree_writes_the_json_of_its_source() {
+    for_values(3000, EVERYTHING, |_, value| {
+        let expected = serde_json::to_string(&value).unwrap();
+        let tree = asdict::to_value(&value).unwrap();
+        assert_eq!(serde_json::to_string(&tree).unwrap(), expected);
+        assert_eq!(asdict::to_json(&value).unwrap(), expected);
+        assert_eq!(asdict::to_json(&tree).unwrap(), expected);
+        let pretty = Policy::default().json().pretty().to_string(&value).unwrap();
+        assert_eq!(pretty, serde_json::to_string_pretty(&value).unwrap());
+    });
+}
+
+#[test]
+fn law_1_rules_that_match_nothing_leave_every_format_its_bytes() {
+    let busy = policy()
+        .exclude("**.absent, **[9], Absent::x, #absent")
+        .filter(|_| true)
+        .rename("**.absent", "x");
+    for policy in [Policy::default(), busy.build().unwrap()] {
+        for_values(1500, EVERYTHING, |_, value| {
+            let applied = policy.apply(&value);
+            assert_eq!(serde_json::to_vec(&applied).unwrap(), serde_json::to_vec(&value).unwrap());
+            assert_eq!(rmp_serde::to_vec(&applied).unwrap(), rmp_serde::to_vec(&value).unwrap());
+            assert_eq!(
+                rmp_serde::to_vec_named(&applied).unwrap(),
+                rmp_serde::to_vec_named(&value).unwrap()
+            );
+            assert_eq!(cbor(&applied), cbor(&value));
+            assert_eq!(postcard::to_stdvec(&applied), postcard::to_stdvec(&value));
+            assert_eq!(ron::to_string(&applied).ok(), ron::to_string(&value).ok());
+            assert_eq!(
+                serde_norway::to_string(&applied).ok(),
+                serde_norway::to_string(&value).ok()
+            );
+        });
+    }
+}
+
+#[test]
+fn law_2_a_path_means_what_it_means_in_the_json() {
+    let changed = std::cell::Cell::new(0);
+    for_values(12_000, PLAIN_JSON, |rng, value| {
+        let edits = Edits::generate(rng);
+        if edits.may_hide_a_tag() {
+            return;
+        }
+        let expected = edits.apply(&value);
+        changed.set(changed.get() + usize::from(expected != serde_json::to_value(&value).unwrap()));
+        let policy = edits.builder().build().unwrap();
+        assert_eq!(parse(&policy.to_json(&value).unwrap()), expected, "{edits:?}\n{value:?}");
+    });
+    assert!(changed.get() > 4000, "only {} policies changed anything", changed.get());
+}
+
+#[test]
+fn law_3_every_output_gets_the_same_decisions() {
+    for_values(4000, PLAIN_JSON, |rng, value| {
+        let policy = Edits::generate(rng).builder().build().unwrap();
+        let context = format!("{policy:?}\n{value:?}");
+        let json = policy.to_json(&value).unwrap();
+        let tree = policy.to_value(&value).unwrap();
+        assert_eq!(serde_json::to_string(&tree).unwrap(), json, "{context}");
+        assert_eq!(serde_json::to_string(&policy.apply(&value)).unwrap(), json, "{context}");
+        assert_eq!(
+            serde_json::to_string(&policy.apply(&value).single_pass()).unwrap(),
+            json,
+            "{context}"
+        );
+        assert_eq!(asdict::to_value(&policy.apply(&value)).unwrap(), tree, "{context}");
+        match value.serialize(policy.serializer()) {
+            Ok(direct) => assert_eq!(direct, tree, "{context}"),
+            Err(error) => assert_eq!(error.kind(), asdict::ErrorKind::Unsupported, "{context}"),
+        }
+        // repr masks the tag by itself.
+        if !context.contains("Secret(") {
+            assert_eq!(
+                policy.repr(&value).to_string(),
+                asdict::repr(&tree).to_string(),
+                "{context}"
+            );
+        }
+    });
+}
+
+#[test]
+fn lengths_are_true_under_any_policy() {
+    for_values(4000, Mix { plain_json: true, sized: true }, |rng, value| {
+        let policy = Edits::generate(rng).builder().build().unwrap();
+        let (applied, tree) = ((policy.apply(&value), 99), (policy.to_value(&value).unwrap(), 99));
+        let read_cbor =
+            |bytes: Vec<u8>| ciborium::from_reader::<ciborium::Value, _>(&bytes[..]).unwrap();
+        assert_eq!(read_cbor(cbor(&applied)), read_cbor(cbor(&tree)), "{policy:?}\n{value:?}");
+        assert_eq!(
+            rmp_serde::to_vec_named(&applied).unwrap(),
+            rmp_serde::to_vec_named(&tree).unwrap()
+        );
+        // postcard refuses a length that is not known.
+        postcard::to_stdvec(&applied).unwrap();
+    });
+}
+
+/// Puts `secret` somewhere in `value`, and says whether there was a place for it.
+fn plant(rng: &mut Rng, value: &mut Any, secret: &Any) -> bool {
+    let parts: Vec<&mut Any> = match value {
+        Any::Some(inner)
+        | Any::Newtype(inner)
+        | Any::Secret(inner)
+        | Any::NewtypeVariant(_, inner) => vec![inner],
+        Any::Items(_, items) => items.iter_mut().collect(),
+        Any::Fields(_, fields) => fields.iter_mut().map(|(_, value)| value).collect(),
+        Any::Map(_, entries) => entries.iter_mut().map(|(_, value)| value).collect(),
+        _ => Vec::new(),
+    };
+    let Some(part) = rng.choice(parts) else { return false };
+    if !plant(rng, part, secret) {
+        *part = secret.clone();
+    }
+    true
+}
+
+#[test]
+fn no_secret_that_a_rule_names_reaches_any_output() {
+    const MARK: &str = "S3CR3T";
+    let mark = || Any::Str(MARK.into());
+    for_values(3000, PLAIN_JSON, |rng, mut value| {
+        let (secret, selector) = match rng.u8(..5) {
+            0 => (Any::Secret(mark().into()), "#secret"),
+            1 => (Any::Fields(Fields::Struct, vec![("key", mark())]), "Thing::key"),
+            2 => (Any::Fields(Fields::Flattened, vec![("key", mark())]), "Any::k*"),
+            3 => (Any::Map(Style::Stepwise, vec![(Any::Str("key".into()), mark())]), "**.key"),
+            _ => (Any::Items(Items::TupleVariant("key"), vec![mark()]), "**.key[0]"),
+        };
+        if !plant(rng, &mut value, &secret) {
+            return;
+        }
+        let builder = Edits::generate(rng).builder();
+        let policy = if rng.bool() { builder.exclude(selector) } else { builder.redact(selector) }
+            .build()
+            .unwrap();
+        let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
+        let outputs = [
+            policy.to_json(&value).unwrap(),
+            policy.to_value(&value).unwrap().to_string(),
+            format!("{0} {0:#?}", policy.repr(&value)),
+            policy.explain(&value).unwrap().to_string(),
+            text(cbor(&policy.apply(&value))),
+            text(rmp_serde::to_vec(&policy.apply(&value)).unwrap()),
+            policy.to_json(&Policy::default().apply(&value)).unwrap(),
+        ];
+        assert!(asdict::to_json(&value).unwrap().contains(MARK));
+        assert!(outputs.iter().all(|output| !output.contains(MARK)), "{policy:?}\n{value:?}");
+    });
+}
+
+#[test]
+fn every_path_that_a_report_prints_selects_its_own_place() {
+    for_values(1500, PLAIN_JSON, |rng, value| {
+        let report = Edits::generate(rng).builder().build().unwrap().explain(&value).unwrap();
+        for change in report.changes() {
+            let alone = policy()
+                .redact(change.path().to_string())
+                .build()
+                .unwrap()
+                .explain(&value)
+                .unwrap();
+            assert!(
+                alone.changes().iter().any(|it| it.path() == change.path()),
+                "{}\n{value:?}",
+                change.path()
+            );
+        }
+    });
+}
+
+#[test]
+fn a_tree_converts_to_itself_by_every_route() {
+    for_values(2000, EVERYTHING, |_, value| {
+        let tree = asdict::to_value(&value).unwrap();
+        let printed = format!("{tree} {}", asdict::repr(&tree));
+        let routes = [
+            asdict::to_value(&tree),
+            Policy::default().to_value(&value),
+            Policy::default().to_value(&tree),
+            tree.serialize(asdict::Serializer::new()),
+        ];
+        for other in routes.map(Result::unwrap) {
+            assert_eq!(other, tree);
+            assert_eq!(format!("{other} {}", asdict::repr(&other)), printed);
+        }
+    });
+}
+
+#[test]
+fn a_tree_reads_back_as_its_json() {
+    for_values(2000, PLAIN_JSON, |_, value| {
+        let tree = asdict::to_value(&value).unwrap();
+        let expected = serde_json::to_value(&value).unwrap();
+        assert_eq!(Json::try_from(&tree).unwrap(), expected);
+        assert_eq!(asdict::from_value::<Json>(tree).unwrap(), expected);
+        assert_eq!(Json::try_from(Value::from(expected.clone())).unwrap(), expected);
+        assert_eq!(
+            serde_json::from_value::<Value>(expected.clone()).unwrap(),
+            Value::from(expected)
+        );
+    });
+    assert_eq!(Json::try_from(Value::from(u128::MAX)).is_ok(), arbitrary_precision());
+}
+
+/// An equal value that is stored otherwise.
+fn restated(rng: &mut Rng, value: &Value) -> Value {
+    let mut value = value.clone();
+    match &mut value {
+        Value::Int(int) => return int.as_i128().map_or(value.clone(), Value::from),
+        Value::Float(float) => {
+            return if float.as_f64() == 0.0 { -0.0 } else { float.as_f64() }.into();
+        }
+        Value::Str(text) => return text.to_string().into(),
+        Value::List(items) => *items = items.iter().map(|item| restated(rng, item)).collect(),
+        Value::Dict(dict) => {
+            let mut entries: Vec<_> = dict
+                .iter()
+                .map(|(key, value)| (restated(rng, key), restated(rng, value)))
+                .collect();
+            rng.shuffle(&mut entries);
+            *dict = entries.into_iter().collect();
+        }
+        _ => {}
+    }
+    value
+}
+
+#[test]
+fn equal_values_hash_alike_and_unequal_json_means_unequal_values() {
+    let hasher = RandomState::new();
+    for_values(3000, EVERYTHING, |rng, value| {
+        let tree = asdict::to_value(&value).unwrap();
+        let same = restated(rng, &tree);
+        assert!(tree == same && same == tree, "{tree} {same}");
+        assert_eq!(hasher.hash_one(&tree), hasher.hash_one(&same));
+
+        let [left, right] =
+            [(); 2].map(|()| asdict::to_value(&Any::generate(rng, PLAIN_JSON, 1)).unwrap());
+        if left == right {
+            assert_eq!(hasher.hash_one(&left), hasher.hash_one(&right));
+            assert_eq!(Json::try_from(left).unwrap(), Json::try_from(right).unwrap());
+        }
+    });
+}

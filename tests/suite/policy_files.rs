@@ -1,0 +1,108 @@
+//! Policies from configuration files.
+
+use asdict::{Policy, dict};
+use serde::Serialize;
+
+use crate::support::hold;
+
+#[derive(Serialize)]
+struct Account {
+    id: u8,
+    full_name: &'static str,
+    tags: Vec<&'static str>,
+    note: Option<u8>,
+    nick: &'static str,
+    api_token: u8,
+    auth: Auth,
+    #[serde(rename = "x.y")]
+    dotted: u8,
+    other: u8,
+}
+
+#[derive(Serialize)]
+struct Auth {
+    password: u8,
+    _salt: u8,
+    #[serde(serialize_with = "asdict::tag::secret")]
+    pin: u8,
+}
+
+#[test]
+fn the_stored_format_of_version_1_opens_whole() {
+    let policies: [Policy; 3] = [
+        toml::from_str(include_str!("../../fixtures/policy-v1/policy.toml")).unwrap(),
+        serde_json::from_str(include_str!("../../fixtures/policy-v1/policy.json")).unwrap(),
+        serde_norway::from_str(include_str!("../../fixtures/policy-v1/policy.yaml")).unwrap(),
+    ];
+    let auth = Auth { password: 1, _salt: 2, pin: 3 };
+    let account = Account {
+        id: 1,
+        full_name: "Ada",
+        tags: vec!["a"],
+        note: None,
+        nick: "",
+        api_token: 4,
+        auth,
+        dotted: 5,
+        other: 6,
+    };
+    let expected = r#"{"apiToken":"[REDACTED]","auth":{"pin":"[REDACTED]"},"fullName":"Ada","id":1,"tags":["a"],"x.y":5}"#;
+    for policy in policies {
+        assert_eq!(policy.to_json(&account).unwrap(), expected);
+        assert!(
+            policy.to_json(&[[[[[[[[0]]]]]]]]).is_ok()
+                && policy.to_json(&[[[[[[[[[0]]]]]]]]]).is_err()
+        );
+    }
+}
+
+#[test]
+fn each_switch_sets_its_own_option() {
+    let value = dict! { "b" => (), "a" => "", "C" => 1 };
+    let json = |key: &str, on: bool| {
+        asdict::from_dict::<Policy>(dict! { "exclude" => "c", key => on })
+            .unwrap()
+            .to_json(&value)
+            .unwrap()
+    };
+    assert_eq!(json("exclude_none", true), r#"{"a":"","C":1}"#);
+    assert_eq!(json("exclude_empty", true), r#"{"b":null,"C":1}"#);
+    assert_eq!(json("ignore_case", true), r#"{"b":null,"a":""}"#);
+    assert_eq!(json("sort_keys", true), r#"{"C":1,"a":"","b":null}"#);
+    assert_eq!(json("exclude_none", false), r#"{"b":null,"a":"","C":1}"#);
+}
+
+#[test]
+fn no_include_keeps_all_and_an_empty_one_keeps_nothing() {
+    let json = |text| toml::from_str::<Policy>(text).unwrap().to_json(&hold(1)).unwrap();
+    assert_eq!(
+        [json(""), json("include = []"), json("include = ''")],
+        [r#"{"item":1}"#, "{}", "{}"]
+    );
+}
+
+#[test]
+fn a_mistake_is_refused_by_name() {
+    let yaml = |text| serde_norway::from_str::<Policy>(text).unwrap_err().to_string();
+    let json = |text| serde_json::from_str::<Policy>(text).unwrap_err().to_string();
+    let mistakes = [
+        (
+            toml::from_str::<Policy>("exlude = 'a'").unwrap_err().to_string(),
+            r#"unknown policy key "exlude"; the keys are: include, exclude"#,
+        ),
+        (json(r#"{"redact": ["a", "b..c"]}"#), r#"position 3 of "b..c""#),
+        (json(r#"{"exclude": "a", "exclude": "b"}"#), "`exclude` stands twice"),
+        (json(r#"{"include": null}"#), "`include`: a selector is missing"),
+        (json(r#"{"exclude": [["a"]]}"#), "expected a selector in quotes"),
+        (json(r#"{"exclude_none": "yes"}"#), "policy key `exclude_none`"),
+        (json(r#"{"max_depth": -1}"#), "policy key `max_depth`"),
+        (json(r#"{"rename_all": "camel"}"#), r#"unknown case "camel"; the cases are: lowercase"#),
+        (json("[]"), "expected a policy"),
+        (yaml("redact: #secret"), "quote one that starts with #"),
+        (yaml("redact:\n  - pin\n  - #secret"), "quote one that starts with #"),
+        (yaml("exclude: [7]"), "expected a selector in quotes"),
+    ];
+    for (message, expected) in mistakes {
+        assert!(message.contains(expected), "{message}");
+    }
+}

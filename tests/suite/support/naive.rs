@@ -1,0 +1,282 @@
+//! A slow and plain editor of `serde_json::Value`, for the engine to agree with.
+
+use std::collections::HashMap;
+
+use asdict::{Policy, PolicyBuilder};
+use fastrand::Rng;
+use serde_json::{Value as Json, json};
+
+use super::any::{Any, Fields, Items, NAMES};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Step {
+    Name(String),
+    Item(usize),
+}
+
+#[derive(Clone, Debug)]
+enum Pattern {
+    Name(&'static str),
+    Prefix(&'static str),
+    Suffix(&'static str),
+    Item(usize),
+    Any,
+    Deep,
+}
+
+#[derive(Clone, Debug)]
+enum Selector {
+    Path(Vec<Pattern>),
+    /// `Thing::...`
+    Typed(Vec<Pattern>),
+    /// `#secret`
+    Tag,
+}
+
+/// What JSON does not show about a place.
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    is_thing: bool,
+    is_tagged: bool,
+    is_none: bool,
+    is_empty: bool,
+    has_fixed_len: bool,
+    is_variant: bool,
+}
+
+type Known = HashMap<Vec<Step>, Facts>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Edits {
+    include: Option<Vec<Selector>>,
+    exclude: Vec<Selector>,
+    redact: Vec<Selector>,
+    transform: Vec<Selector>,
+    exclude_none: bool,
+    exclude_empty: bool,
+    sort_keys: bool,
+    /// A factory that changes nothing, and so only makes the engine hold every struct.
+    factory: bool,
+}
+
+impl Selector {
+    fn generate(rng: &mut Rng) -> Self {
+        let pattern = |rng: &mut Rng| match rng.u8(..12) {
+            0 => Pattern::Prefix("a"),
+            1 => Pattern::Suffix("b"),
+            2 => Pattern::Item(rng.usize(..3)),
+            3 => Pattern::Any,
+            4 => Pattern::Name("1"),
+            5..=7 => Pattern::Deep,
+            _ => Pattern::Name(NAMES[rng.usize(..NAMES.len())]),
+        };
+        let steps = (0..rng.usize(1..4)).map(|_| pattern(rng)).collect();
+        match rng.u8(..10) {
+            0 => Self::Tag,
+            1 => Self::Typed(steps),
+            _ => Self::Path(steps),
+        }
+    }
+
+    fn text(&self) -> String {
+        let step = |pattern: &Pattern| match pattern {
+            Pattern::Name(name) if name.contains(['.', '*']) => format!("[{name:?}]"),
+            Pattern::Name(name) => format!(".{name}"),
+            Pattern::Prefix(start) => format!(".{start}*"),
+            Pattern::Suffix(end) => format!(".*{end}"),
+            Pattern::Item(position) => format!("[{position}]"),
+            Pattern::Any => "[*]".into(),
+            Pattern::Deep => ".**".into(),
+        };
+        let path = |steps: &[Pattern]| {
+            steps.iter().map(step).collect::<String>().trim_start_matches('.').to_owned()
+        };
+        match self {
+            Self::Path(steps) => path(steps),
+            Self::Typed(steps) => format!("Thing::{}", path(steps)),
+            Self::Tag => "#secret".into(),
+        }
+    }
+
+    fn matches(&self, path: &[Step], known: &Known) -> bool {
+        match self {
+            Self::Path(steps) => fits(steps, path, false),
+            Self::Typed(steps) => (0..path.len())
+                .any(|at| known[&path[..at]].is_thing && fits(steps, &path[at..], false)),
+            Self::Tag => known[path].is_tagged,
+        }
+    }
+
+    fn leads_through(&self, path: &[Step]) -> bool {
+        match self {
+            Self::Path(steps) => fits(steps, path, true),
+            _ => true,
+        }
+    }
+}
+
+/// Whether `patterns` match `path`, or with `further` whether they could match a longer one.
+fn fits(patterns: &[Pattern], path: &[Step], further: bool) -> bool {
+    let (Some((pattern, later)), Some((step, rest))) = (patterns.split_first(), path.split_first())
+    else {
+        return path.is_empty() && patterns.is_empty() != further;
+    };
+    match (pattern, step) {
+        (Pattern::Deep, _) if later.iter().all(|it| matches!(it, Pattern::Deep)) => {
+            fits(&[], rest, further)
+        }
+        (Pattern::Deep, _) => fits(later, path, further) || fits(patterns, rest, further),
+        (Pattern::Any, _) => fits(later, rest, further),
+        (Pattern::Item(wanted), _) => *step == Step::Item(*wanted) && fits(later, rest, further),
+        (_, Step::Item(_)) => fits(patterns, rest, further),
+        (Pattern::Name(wanted), Step::Name(name)) => name == wanted && fits(later, rest, further),
+        (Pattern::Prefix(start), Step::Name(name)) => {
+            name.starts_with(start) && fits(later, rest, further)
+        }
+        (Pattern::Suffix(end), Step::Name(name)) => {
+            name.ends_with(end) && fits(later, rest, further)
+        }
+    }
+}
+
+impl Edits {
+    pub(crate) fn generate(rng: &mut Rng) -> Self {
+        let some = |rng: &mut Rng, most| {
+            (0..rng.usize(..=most)).map(|_| Selector::generate(rng)).collect()
+        };
+        Self {
+            include: (rng.u8(..3) == 0).then(|| some(rng, 4)),
+            exclude: some(rng, 2),
+            redact: some(rng, 2),
+            transform: some(rng, 1),
+            exclude_none: rng.u8(..3) == 0,
+            exclude_empty: rng.u8(..4) == 0,
+            sort_keys: rng.u8(..6) == 0,
+            factory: rng.u8(..6) == 0,
+        }
+    }
+
+    pub(crate) fn builder(&self) -> PolicyBuilder {
+        let texts =
+            |selectors: &[Selector]| selectors.iter().map(Selector::text).collect::<Vec<_>>();
+        let mut builder = Policy::builder()
+            .transform(texts(&self.transform), |value| Ok(vec![value].into()))
+            .redact(texts(&self.redact))
+            .exclude(texts(&self.exclude));
+        if let Some(include) = &self.include {
+            builder = builder.include(texts(include));
+        }
+        let options: [(bool, fn(PolicyBuilder) -> PolicyBuilder); 4] = [
+            (self.exclude_none, PolicyBuilder::exclude_none),
+            (self.exclude_empty, PolicyBuilder::exclude_empty),
+            (self.sort_keys, PolicyBuilder::sort_keys),
+            (self.factory, |builder| builder.dict_factory(|fields| Ok(fields.into()))),
+        ];
+        options
+            .into_iter()
+            .filter(|(on, _)| *on)
+            .fold(builder, |builder, (_, option)| option(builder))
+    }
+
+    /// What the policy should make of `value`, whose root has no tag.
+    pub(crate) fn apply(&self, value: &Any) -> Json {
+        let mut known = Known::new();
+        learn(value, &[], &mut known);
+        self.edit(serde_json::to_value(value).unwrap(), &[], self.include.is_none(), &known)
+    }
+
+    fn edit(&self, json: Json, path: &[Step], included: bool, known: &Known) -> Json {
+        let part = |step, json| self.part(json, &[path, &[step]].concat(), included, known);
+        match json {
+            Json::Array(items) => {
+                let edited =
+                    items.into_iter().enumerate().map(|(at, item)| part(Step::Item(at), item));
+                edited
+                    .filter_map(|item| item.or(known[path].has_fixed_len.then_some(Json::Null)))
+                    .collect()
+            }
+            Json::Object(members) => members
+                .into_iter()
+                .filter_map(|(name, value)| Some((name.clone(), part(Step::Name(name), value)?)))
+                .collect(),
+            leaf => leaf,
+        }
+    }
+
+    fn part(&self, json: Json, path: &[Step], included: bool, known: &Known) -> Option<Json> {
+        let hit =
+            |selectors: &[Selector]| selectors.iter().any(|selector| selector.matches(path, known));
+        let includes = self.include.as_deref().unwrap_or_default();
+        let included = included || hit(includes);
+        let on_the_way = (json.is_array() || json.is_object())
+            && includes.iter().any(|it| it.leads_through(path));
+        let judged = matches!(path.last(), Some(Step::Name(_)))
+            && !known[&path[..path.len() - 1]].is_variant;
+        let unwanted =
+            self.exclude_none && known[path].is_none || self.exclude_empty && known[path].is_empty;
+        if hit(&self.exclude) || !(included || on_the_way) || judged && unwanted {
+            return None;
+        }
+        if hit(&self.redact) {
+            return Some(json!("[REDACTED]"));
+        }
+        let edited = self.edit(json, path, included, known);
+        Some(if hit(&self.transform) { json!([edited]) } else { edited })
+    }
+
+    /// Whether a tag can drop a place that a path masks. The engine does not
+    /// enter a masked field to find a tag deeper down, so the two may then differ.
+    pub(crate) fn may_hide_a_tag(&self) -> bool {
+        self.exclude.iter().any(|it| matches!(it, Selector::Tag)) && !self.redact.is_empty()
+    }
+}
+
+fn learn(value: &Any, path: &[Step], known: &mut Known) {
+    let mut facts = Facts::default();
+    let (mut value, mut in_some) = (value, false);
+    while let Any::Some(inner) | Any::Newtype(inner) | Any::Secret(inner) = value {
+        in_some |= matches!(value, Any::Some(_));
+        facts.is_tagged |= matches!(value, Any::Secret(_));
+        value = inner;
+    }
+    let under = |path: &[Step], name: &str| [path, &[Step::Name(name.into())]].concat();
+    let mut inside = path.to_vec();
+    if let Any::Items(Items::TupleVariant(name), _) | Any::Fields(Fields::Variant(name), _) = value
+    {
+        facts.is_variant = true;
+        inside = under(path, name);
+        known.insert(inside.clone(), Facts { has_fixed_len: true, ..Facts::default() });
+    }
+    match value {
+        Any::None | Any::Unit => facts.is_none = !in_some,
+        Any::Str(text) | Any::Displayed(text) => facts.is_empty = text.is_empty(),
+        Any::NewtypeVariant(name, inner) => {
+            facts.is_variant = true;
+            learn(inner, &under(path, name), known);
+        }
+        Any::Items(kind, items) => {
+            facts.has_fixed_len = !matches!(kind, Items::List(_));
+            facts.is_empty = !facts.has_fixed_len && items.is_empty();
+            for (at, item) in items.iter().enumerate() {
+                learn(item, &[&inside[..], &[Step::Item(at)]].concat(), known);
+            }
+        }
+        Any::Fields(kind, fields) => {
+            facts.is_thing = matches!(kind, Fields::Struct);
+            fields.iter().for_each(|(name, value)| learn(value, &under(&inside, name), known));
+        }
+        Any::Map(_, entries) => {
+            facts.is_empty = entries.is_empty();
+            for (key, value) in entries {
+                let key = serde_json::to_value(key).unwrap();
+                learn(
+                    value,
+                    &under(path, &key.as_str().map_or_else(|| key.to_string(), String::from)),
+                    known,
+                );
+            }
+        }
+        _ => {}
+    }
+    known.insert(path.to_vec(), facts);
+}
