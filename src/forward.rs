@@ -123,4 +123,20 @@ macro_rules! forward_leaves {
     };
 }
 
-pub(crate) use {compound, each_primitive, forward, forward_leaves};
+/// `?` without its conversion, which is compiled anew for each type that it meets.
+macro_rules! attempt {
+    ($result:expr) => {
+        match $result {
+            Ok(value) => value,
+            Err(error) => return Err(error),
+        }
+    };
+    ($result:expr, |$error:ident| $convert:expr) => {
+        match $result {
+            Ok(value) => value,
+            Err($error) => return Err($convert),
+        }
+    };
+}
+
+pub(crate) use {attempt, compound, each_primitive, forward, forward_leaves};

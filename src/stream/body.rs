@@ -7,10 +7,9 @@ use std::any::type_name;
 
 use serde::{Serialize, Serializer};
 
-use super::REDACTED;
 use super::buffer::{Buffer, Kind};
 use super::filter::Pass;
-use super::finish::Transformed;
+use super::finish::StandIn;
 use super::label::Label;
 use super::level::{Ending, Level, NewName};
 use super::look::{Head, Want, Watcher, look};
@@ -191,7 +190,7 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
             // repr prints `...` for the first part past its limit, whatever that is.
             self.level.tally.kept += 1;
             if let Out::Direct(outlet) = &mut self.out {
-                outlet.put(label, &Buffer::None)?;
+                outlet.put(label, &Buffer::None.replay(&site.place.run))?;
             }
             return Ok(Next::Done);
         }
@@ -257,6 +256,7 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         }
         let is_plain = fate == Fate::Kept
             && plan.replacement.is_none()
+            && !plan.is_computed
             && !plan.hits.effects.has(Effects::TRANSFORM);
         if is_plain && matches!(self.out, Out::Direct(_)) {
             return Ok(true);
@@ -277,31 +277,13 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         let replacement = plan.replacement.as_ref().map(Typed);
         let source = replacement.as_ref().map_or(source, |value| value);
         let inner = self.level.inner_site(site, order.place.as_ref(), source.type_name());
-        let transformed = Transformed { source, site: inner, hits: &plan.hits };
-        let is_transformed = plan.hits.effects.has(Effects::TRANSFORM);
-
-        let Out::Direct(outlet) = &mut self.out else {
-            let held = match plan.fate() {
-                Fate::Dropped => Ok(Buffer::None),
-                Fate::Masked => Ok(Buffer::Field(REDACTED)),
-                Fate::Kept if is_transformed => transformed.hold(),
-                Fate::Kept => inner.hold(source),
-            };
-            let held = held.map_err(|error| self.fail(site, label, error))?;
-            self.level.hold(shown, held);
-            return Ok(());
-        };
-        match (plan.fate(), &plan.replacement) {
-            (Fate::Kept, Some(value)) if !is_transformed => {
-                outlet.put(shown, &Child::new(value, inner))
-            }
-            (Fate::Kept, _) => outlet.put(shown, &transformed),
-            (fate, _) => outlet.put(
-                shown,
-                &if fate == Fate::Masked { Buffer::Field(REDACTED) } else { Buffer::None },
-            ),
+        let stand_in = StandIn { plan, source, site: inner };
+        if let Out::Direct(outlet) = &mut self.out {
+            return outlet.put(shown, &stand_in).inspect_err(|_| self.level.unwind(site, label));
         }
-        .inspect_err(|_| self.level.unwind(site, label))
+        let held = stand_in.make(inner.place.scope.human_readable);
+        self.level.hold(shown, held.map_err(|error| self.fail(site, label, error))?);
+        Ok(())
     }
 
     fn after(&mut self, site: &Site<'_>, label: Label<'_>, order: Order) -> Result<(), S::Error> {
@@ -316,7 +298,9 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         while let Some(mut field) = self.level.next_computed(anchor) {
             let label = Label::Field(field.name);
             Plan::track(self.level.place(site), label);
-            self.carry_out(site, label, &mut field.plan, &field.value)?;
+            let mut order = Order::default();
+            self.dispose(site, label, &mut field.plan, &Typed(&field.value), &mut order)?;
+            self.after(site, label, order)?;
         }
         Ok(())
     }

@@ -8,13 +8,15 @@ use serde::{Serialize, Serializer};
 
 use super::REDACTED;
 use super::buffer::{Buffer, Container, Kind};
-use super::builder::{Builder, HANDOVER};
+use super::builder::HANDOVER;
 use super::level::{Ending, Extra};
 use super::look::{Head, head_of_json};
 use super::place::{Place, Scope};
+use super::plan::{Fate, Plan};
 use super::run::OddKeys;
-use super::site::{Child, Site, Source, Typed};
+use super::site::{Site, Source, Typed};
 use crate::error::{Error, ErrorKind, Result};
+use crate::forward::attempt;
 use crate::policy::{Effect, Effects, Hits, Hook};
 use crate::value::{Value, Variant};
 
@@ -40,56 +42,66 @@ impl Made {
 
     #[inline(never)]
     pub(super) fn write<S: Serializer>(self, site: &Site<'_>, out: S) -> Result<S::Ok, S::Error> {
-        match self.route(site.place) {
-            Some((buffer, place)) => {
-                Child::new(&buffer, Site::new(&place, site.depth, type_name::<Buffer>))
-                    .serialize(out)
-            }
-            None => out.serialize_unit_struct(HANDOVER),
-        }
+        let buffer = self.into_buffer(site, out.is_human_readable());
+        write_buffer(buffer, site, out)
     }
 
-    /// The buffer to replay and the place to do it at, or `None` once it is handed over.
-    fn route(self, place: &Place) -> Option<(Buffer, Place)> {
-        let scope = Scope { selects: false, judges: false, guards: false, ..place.scope };
-        let (buffer, is_done, scope) = match self {
-            Self::Parsed(value) => {
-                return Some((Buffer::Value(value), place.with_scope(place.scope)));
+    fn into_buffer(self, site: &Site<'_>, human_readable: bool) -> Result<Buffer> {
+        let place = site.place;
+        let (value, place) = match self {
+            Self::Finished(buffer) => return Ok(buffer),
+            Self::Hooked(value) if place.scope.hooked => return Ok(Buffer::Value(value)),
+            Self::Hooked(value) => {
+                let scope = Scope { selects: false, judges: false, guards: false, ..place.scope };
+                (value, place.inert(scope).holding(human_readable))
             }
-            Self::Finished(buffer) => (buffer, scope.held, Scope { finishes: false, ..scope }),
-            Self::Hooked(value) => (Buffer::Value(value), scope.hooked, scope),
+            Self::Parsed(value) => (value, place.holding(human_readable)),
         };
-        if is_done {
-            place.run.handover.set(Some(buffer));
-            return None;
-        }
-        Some((buffer, place.inert(scope)))
+        Site::new(&place, site.depth, type_name::<Value>).hold(&Typed(&value))
     }
 }
 
-/// A value that goes through its transforms when it is serialized, and not before.
-pub(super) struct Transformed<'a> {
+fn write_buffer<S: Serializer>(
+    buffer: Result<Buffer>,
+    site: &Site<'_>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    let (buffer, run) = (attempt!(buffer, |error| site.raise(error)), &site.place.run);
+    if site.place.scope.held {
+        run.handover.set(Some(buffer));
+        return out.serialize_unit_struct(HANDOVER);
+    }
+    buffer.replay(run).serialize(out)
+}
+
+/// What goes out for a part that is not written from its source. It is made
+/// when it is serialized and not before, as a policy further out may drop it.
+pub(super) struct StandIn<'a> {
+    pub(super) plan: &'a Plan,
     pub(super) source: &'a dyn Source,
     pub(super) site: Site<'a>,
-    pub(super) hits: &'a Hits,
 }
 
-impl Transformed<'_> {
-    pub(super) fn make(&self) -> Result<Made> {
-        let value = self.site.at(&self.site.place.hooking()).hold(self.source)?.into_value()?;
-        transform(self.site.place, self.hits, value).map(Made::Hooked)
-    }
-
-    /// The result, for a container that is held.
-    pub(super) fn hold(&self) -> Result<Buffer> {
-        let place = self.site.place;
-        self.make()?.write(&self.site, Builder(place)).map_err(|error| place.run.recover(error))
+impl StandIn<'_> {
+    pub(super) fn make(&self, human_readable: bool) -> Result<Buffer> {
+        let Self { plan, source, site } = *self;
+        match plan.fate() {
+            Fate::Dropped => Ok(Buffer::None),
+            Fate::Masked => Ok(Buffer::Field(REDACTED)),
+            Fate::Kept if plan.hits.effects.has(Effects::TRANSFORM) => {
+                let value = site.at(&site.place.hooking()).hold(source)?.into_value()?;
+                let value = transform(site.place, &plan.hits, value)?;
+                Made::Hooked(value).into_buffer(&site, human_readable)
+            }
+            Fate::Kept if site.place.scope.held => site.hold(source),
+            Fate::Kept => site.at(&site.place.holding(human_readable)).hold(source),
+        }
     }
 }
 
-impl Serialize for Transformed<'_> {
+impl Serialize for StandIn<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        self.make().map_err(|error| self.site.raise(error))?.write(&self.site, out)
+        write_buffer(self.make(out.is_human_readable()), &self.site, out)
     }
 }
 
@@ -210,7 +222,7 @@ fn as_pairs(entries: Vec<Entry>, site: &Site<'_>) -> Result<Buffer> {
     let site = Site::new(&place, site.depth, type_name::<Buffer>);
     let mut pairs = Vec::with_capacity(entries.len());
     for Entry { key, value, .. } in entries {
-        let key = site.hold(&Typed(&key)).map_err(Error::without_path)?;
+        let key = site.hold(&Typed(&key.replay_key())).map_err(Error::without_path)?;
         pairs.push(Buffer::container(Kind::Tuple, Vec::new(), vec![key, value]));
     }
     Ok(Buffer::container(Kind::List, Vec::new(), pairs))

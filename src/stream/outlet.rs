@@ -99,7 +99,7 @@ macro_rules! entries {
             let name = match label {
                 Label::Field(name) => name,
                 Label::Entry { key: Buffer::FlatField(name), .. } => name,
-                Label::Entry { key, .. } => return self.0.serialize_entry(key, value),
+                Label::Entry { key, .. } => return self.0.serialize_entry(&key.replay_key(), value),
                 Label::Item(_) => return misfit::<S, _>(),
             };
             self.0.serialize_entry(name, value)

@@ -1,7 +1,7 @@
 //! Decides about a newtype: a user's, a format's, or a tag.
 
 use super::buffer::Buffer;
-use super::finish::{Made, Transformed};
+use super::finish::{Made, StandIn};
 use super::open::at_type;
 use super::place::{Place, Scope};
 use super::plan::{Fate, Plan};
@@ -61,9 +61,8 @@ fn tag(name: &'static str, inner: &Site<'_>, item: &dyn Source) -> Result<Wrappe
             let included = plan.inner_place(place, 0);
             let included = included.as_ref().unwrap_or(place);
             let place = included.with_scope(Scope { root: false, ..included.scope });
-            Wrapped::Replace(
-                Transformed { source: item, site: inner.at(&place), hits: &plan.hits }.make()?,
-            )
+            let stand_in = StandIn { plan: &plan, source: item, site: inner.at(&place) };
+            Wrapped::Replace(Made::Finished(stand_in.make(true)?))
         }
         Fate::Kept => Wrapped::Write(plan.inner_place(place, 0)),
     })

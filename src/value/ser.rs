@@ -10,6 +10,7 @@ use super::int::{Wide, Width};
 use super::{
     Bytes, Dict, Float, Int, List, Payload, Record, RecordKind, Str, Tuple, Value, Variant,
 };
+use crate::forward::attempt;
 use crate::protocol::{self, JSON_NUMBER, NAMED_MAP, VariantId};
 
 impl Serialize for Value {
@@ -55,8 +56,8 @@ impl Serialize for Float {
 }
 
 fn serialize_digits<S: Serializer>(out: S, digits: &str) -> Result<S::Ok, S::Error> {
-    let mut number = out.serialize_struct(JSON_NUMBER, 1)?;
-    number.serialize_field(JSON_NUMBER, digits)?;
+    let mut number = attempt!(out.serialize_struct(JSON_NUMBER, 1));
+    attempt!(number.serialize_field(JSON_NUMBER, digits));
     number.end()
 }
 
@@ -74,16 +75,16 @@ impl Serialize for Bytes {
 
 impl Serialize for List {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut list = out.serialize_seq(Some(self.len()))?;
-        self.iter().try_for_each(|item| list.serialize_element(item))?;
+        let mut list = attempt!(out.serialize_seq(Some(self.len())));
+        for item in self { attempt!(list.serialize_element(item)); }
         list.end()
     }
 }
 
 impl Serialize for Tuple {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut tuple = out.serialize_tuple(self.len())?;
-        self.iter().try_for_each(|item| tuple.serialize_element(item))?;
+        let mut tuple = attempt!(out.serialize_tuple(self.len()));
+        for item in self { attempt!(tuple.serialize_element(item)); }
         tuple.end()
     }
 }
@@ -104,8 +105,8 @@ impl Serialize for Record {
                 _ => out.serialize_newtype_struct(name, item),
             },
             (_, items) => {
-                let mut record = out.serialize_tuple_struct(name, items.len())?;
-                items.iter().try_for_each(|item| record.serialize_field(item))?;
+                let mut record = attempt!(out.serialize_tuple_struct(name, items.len()));
+                for item in items { attempt!(record.serialize_field(item)); }
                 record.end()
             }
         }
@@ -116,10 +117,10 @@ impl Serialize for Record {
 impl Serialize for Dict {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         if let Some(name) = self.struct_name().filter(|name| protocol::is_private(name))
-            && let Some(mut fields) = self.static_fields()
+            && let Some(fields) = self.static_fields()
         {
-            let mut private = out.serialize_struct(name, self.len())?;
-            fields.try_for_each(|(key, value)| private.serialize_field(key, value))?;
+            let mut private = attempt!(out.serialize_struct(name, self.len()));
+            for (key, value) in fields { attempt!(private.serialize_field(key, value)); }
             return private.end();
         }
         serialize_as_struct(out, self.struct_name(), &Entries(self))
@@ -144,12 +145,12 @@ struct Entries<'a>(&'a Dict);
 
 impl Serialize for Entries<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut map = out.serialize_map(Some(self.0.len()))?;
+        let mut map = attempt!(out.serialize_map(Some(self.0.len())));
         for (key, value) in self.0 {
             match key {
                 // Sent as `str`, a key counts as a field's name if the dict is a struct.
-                Value::Str(name) => map.serialize_entry(name.as_str(), value)?,
-                _ => map.serialize_entry(key, value)?,
+                Value::Str(name) => attempt!(map.serialize_entry(name.as_str(), value)),
+                _ => attempt!(map.serialize_entry(key, value)),
             }
         }
         map.end()
@@ -174,15 +175,15 @@ impl Serialize for Variant {
             Payload::Newtype(value) => out.serialize_newtype_variant(enum_name, index, name, value),
             Payload::Tuple(items) => {
                 let mut variant =
-                    out.serialize_tuple_variant(enum_name, index, name, items.len())?;
-                items.iter().try_for_each(|item| variant.serialize_field(item))?;
+                    attempt!(out.serialize_tuple_variant(enum_name, index, name, items.len()));
+                for item in items { attempt!(variant.serialize_field(item)); }
                 variant.end()
             }
             Payload::Struct(dict) => match dict.static_fields() {
-                Some(mut fields) => {
+                Some(fields) => {
                     let mut variant =
-                        out.serialize_struct_variant(enum_name, index, name, dict.len())?;
-                    fields.try_for_each(|(key, value)| variant.serialize_field(key, value))?;
+                        attempt!(out.serialize_struct_variant(enum_name, index, name, dict.len()));
+                    for (key, value) in fields { attempt!(variant.serialize_field(key, value)); }
                     variant.end()
                 }
                 None => out.serialize_newtype_variant(enum_name, index, name, &VariantFields(dict)),

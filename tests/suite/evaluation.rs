@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use asdict::{Policy, PolicyBuilder};
 use serde::Serialize;
 
-use crate::support::{Counted, Fails, Panics, SplitMap, hold, json, map, policy, serializes, tree};
+use crate::support::{stacked, Counted, Fails, Panics, SplitMap, hold, json, map, policy, serializes, tree};
 
 #[derive(Serialize)]
 struct Job<T> {
@@ -74,9 +74,9 @@ fn a_masked_field_is_never_evaluated_unless_a_value_rule_asks() {
 
 #[test]
 fn an_outer_policy_keeps_an_inner_transform_from_running() {
-    let inner = policy().transform("handle", |_| panic!("not to be run")).build().unwrap();
+    let inner = policy().transform("handle", |_| panic!("not to be run"));
     assert_eq!(
-        json(policy().exclude("handle"), &inner.apply(Job { id: 1, handle: Panics })),
+        stacked(policy().exclude("handle"), inner, &Job { id: 1, handle: Panics }),
         r#"{"id":1}"#
     );
 }

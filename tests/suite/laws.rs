@@ -107,7 +107,7 @@ fn law_3_every_output_gets_the_same_decisions() {
             json,
             "{context}"
         );
-        assert_eq!(asdict::to_value(&policy.apply(&value)).unwrap(), tree, "{context}");
+        assert_eq!(asdict::to_json(&policy.apply(&value)).unwrap(), json, "{context}");
         match value.serialize(policy.serializer()) {
             Ok(direct) => assert_eq!(direct, tree, "{context}"),
             Err(error) => assert_eq!(error.kind(), asdict::ErrorKind::Unsupported, "{context}"),

@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex, RwLock};
 
-use asdict::{ErrorKind, Policy};
+use asdict::ErrorKind;
 use serde::{Serialize, Serializer};
 
-use crate::support::{SplitMap, assert_error, failure, hold, json, map, policy};
+use crate::support::{SplitMap, assert_error, failure, hold, json, map, policy, stacked};
 
 #[derive(Serialize, Clone, Copy)]
 struct Login {
@@ -40,7 +40,7 @@ fn hides(selector: &str, value: &impl Serialize) {
     assert!(plain.contains("s3cr3t"));
     let masked = plain.replace("s3cr3t", "[REDACTED]");
     assert_eq!(json(policy().redact(selector), value), masked);
-    assert_eq!(json(policy().redact(selector), &Policy::default().apply(value)), masked);
+    assert_eq!(stacked(policy().redact(selector), policy(), value), masked);
     let dropped = plain.replace(r#","pw":"s3cr3t""#, "").replace(r#""pw":"s3cr3t""#, "");
     assert_eq!(json(policy().exclude(selector), value), dropped);
     assert_eq!(json(policy().exclude(selector).exclude_none(), value), dropped);
@@ -133,7 +133,8 @@ fn a_struct_with_flatten_answers_to_its_name() {
     );
     hides("User::pw", &(Cow::<User>::Owned(user()), Cell::new(&user()), map([(1, user())])));
     hides("User::pw", &asdict::to_dict(&user()).unwrap());
-    hides("User::pw", &policy().sort_keys().build().unwrap().apply(user()));
+    let sorted = stacked(policy().exclude("User::pw"), policy().sort_keys(), &user());
+    assert_eq!(sorted, r#"{"name":"ada"}"#);
     assert_eq!(json(policy().exclude("Other::pw"), &user()), r#"{"name":"ada","pw":"s3cr3t"}"#);
 }
 

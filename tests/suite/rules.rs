@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use asdict::{Action, Case, Error, ErrorKind, Field, Policy, Value, dict};
 use serde::Serialize;
 
-use crate::support::{
+use crate::support::{stacked, 
     Cell2, Fails, SplitMap, Struct, assert_error, failure, hold, json, map, policy, serializes,
     tree,
 };
@@ -213,7 +213,7 @@ fn a_rule_sees_each_field_and_entry_that_step_one_lets_through() {
         r#"[3]["Cell2(1, 2)"] None None i8"#,
     ];
     assert_eq!(std::mem::take(&mut *seen.lock().unwrap()), expected);
-    rules.to_value(&Policy::default().apply(&value)).unwrap();
+    rules.to_json(&Policy::default().apply(&(&value.0, &value.1))).unwrap();
     assert_eq!(seen.lock().unwrap()[..2], expected[..2]);
 }
 
@@ -421,7 +421,7 @@ fn each_role_has_its_view_and_a_client_can_only_narrow_it() {
     assert_eq!(admin.to_json(&ACCOUNT).unwrap(), r#"{"id":1,"auth":{"user":"ada"},"balance":9}"#);
     assert_eq!(merchant.to_json(&ACCOUNT).unwrap(), r#"{"id":1,"auth":{"user":"ada"}}"#);
     assert_eq!(merchant.to_tuple(&ACCOUNT).unwrap().to_string(), "(1, ('ada',))");
-    assert_eq!(json(policy().include("id, balance"), &merchant.apply(&ACCOUNT)), r#"{"id":1}"#);
+    assert_eq!(stacked(policy().include("id, balance"), merchant.to_builder(), &ACCOUNT), r#"{"id":1}"#);
 }
 
 #[test]

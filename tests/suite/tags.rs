@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::support::{Holder, Panics, hold, json, map, policy, tree};
+use crate::support::{stacked, Holder, Panics, hold, json, map, policy, tree};
 
 asdict::tag! {
     fn staff_only = ["staff", "pii"];
@@ -120,7 +120,7 @@ fn a_tag_on_a_flattened_field_goes_to_each_of_its_members() {
 fn a_tag_survives_an_inner_policy() {
     for inner in [policy(), policy().sort_keys()] {
         assert_eq!(
-            json(policy().exclude("#pii"), &inner.build().unwrap().apply(ADA)),
+            stacked(policy().exclude("#pii"), inner, &ADA),
             r#"{"name":"Ada"}"#
         );
     }

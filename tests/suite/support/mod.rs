@@ -22,9 +22,15 @@ pub(crate) fn json(builder: PolicyBuilder, value: &impl Serialize) -> String {
     let applied = policy.apply(value);
     assert_eq!(serde_json::to_string(&policy.to_value(value).unwrap()).unwrap(), json, "the tree");
     assert_eq!(serde_json::to_string(&applied).unwrap(), json, "apply");
-    assert_eq!(asdict::to_json(&applied).unwrap(), json, "stacked");
     assert_eq!(serde_json::to_string(&applied.single_pass()).unwrap(), json, "single_pass");
     json
+}
+
+/// The JSON of `value` under `inner` and then `outer`. Each stacked route takes long to compile,
+/// so this tries only one.
+#[track_caller]
+pub(crate) fn stacked(outer: PolicyBuilder, inner: PolicyBuilder, value: &impl Serialize) -> String {
+    outer.build().unwrap().to_json(&inner.build().unwrap().apply(value)).unwrap()
 }
 
 /// What the tree of `value` prints as under a policy.

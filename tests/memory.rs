@@ -1,0 +1,132 @@
+//! What streaming allocates. The counters are global, so this binary has one test.
+
+use std::alloc::System;
+use std::collections::BTreeMap;
+use std::io::sink;
+
+use asdict::{Case, Policy, PolicyBuilder};
+use serde::ser::{SerializeMap, SerializeSeq, SerializeStruct};
+use serde::{Serialize, Serializer};
+use stats_alloc::{INSTRUMENTED_SYSTEM, Region, Stats, StatsAlloc};
+
+#[global_allocator]
+static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+#[test]
+fn memory_is_bounded() {
+    streaming_allocates_nothing_for_each_row();
+    a_false_hint_allocates_nothing_large();
+    run_time_names_are_not_kept();
+}
+
+fn measure(work: impl FnOnce()) -> Stats {
+    let region = Region::new(ALLOCATOR);
+    work();
+    region.change()
+}
+
+#[derive(Serialize)]
+enum State {
+    Open { since: u32 },
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    row_id: u32,
+    note: Option<&'static str>,
+    #[serde(serialize_with = "asdict::tag::secret")]
+    pin: u32,
+    state: State,
+    labels: &'a BTreeMap<&'static str, (u8, u8)>,
+    counts: &'a BTreeMap<u64, u8>,
+}
+
+/// Makes its rows as it is serialized.
+struct Rows<F>(u32, F);
+
+impl<F: Fn(u32) -> R, R: Serialize> Serialize for Rows<F> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_seq((0..self.0).map(&self.1))
+    }
+}
+
+#[derive(Serialize)]
+struct Table<T> {
+    rows: T,
+}
+
+fn streaming_allocates_nothing_for_each_row() {
+    let labels = BTreeMap::from([("a key that is too long to be inline", (1, 2)), ("pw", (3, 4))]);
+    let counts = BTreeMap::from([(u64::MAX, 1)]);
+    let (labels, counts) = (&labels, &counts);
+    let row = |row_id| Row { row_id, note: None, pin: 1, state: State::Open { since: 1 }, labels, counts };
+    let policies: [fn(PolicyBuilder) -> PolicyBuilder; 6] = [
+        |policy| policy,
+        |policy| policy.exclude("**.pw, **.since, **.absent").exclude_none(),
+        |policy| policy.include("**.row_id, rows.labels.pw[0], labels.pw[0]"),
+        |policy| policy.redact("#secret, Row::labels.p*").exclude_empty(),
+        |policy| policy.rename_all(Case::Camel).rename("**.pin", "code"),
+        |policy| policy.exclude("**.PW").ignore_case(),
+    ];
+    for rules in policies {
+        let policy = rules(Policy::builder()).build().unwrap();
+        let [_warm_up, few, many] = [1, 200, 4000].map(|count| {
+            let table = Table { rows: Rows(count, row) };
+            let streamed = measure(|| {
+                policy.json().to_writer(sink(), &table).unwrap();
+                serde_json::to_writer(sink(), &policy.apply(&table)).unwrap();
+            });
+            let lines = measure(|| policy.json().to_lines(sink(), (0..count).map(row)).unwrap());
+            assert!(lines.bytes_allocated < 64 << 10, "{policy:?}: {lines:?}");
+            (streamed.allocations, streamed.bytes_allocated, lines.allocations)
+        });
+        assert_eq!(few, many, "{policy:?}");
+    }
+}
+
+/// A container that claims to be enormous.
+enum Liar {
+    List,
+    Map,
+    Struct,
+}
+
+impl Serialize for Liar {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        const HINT: usize = usize::MAX / 64;
+        match self {
+            Self::List => out.serialize_seq(Some(HINT))?.end(),
+            Self::Map => out.serialize_map(Some(HINT))?.end(),
+            Self::Struct => out.serialize_struct("Liar", HINT)?.end(),
+        }
+    }
+}
+
+fn a_false_hint_allocates_nothing_large() {
+    let sorted = Policy::builder().sort_keys().build().unwrap();
+    for liar in [Liar::List, Liar::Map, Liar::Struct] {
+        let mut trees = Vec::with_capacity(2);
+        let stats = measure(|| trees.extend([asdict::to_value(&liar), sorted.to_value(&liar)]));
+        assert!(trees.iter().all(Result::is_ok));
+        assert!(stats.bytes_allocated < 1 << 20, "{stats:?}");
+        assert!(stats.bytes_allocated - stats.bytes_deallocated < 1 << 10, "{stats:?}");
+    }
+}
+
+fn run_time_names_are_not_kept() {
+    #[derive(Serialize)]
+    struct Open {
+        fixed_name: u8,
+        #[serde(flatten)]
+        extra: BTreeMap<String, u8>,
+    }
+    let convert = |n: u32| {
+        let policy = Policy::builder().rename_all(Case::Camel).exclude(format!("x{n}")).build();
+        let open = Open { fixed_name: 1, extra: [(format!("key_{n}"), 2)].into() };
+        let edited = asdict::to_dict(&open).map(|mut dict| (dict.insert(format!("more_{n}"), 3), dict));
+        policy.unwrap().to_json(&(open, edited.unwrap().1)).unwrap();
+    };
+    convert(0);
+    let stats = measure(|| (1..500).for_each(convert));
+    assert_eq!(stats.bytes_allocated, stats.bytes_deallocated);
+}
