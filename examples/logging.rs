@@ -17,7 +17,8 @@ fn main() -> asdict::Result<()> {
     tracing_subscriber::fmt().without_time().init();
 
     // Headers come in any case. repr masks the tagged field with no rule.
-    let logs = Policy::builder().redact("headers.authorization, **.cookie").ignore_case().build()?;
+    let logs =
+        Policy::builder().redact("headers.authorization, **.cookie").ignore_case().build()?;
     let request = Request {
         path: "/pay",
         headers: [("Accept", "*/*"), ("Authorization", "Bearer s3cr3t")].into(),

@@ -8,6 +8,12 @@ pub(crate) const DEFAULT_MAX_DEPTH: usize = 256;
 /// `Some`, newtypes and tags are no containers, but they use stack too.
 const WRAPPERS_PER_CONTAINER: usize = 3;
 
+/// The stack that a level may take on average, so that the default limit fits into 2 MiB.
+const STACK_PER_CONTAINER: usize = 7 << 10;
+
+/// How many levels lie between two looks at the stack.
+const STACK_CHECK_INTERVAL: u32 = 8;
+
 /// The most items for which room is made on the word of a length hint.
 const MAX_PREALLOCATED: usize = 4096;
 
@@ -28,6 +34,22 @@ impl Depth {
         Self { containers: containers as u32, wrappers: (levels * WRAPPERS_PER_CONTAINER) as u32 }
     }
 
+    /// Whether to call `check_stack` before entering a container, or else a wrapper.
+    #[inline]
+    pub(crate) fn is_checkpoint(self, is_container: bool) -> bool {
+        let left = if is_container { self.containers } else { self.wrappers };
+        left.is_multiple_of(STACK_CHECK_INTERVAL)
+    }
+
+    /// Fails if more stack has been used since `start` than this whole depth may take.
+    pub(crate) fn check_stack(self, start: usize) -> Result<()> {
+        let levels = DEFAULT_MAX_DEPTH.max(self.containers as usize);
+        if start.abs_diff(stack_position()) > levels.saturating_mul(STACK_PER_CONTAINER) {
+            return Err(too_deep());
+        }
+        Ok(())
+    }
+
     /// What is left inside a container.
     #[inline]
     pub(crate) fn in_container(self) -> Result<Self> {
@@ -45,6 +67,12 @@ impl Depth {
             None => Err(too_deep()),
         }
     }
+}
+
+#[inline]
+pub(crate) fn stack_position() -> usize {
+    let marker = 0_u8;
+    (&raw const marker).addr()
 }
 
 #[cold]

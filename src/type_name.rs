@@ -105,7 +105,9 @@ pub(crate) fn is_field_name(key: &str) -> bool {
 /// Whether this is one of std's collections, which can be serialized any number of times.
 #[inline]
 pub(crate) fn is_std_collection(name: &str) -> bool {
-    name.starts_with("alloc::vec::Vec<")
+    let name = name.strip_prefix('&').unwrap_or(name);
+    name.starts_with('[')
+        || name.starts_with("alloc::vec::Vec<")
         || name.starts_with("alloc::collections::")
         || name.starts_with("std::collections::")
 }

@@ -59,7 +59,14 @@ fn streaming_allocates_nothing_for_each_row() {
     let labels = BTreeMap::from([("a key that is too long to be inline", (1, 2)), ("pw", (3, 4))]);
     let counts = BTreeMap::from([(u64::MAX, 1)]);
     let (labels, counts) = (&labels, &counts);
-    let row = |row_id| Row { row_id, note: None, pin: 1, state: State::Open { since: 1 }, labels, counts };
+    let row = |row_id| Row {
+        row_id,
+        note: None,
+        pin: 1,
+        state: State::Open { since: 1 },
+        labels,
+        counts,
+    };
     let policies: [fn(PolicyBuilder) -> PolicyBuilder; 6] = [
         |policy| policy,
         |policy| policy.exclude("**.pw, **.since, **.absent").exclude_none(),
@@ -123,7 +130,8 @@ fn run_time_names_are_not_kept() {
     let convert = |n: u32| {
         let policy = Policy::builder().rename_all(Case::Camel).exclude(format!("x{n}")).build();
         let open = Open { fixed_name: 1, extra: [(format!("key_{n}"), 2)].into() };
-        let edited = asdict::to_dict(&open).map(|mut dict| (dict.insert(format!("more_{n}"), 3), dict));
+        let edited =
+            asdict::to_dict(&open).map(|mut dict| (dict.insert(format!("more_{n}"), 3), dict));
         policy.unwrap().to_json(&(open, edited.unwrap().1)).unwrap();
     };
     convert(0);

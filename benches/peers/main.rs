@@ -53,7 +53,10 @@ fn convert<T: Serialize + Clone>(name: &str, value: &T) -> Outcome {
     Ok(())
 }
 
-fn convert_back<T: Serialize + DeserializeOwned + PartialEq + Debug>(name: &str, value: &T) -> Outcome {
+fn convert_back<T: Serialize + DeserializeOwned + PartialEq + Debug>(
+    name: &str,
+    value: &T,
+) -> Outcome {
     let (json, dict) = (serde_json::to_value(value)?, asdict::to_dict(value)?);
     assert_eq!(&asdict::from_dict::<T>(dict.clone())?, value);
     Race::new(format!("from a tree: {name}"))
@@ -100,7 +103,9 @@ fn pick<T: Serialize>(statuses: &[T]) -> Outcome {
         .run();
     let each = |write: &dyn Fn(&T) -> bool| statuses.iter().all(|status| write(black_box(status)));
     Race::new("the same, one call for each status")
-        .with("serde_json::to_string, unfiltered", || each(&|status| black_box(serde_json::to_string(status)).is_ok()))
+        .with("serde_json::to_string, unfiltered", || {
+            each(&|status| black_box(serde_json::to_string(status)).is_ok())
+        })
         .with("policy.to_json", || each(&|status| black_box(policy.to_json(status)).is_ok()))
         .run();
     Ok(())

@@ -34,7 +34,10 @@ macro_rules! models {
 pub(crate) use models;
 
 /// Makes from `least` to `most` parts.
-pub(crate) fn many<T: Sample, C: FromIterator<T>>(least: usize, most: usize) -> impl Fn(&mut Rng) -> C {
+pub(crate) fn many<T: Sample, C: FromIterator<T>>(
+    least: usize,
+    most: usize,
+) -> impl Fn(&mut Rng) -> C {
     move |rng| (0..rng.usize(least..=most)).map(|_| T::sample(rng)).collect()
 }
 

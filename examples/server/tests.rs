@@ -52,7 +52,8 @@ async fn a_bad_selector_gets_a_400_with_the_message() {
 #[tokio::test]
 async fn no_request_widens_the_view() {
     assert_eq!(get("merchant", Some("id, balance")).await, (200, r#"{"id":1}"#.into()));
-    let wide = ["*", "**", "**.pass*", "Owner::*", "Account::balance", r#"owner["email"]"#, "#secret"];
+    let wide =
+        ["*", "**", "**.pass*", "Owner::*", "Account::balance", r#"owner["email"]"#, "#secret"];
     for fields in wide {
         let (status, body) = get("merchant", Some(fields)).await;
         assert_eq!(status, 200, "{fields}: {body}");

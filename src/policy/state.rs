@@ -49,6 +49,8 @@ pub(crate) struct State {
     pub(crate) on_items: Effects,
     /// The effects that may fall anywhere below.
     pub(crate) below: Effects,
+    /// The effects that may fall below a member that no step takes.
+    pub(crate) below_any: Effects,
 }
 
 impl State {
@@ -150,6 +152,9 @@ impl Matcher {
             state.name_bits |= node.name_bits;
             state.on_members |= by_name.next;
             state.below |= by_name.ever;
+            if node.repeats {
+                state.below_any |= by_name.ever | by_any.ever | by_index.ever;
+            }
             if !cursor.names_only() {
                 state.name_bits |= if node.any.is_some() { u64::MAX } else { 0 };
                 state.takes_items |= node.any.is_some() || !node.indexes.is_empty();

@@ -6,7 +6,7 @@ use serde::ser::SerializeMap;
 use super::page::{Page, Style};
 use super::printer::{Printer, Role};
 use crate::error::{Error, Result};
-use crate::forward::compound;
+use crate::forward::{attempt, compound};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {
@@ -76,7 +76,11 @@ impl<'p, 'a, 'f> Group<'p, 'a, 'f> {
     }
 
     pub(super) fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        if self.start_part()? { Printer::print(self.page, Role::Value, value) } else { Ok(()) }
+        if attempt!(self.start_part()) {
+            Printer::print(self.page, Role::Value, value)
+        } else {
+            Ok(())
+        }
     }
 
     fn field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use super::group::{Form, Group};
 use super::page::{Page, Style};
 use crate::error::{Error, Result};
-use crate::forward::each_primitive;
+use crate::forward::{attempt, each_primitive};
 use crate::protocol::{self, JSON_NUMBER, NAMED_MAP, TOML_DATE, UNKNOWN_MAP_LEN};
 use crate::text::{Visible, is_name};
 use crate::type_name::{Origin, TypeName, is_variant_fields};
@@ -69,8 +69,8 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
     }
 
     fn wrapper<T: Serialize + ?Sized>(self, of: Option<&str>, name: &str, value: &T) -> Result<()> {
-        let mut group = self.open(of, name, Form::Record)?;
-        group.item(value)?;
+        let mut group = attempt!(self.open(of, name, Form::Record));
+        attempt!(group.item(value));
         group.finish()
     }
 }

@@ -1,25 +1,26 @@
 //! Takes a container's parts, and passes on those that stay.
 //!
 //! The methods that are generic over a part's type are compiled for every field
-//! type of the user's, so they stay thin and leave the deciding to `Plan`.
+//! type of the user's, and they are on the stack once for each level of nesting.
+//! So they stay thin, and leave the deciding to `Part`.
 
 use std::any::type_name;
 
 use serde::{Serialize, Serializer};
 
 use super::buffer::{Buffer, Kind};
-use super::filter::Pass;
-use super::finish::StandIn;
+use super::filter::{Outcome, Pass};
 use super::label::Label;
-use super::level::{Ending, Level, NewName};
+use super::level::{Ending, Level};
 use super::look::{Head, Want, Watcher, look};
 use super::open::Route;
 use super::outlet::Outlet;
-use super::place::Place;
-use super::plan::{Fate, Plan};
+use super::part::{Next, Part, Way};
+use super::place::Idle;
+use super::plan::Plan;
 use super::site::{Child, Site, Source, Typed};
-use crate::error::{Error, Result};
-use crate::policy::Effects;
+use crate::error::Result;
+use crate::forward::attempt;
 use crate::protocol;
 use crate::type_name::TypeName;
 
@@ -30,16 +31,11 @@ pub(super) struct Body<S, O> {
 
 pub(super) enum Out<S, O> {
     Direct(O),
-    Counting(S),
-    Deferred(S),
+    /// The parts are counted or held, and the serializer is still unused.
+    Waiting(S),
 }
 
-/// How a part that stays is to be written.
-#[derive(Default)]
-struct Order {
-    name: Option<NewName>,
-    place: Option<Place>,
-}
+type Written<S> = Result<(), <S as Serializer>::Error>;
 
 impl<S: Serializer, O: Outlet<S>> Body<S, O> {
     #[inline]
@@ -49,32 +45,23 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         kind: Kind,
         len: Option<usize>,
     ) -> Result<Self, S::Error> {
-        let (level, route) = Level::open(site, kind, len, out.is_human_readable())
-            .map_err(|error| site.raise(error))?;
-        let out = match route {
-            Route::Count => Out::Counting(out),
-            Route::Deferred => Out::Deferred(out),
-            Route::Direct(announced) => {
-                let shown = match kind.variant() {
-                    Some(_) => level.extra.as_ref().map_or(kind, |extra| extra.kind),
-                    None => kind,
-                };
-                let is_real_map =
-                    matches!(kind, Kind::Map(name) if name.is_none() || len.is_some());
-                let unknown =
-                    (is_real_map && protocol::is_ours::<S>()).then_some(protocol::UNKNOWN_MAP_LEN);
-                Out::Direct(O::open(out, shown, announced.or(unknown))?)
-            }
+        let opened = Level::open(site, kind, len, out.is_human_readable());
+        let (level, route) = attempt!(opened, |error| site.raise(error));
+        let Route::Direct(announced) = route else {
+            return Ok(Self { out: Out::Waiting(out), level });
         };
-        Ok(Self { out, level })
+        let shown = match (kind.variant(), &level.extra) {
+            (Some(_), Some(extra)) => extra.kind,
+            _ => kind,
+        };
+        let is_real_map = matches!(kind, Kind::Map(name) if name.is_none() || len.is_some());
+        let unknown =
+            (is_real_map && protocol::is_ours::<S>()).then_some(protocol::UNKNOWN_MAP_LEN);
+        Ok(Self { out: Out::Direct(attempt!(O::open(out, shown, announced.or(unknown)))), level })
     }
 
     #[inline]
-    pub(super) fn item<T: Serialize + ?Sized>(
-        &mut self,
-        site: &Site<'_>,
-        value: &T,
-    ) -> Result<(), S::Error> {
+    pub(super) fn item<T: Serialize + ?Sized>(&mut self, site: &Site<'_>, value: &T) -> Written<S> {
         let label = Label::Item(self.level.position);
         self.level.position += 1;
         if self.level.is_busy(label) {
@@ -90,32 +77,26 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         site: &Site<'_>,
         label: Label<'_>,
         value: &T,
-    ) -> Result<(), S::Error> {
+    ) -> Written<S> {
         if self.level.is_busy(label) {
             return self.planned(site, label, value);
         }
-        if site.place.shortcuts.drops_none {
-            let want =
-                Want { inside: false, emptiness: false, human_readable: self.level.human_readable };
-            let mut pending = Pending { body: self, site, label, plan: None, outcome: None };
-            match (look(value, want, &mut pending), pending.outcome) {
-                (_, Some(outcome)) => return outcome,
-                (Ok(Head::None), _) => return self.skip(label),
-                (Ok(_), _) => {}
-                (Err(error), _) => return Err(self.fail(site, label, error)),
-            }
-        }
-        self.pass(site, label, value)
+        let is_left = match site.place.shortcuts.idle {
+            Idle::Pass => true,
+            Idle::PassUnlessNone => attempt!(self.skip_none(site, label, value)),
+            Idle::Skip => return self.skip(label),
+        };
+        if is_left { self.pass(site, label, value) } else { Ok(()) }
     }
 
     /// A field that the source itself leaves out.
     #[inline]
-    pub(super) fn skipped(&mut self, site: &Site<'_>, name: &'static str) -> Result<(), S::Error> {
+    pub(super) fn skipped(&mut self, site: &Site<'_>, name: &'static str) -> Written<S> {
         match &self.level.extra {
             None => self.skip(Label::Field(name)),
             Some(_) if site.place.scope.picks => self.planned(site, Label::Field(name), &()),
             Some(_) => {
-                self.skip(Label::Field(name))?;
+                attempt!(self.skip(Label::Field(name)));
                 self.write_computed(site, Some(name))
             }
         }
@@ -128,25 +109,41 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         site: &Site<'_>,
         label: Label<'_>,
         value: &T,
-    ) -> Result<(), S::Error> {
+    ) -> Written<S> {
         self.level.tally.kept += 1;
         let Out::Direct(outlet) = &mut self.out else { return Ok(()) };
         let child = Child::new(value, Site::new(site.place, self.level.depth, type_name::<T>));
-        outlet.put(label, &child).inspect_err(|_| self.level.unwind(site, label))
+        attempt!(outlet.put(label, &child), |error| self.level.unwind(site, label, error));
+        Ok(())
     }
 
     #[inline]
-    fn skip(&mut self, label: Label<'_>) -> Result<(), S::Error> {
+    fn skip(&mut self, label: Label<'_>) -> Written<S> {
         match (&mut self.out, label) {
             (Out::Direct(outlet), Label::Field(name)) => outlet.skip(name),
             _ => Ok(()),
         }
     }
 
-    #[cold]
-    #[inline(never)]
-    pub(super) fn fail(&self, site: &Site<'_>, label: Label<'_>, error: Error) -> S::Error {
-        site.raise(self.level.segments(Some(label)).fold(error, Error::within))
+    /// Applies `exclude_none` alone, and says whether the member is still to be written.
+    #[inline]
+    fn skip_none<T: Serialize + ?Sized>(
+        &mut self,
+        site: &Site<'_>,
+        label: Label<'_>,
+        value: &T,
+    ) -> Result<bool, S::Error> {
+        let human_readable = self.level.human_readable;
+        let want = Want { inside: false, emptiness: false, human_readable };
+        let mut pending = Pending { body: self, site, label, part: None, outcome: None };
+        let head = look(value, want, &mut pending);
+        attempt!(match (pending.outcome, head) {
+            (Some(outcome), _) => outcome,
+            (_, Ok(Head::None)) => self.skip(label),
+            (_, Ok(_)) => return Ok(true),
+            (_, Err(error)) => Err(self.level.fail(site, Some(label), error)),
+        });
+        Ok(false)
     }
 
     /// Takes a part through all the steps of the policy.
@@ -156,194 +153,154 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         site: &Site<'_>,
         label: Label<'_>,
         value: &T,
-    ) -> Result<(), S::Error> {
-        let mut plan = Plan::default();
-        match self.start_plan(site, label, &Typed(value), &mut plan)? {
-            Next::Done => return Ok(()),
-            Next::Write => {}
-            Next::Look(want) => {
-                let mut pending =
-                    Pending { body: self, site, label, plan: Some(&mut plan), outcome: None };
-                let head = look(value, want, &mut pending);
-                if let Some(outcome) = pending.outcome {
-                    return outcome;
-                }
-                self.settle(site, label, &mut plan, head)?;
-            }
+    ) -> Written<S> {
+        let mut part = Part::default();
+        if attempt!(self.examine(site, label, &mut part, value)) {
+            return self.carry_out(site, label, &mut part, value);
         }
-        self.carry_out(site, label, &mut plan, value)
+        Ok(())
     }
 
-    fn start_plan(
+    /// Completes the plan, and says whether it is still to be carried out.
+    #[inline]
+    fn examine<T: Serialize + ?Sized>(
         &mut self,
         site: &Site<'_>,
         label: Label<'_>,
-        source: &dyn Source,
-        plan: &mut Plan,
-    ) -> Result<Next, S::Error> {
-        if self.level.ignores_parts() {
-            return Ok(Next::Done);
+        part: &mut Part,
+        value: &T,
+    ) -> Result<bool, S::Error> {
+        let want = match part.start(&self.level, site, label, &Typed(value)) {
+            Ok(Next::Look(want)) => want,
+            Ok(Next::Conclude) => return Ok(true),
+            Ok(Next::Ignore) => return Ok(false),
+            Ok(Next::Cut) => return self.cut(site, label),
+            Err(error) => return Err(self.level.fail(site, Some(label), error)),
+        };
+        let mut pending = Pending { body: self, site, label, part: Some(part), outcome: None };
+        let head = look(value, want, &mut pending);
+        if let Some(outcome) = pending.outcome {
+            attempt!(outcome);
+            return Ok(false);
         }
-        *plan =
-            self.level.plan(site, label, source).map_err(|error| self.fail(site, label, error))?;
-        if self.level.is_full() && plan.fate() != Fate::Dropped {
-            // repr prints `...` for the first part past its limit, whatever that is.
-            self.level.tally.kept += 1;
-            if let Out::Direct(outlet) = &mut self.out {
-                outlet.put(label, &Buffer::None.replay(&site.place.run))?;
-            }
-            return Ok(Next::Done);
-        }
-        let want = plan.want(self.level.place(site), source.type_name(), self.level.human_readable);
-        Ok(want.filter(|_| !self.level.is_transparent()).map_or(Next::Write, Next::Look))
+        let settled = part.plan.settle(self.level.place(site), head);
+        attempt!(settled, |error| self.level.fail(site, Some(label), error));
+        Ok(true)
     }
 
-    fn settle(
-        &self,
-        site: &Site<'_>,
-        label: Label<'_>,
-        plan: &mut Plan,
-        head: Result<Head>,
-    ) -> Result<(), S::Error> {
-        plan.settle(self.level.place(site), head).map_err(|error| self.fail(site, label, error))
+    #[cold]
+    fn cut(&mut self, site: &Site<'_>, label: Label<'_>) -> Result<bool, S::Error> {
+        self.level.tally.kept += 1;
+        if let Out::Direct(outlet) = &mut self.out {
+            attempt!(outlet.put(label, &Buffer::None.replay(&site.place.run)));
+        }
+        Ok(false)
     }
 
     fn carry_out<T: Serialize + ?Sized>(
         &mut self,
         site: &Site<'_>,
         label: Label<'_>,
-        plan: &mut Plan,
+        part: &mut Part,
         value: &T,
-    ) -> Result<(), S::Error> {
-        let mut order = Order::default();
-        if self.dispose(site, label, plan, &Typed(value), &mut order)?
-            && let Out::Direct(outlet) = &mut self.out
-        {
-            let child = Child::new(
-                value,
-                self.level.inner_site(site, order.place.as_ref(), type_name::<T>),
-            );
-            let shown = order.name.as_ref().map_or(label, NewName::label);
-            outlet.put(shown, &child).inspect_err(|_| self.level.unwind(site, label))?;
+    ) -> Written<S> {
+        match (attempt!(self.conclude(site, label, part)), &mut self.out) {
+            (Way::FromSource, Out::Direct(outlet)) => {
+                let child = Child::new(value, part.site(&self.level, site, type_name::<T>));
+                let written = outlet.put(part.shown(label), &child);
+                attempt!(written, |error| self.level.unwind(site, label, error));
+            }
+            (Way::Skipped | Way::Counted, _) => {}
+            _ => attempt!(self.substitute(site, label, part, &Typed(value))),
         }
-        self.after(site, label, order)
+        if self.level.extra.is_some() { self.after(site, label, part) } else { Ok(()) }
     }
 
-    /// Does all for a part that does not need its type. Returns whether the part
-    /// is still to be written, as `order` says.
-    fn dispose(
+    fn conclude(
         &mut self,
         site: &Site<'_>,
         label: Label<'_>,
-        plan: &mut Plan,
-        source: &dyn Source,
-        order: &mut Order,
-    ) -> Result<bool, S::Error> {
-        let place = self.level.place(site);
-        let fate =
-            plan.conclude(place, place.steps + 1).map_err(|error| self.fail(site, label, error))?;
-        if fate == Fate::Dropped && O::SHRINKS {
-            return self.skip(label).map(|()| false);
+        part: &mut Part,
+    ) -> Result<Way, S::Error> {
+        let way = part.conclude(&mut self.level, site, label, O::SHRINKS);
+        let way = attempt!(way, |error| self.level.fail(site, Some(label), error));
+        if way == Way::Skipped {
+            attempt!(self.skip(label));
         }
-        self.level.tally.kept += 1;
-        if let Out::Counting(_) = self.out {
-            return Ok(false);
-        }
-        order.name =
-            self.level.rename(site, label, plan).map_err(|error| self.fail(site, label, error))?;
-        if fate == Fate::Kept && !self.level.is_transparent() {
-            order.place = plan.inner_place(self.level.place(site), 1);
-        }
-        let is_plain = fate == Fate::Kept
-            && plan.replacement.is_none()
-            && !plan.is_computed
-            && !plan.hits.effects.has(Effects::TRANSFORM);
-        if is_plain && matches!(self.out, Out::Direct(_)) {
-            return Ok(true);
-        }
-        self.substitute(site, label, plan, source, order).map(|()| false)
+        Ok(way)
     }
 
     /// Writes what stands in for a part, or holds the part.
+    #[inline(never)]
     fn substitute(
         &mut self,
         site: &Site<'_>,
         label: Label<'_>,
-        plan: &Plan,
+        part: &Part,
         source: &dyn Source,
-        order: &Order,
-    ) -> Result<(), S::Error> {
-        let shown = order.name.as_ref().map_or(label, NewName::label);
-        let replacement = plan.replacement.as_ref().map(Typed);
-        let source = replacement.as_ref().map_or(source, |value| value);
-        let inner = self.level.inner_site(site, order.place.as_ref(), source.type_name());
-        let stand_in = StandIn { plan, source, site: inner };
-        if let Out::Direct(outlet) = &mut self.out {
-            return outlet.put(shown, &stand_in).inspect_err(|_| self.level.unwind(site, label));
+    ) -> Written<S> {
+        let Self { out, level } = self;
+        if let Out::Direct(outlet) = out {
+            let written = outlet.put(part.shown(label), &part.stand_in(level, site, source));
+            attempt!(written, |error| level.unwind(site, label, error));
+        } else {
+            attempt!(part.hold(level, site, label, source), |error| level.fail(
+                site,
+                Some(label),
+                error
+            ));
         }
-        let held = stand_in.make(inner.place.scope.human_readable);
-        self.level.hold(shown, held.map_err(|error| self.fail(site, label, error))?);
         Ok(())
     }
 
-    fn after(&mut self, site: &Site<'_>, label: Label<'_>, order: Order) -> Result<(), S::Error> {
-        if let Some(NewName::Flat(Buffer::FlatField(text))) = order.name {
-            site.place.run.spare_text.set(text);
-        }
+    #[inline(never)]
+    fn after(&mut self, site: &Site<'_>, label: Label<'_>, part: &mut Part) -> Written<S> {
+        part.recycle(site);
         self.write_computed(site, Some(label.name().unwrap_or_default()))
     }
 
     /// Writes the computed fields that follow the member `anchor`, or with `None` all that are left.
-    fn write_computed(&mut self, site: &Site<'_>, anchor: Option<&str>) -> Result<(), S::Error> {
-        while let Some(mut field) = self.level.next_computed(anchor) {
-            let label = Label::Field(field.name);
+    fn write_computed(&mut self, site: &Site<'_>, anchor: Option<&str>) -> Written<S> {
+        while let Some(field) = self.level.next_computed(anchor) {
+            let (label, mut part) = (Label::Field(field.name), Part::new(field.plan));
             Plan::track(self.level.place(site), label);
-            let mut order = Order::default();
-            self.dispose(site, label, &mut field.plan, &Typed(&field.value), &mut order)?;
-            self.after(site, label, order)?;
+            if attempt!(self.conclude(site, label, &mut part)) == Way::ByStandIn {
+                attempt!(self.substitute(site, label, &part, &field.value));
+            }
+            attempt!(self.after(site, label, &mut part));
         }
         Ok(())
     }
 
     #[inline]
-    pub(super) fn close(self, site: &Site<'_>) -> Result<Pass<S>, S::Error> {
-        match self.out {
-            Out::Direct(outlet) if self.level.extra.is_none() && self.level.keeps_promise() => {
-                outlet.end().map(Pass::Done)
+    pub(super) fn close(self, site: &Site<'_>) -> Outcome<S> {
+        let Self { out, level } = self;
+        match out {
+            Out::Direct(outlet) if level.extra.is_none() && level.keeps_promise(site) => {
+                Ok(Pass::Done(attempt!(outlet.end())))
             }
-            Out::Counting(out) => Ok(Pass::Again(out, self.level)),
-            out => Self { out, level: self.level }.close_with_care(site),
+            Out::Waiting(out) if level.only_counts => Ok(level.again(site, out)),
+            out => Self { out, level }.close_with_care(site),
         }
     }
 
     #[inline(never)]
-    fn close_with_care(mut self, site: &Site<'_>) -> Result<Pass<S>, S::Error> {
-        self.write_computed(site, None)?;
+    fn close_with_care(mut self, site: &Site<'_>) -> Outcome<S> {
+        attempt!(self.write_computed(site, None));
         let Self { out, mut level } = self;
-        let raise =
-            |level: &Level, error| site.raise(level.segments(None).fold(error, Error::within));
-        match (out, &mut level.extra) {
-            (Out::Deferred(out), Some(extra)) if extra.ending != Ending::Repeat => {
-                let made = extra.make(site).map_err(|error| raise(&level, error))?;
-                level.retire(site);
-                made.write(site, out).map(Pass::Done)
+        let written = match (out, &mut level.extra) {
+            (Out::Waiting(out), Some(extra)) if extra.ending != Ending::Repeat => {
+                attempt!(extra.make(site), |error| level.fail(site, None, error)).write(site, out)
             }
-            (Out::Deferred(out) | Out::Counting(out), _) => Ok(Pass::Again(out, level)),
-            (Out::Direct(outlet), _) => {
-                if !level.keeps_promise() {
-                    return Err(raise(&level, Level::changed()));
-                }
-                level.retire(site);
-                outlet.end().map(Pass::Done)
-            }
-        }
+            (Out::Waiting(out), _) => return Ok(level.again(site, out)),
+            (Out::Direct(outlet), _) => match level.keeps_promise(site) {
+                true => outlet.end(),
+                false => Err(level.fail(site, None, Level::changed())),
+            },
+        };
+        level.retire(site);
+        Ok(Pass::Done(attempt!(written)))
     }
-}
-
-enum Next {
-    Done,
-    Look(Want),
-    Write,
 }
 
 /// A part that is being looked at.
@@ -352,26 +309,33 @@ struct Pending<'a, S: Serializer, O> {
     site: &'a Site<'a>,
     label: Label<'a>,
     /// `None` if only `exclude_none` asks.
-    plan: Option<&'a mut Plan>,
+    part: Option<&'a mut Part>,
     /// Set once the part has been written from within the look.
-    outcome: Option<Result<(), S::Error>>,
+    outcome: Option<Written<S>>,
 }
 
 impl<S: Serializer, O: Outlet<S>> Watcher for Pending<'_, S, O> {
     #[inline]
     fn tag(&mut self, newtype: &'static str) -> bool {
-        self.plan.as_mut().is_none_or(|plan| plan.tag(self.body.level.place(self.site), newtype))
+        match &mut self.part {
+            Some(part) => part.plan.tag(self.body.level.place(self.site), newtype),
+            None => true,
+        }
     }
 
+    #[inline]
     fn wants_rows(&mut self, source: TypeName, may_have_rows: bool) -> bool {
         self.body.level.wants_rows(self.site, source, may_have_rows)
     }
 
     fn take_rows<V: Serialize>(&mut self, head: Head, value: &V) {
         let Self { body, site, label, .. } = self;
-        let mut untouched = Plan::stay(site.place);
-        let plan = self.plan.as_deref_mut().unwrap_or(&mut untouched);
-        let settled = body.settle(site, *label, plan, Ok(head));
-        self.outcome = Some(settled.and_then(|()| body.carry_out(site, *label, plan, value)));
+        self.outcome = Some(match &mut self.part {
+            None => body.pass(site, *label, value),
+            Some(part) => match part.plan.settle(body.level.place(site), Ok(head)) {
+                Ok(()) => body.carry_out(site, *label, part, value),
+                Err(error) => Err(body.level.fail(site, Some(*label), error)),
+            },
+        });
     }
 }

@@ -30,9 +30,10 @@ pub(super) struct Prepared {
 }
 
 impl Survey {
-    /// Completes what the `first` pass over `source` found.
+    /// Completes what the first pass over `source` found.
     #[inline]
-    pub(super) fn of(first: Level, site: &Site<'_>, source: &dyn Source) -> Result<Self> {
+    pub(super) fn of(site: &Site<'_>, source: &dyn Source) -> Result<Self> {
+        let first = site.place.run.first_pass.take().ok_or_else(Level::changed)?;
         match first.extra {
             None => Ok(Self { tally: first.tally, computed: Cell::default() }),
             Some(_) => Self::with_computed(first, site, source),
@@ -67,18 +68,19 @@ fn prepare(
     let get = |name: &str| pick(site, source, name);
     let lazy = Lazy { compute: &|| (field.compute)(&This(&get)), result: OnceCell::new() };
 
-    let mut plan = level.plan(site, Label::Field(field.name), &Typed(&lazy));
-    if let Ok(plan) = &mut plan
-        && let Some(want) = plan.want(place, Typed(&lazy).type_name(), true)
-    {
-        // A failure of the hook itself is taken from `lazy` below.
-        let _ = plan.settle(place, Typed(&lazy).look(want, &mut |_| true));
-    }
-    if plan.as_ref().is_ok_and(|plan| plan.fate() == Fate::Kept && plan.replacement.is_none()) {
-        lazy.get();
+    let mut plan = Plan::default();
+    let planned = level.plan(site, Label::Field(field.name), &Typed(&lazy), &mut plan);
+    if planned.is_ok() {
+        if let Some(want) = plan.want(place, Typed(&lazy).type_name(), true) {
+            // A failure of the hook itself is taken from `lazy` below.
+            let _ = plan.settle(place, Typed(&lazy).look(want, &mut |_| true));
+        }
+        if plan.fate() == Fate::Kept && plan.replacement.is_none() {
+            lazy.get();
+        }
     }
     let value = lazy.result.into_inner().transpose()?.unwrap_or_default();
-    let mut plan = plan?;
+    planned?;
     plan.is_computed = true;
     Ok(Prepared { name: field.name, after: field.after.clone(), plan, value })
 }

@@ -11,9 +11,10 @@ use super::buffer::{Buffer, Kind};
 use super::filter::Pass;
 use super::label::Label;
 use super::outlet;
-use super::place::Scope;
+use super::place::{Idle, Scope};
 use super::site::{Child, Site, Source, Typed};
 use crate::error::{Error, Result};
+use crate::forward::attempt;
 use crate::protocol::UNKNOWN_MAP_LEN;
 use crate::type_name::is_field_name;
 
@@ -51,22 +52,31 @@ impl<S: Serializer> Entries<S> {
         K: Serialize + ?Sized,
         V: Serialize + ?Sized,
     {
-        let Body { out, level } = &mut self.body;
-        if level.busy == 0
-            && !site.place.shortcuts.drops_none
-            && let Out::Direct(outlet) = out
-        {
-            // No rule cares about the key, so it need not be read.
-            level.tally.kept += 1;
-            let sealed = site.place.sealed();
-            let written = outlet.0.serialize_entry(
-                &Child::new(key, Site::new(&sealed, level.depth, type_name::<K>)),
-                &Child::new(value, Site::new(site.place, level.depth, type_name::<V>)),
-            );
-            return written.inspect_err(|_| self.unwind(site, &Typed(key)));
+        if self.body.level.busy == 0 && site.place.shortcuts.idle == Idle::Pass {
+            return self.pass(site, key, value);
         }
-        self.read_key(site, &Typed(key), is_field_name(type_name::<K>()))?;
+        attempt!(self.read_key(site, &Typed(key), is_field_name(type_name::<K>())));
         self.value(site, value)
+    }
+
+    /// Passes on an entry whose key need not be read, as no rule cares about it.
+    fn pass<K, V>(&mut self, site: &Site<'_>, key: &K, value: &V) -> Result<(), S::Error>
+    where
+        K: Serialize + ?Sized,
+        V: Serialize + ?Sized,
+    {
+        let Body { out, level } = &mut self.body;
+        level.tally.kept += 1;
+        let Out::Direct(outlet) = out else { return Ok(()) };
+        let sealed = site.place.sealed();
+        let written = outlet.0.serialize_entry(
+            &Child::new(key, Site::new(&sealed, level.depth, type_name::<K>)),
+            &Child::new(value, Site::new(site.place, level.depth, type_name::<V>)),
+        );
+        if written.is_err() {
+            self.unwind(site, &Typed(key));
+        }
+        written
     }
 
     pub(super) fn key<K: Serialize + ?Sized>(
@@ -82,11 +92,11 @@ impl<S: Serializer> Entries<S> {
         site: &Site<'_>,
         value: &V,
     ) -> Result<(), S::Error> {
-        match self.waiting.take() {
+        match &self.waiting {
             Some(key) => {
-                self.body.member(site, key.label(), value)?;
-                key.recycle(site);
-                Ok(())
+                let written = self.body.member(site, key.label(), value);
+                Key::recycle(&mut self.waiting, site);
+                written
             }
             None if self.is_done() => Ok(()),
             None => Err(site.raise(Error::unpaired_entry())),
@@ -180,8 +190,9 @@ impl Key {
         Label::Entry { key: &self.buffer, text, is_plain }
     }
 
-    fn recycle(self, site: &Site<'_>) {
-        if let Buffer::Text(text) | Buffer::FlatField(text) = self.buffer {
+    fn recycle(key: &mut Option<Self>, site: &Site<'_>) {
+        if let Some(Self { buffer: Buffer::Text(text) | Buffer::FlatField(text), .. }) = key.take()
+        {
             site.place.run.spare_text.set(text);
         }
     }

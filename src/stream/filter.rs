@@ -15,9 +15,9 @@ use super::label::Label;
 use super::level::Level;
 use super::outlet::{self, Outlet};
 use super::site::{Child, Site, Typed};
-use super::wrapper::{self, Wrapped};
+use super::wrapper;
 use crate::error::Error;
-use crate::forward::{compound, forward_leaves};
+use crate::forward::{attempt, compound, forward_leaves};
 use crate::policy::Owner;
 use crate::protocol::{self, NAMED_MAP, VariantId};
 use crate::type_name::is_variant_fields;
@@ -32,10 +32,15 @@ pub(super) struct Filter<'a, S> {
 pub(super) enum Pass<S: Serializer> {
     Done(S::Ok),
     /// The container was only surveyed, and the serializer is still unused.
-    Again(S, Level),
+    Again(S),
 }
 
-type Outcome<S> = Result<Pass<S>, <S as Serializer>::Error>;
+pub(super) type Outcome<S> = Result<Pass<S>, <S as Serializer>::Error>;
+
+#[inline]
+fn done<S: Serializer>(written: Result<S::Ok, S::Error>) -> Outcome<S> {
+    Ok(Pass::Done(attempt!(written)))
+}
 
 impl<'a, S: Serializer> Filter<'a, S> {
     #[inline]
@@ -44,7 +49,7 @@ impl<'a, S: Serializer> Filter<'a, S> {
         kind: Kind,
         len: Option<usize>,
     ) -> Result<Compound<'a, Body<S, O>>, S::Error> {
-        Ok(Compound { site: self.site, body: Body::open(self.site, self.out, kind, len)? })
+        Ok(Compound { site: self.site, body: attempt!(Body::open(self.site, self.out, kind, len)) })
     }
 
     #[cold]
@@ -69,37 +74,43 @@ impl<'a, S: Serializer> Filter<'a, S> {
         name: &'static str,
         inner: &Site<'_>,
         value: &T,
-    ) -> Outcome<S> {
-        match wrapper::decide(self.site, name, inner, &Typed(value))
-            .map_err(|error| self.site.raise(error))?
-        {
-            Wrapped::Replace(made) => made.write(self.site, self.out),
-            Wrapped::Write(place) => {
+    ) -> Result<S::Ok, S::Error> {
+        let mut place = None;
+        match wrapper::decide(self.site, name, inner, &Typed(value), &mut place) {
+            Ok(None) => {
                 let inner = inner.at(place.as_ref().unwrap_or(inner.place));
                 self.out.serialize_newtype_struct(name, &Child::new(value, inner))
             }
+            Ok(Some(made)) => made.write(self.site, self.out),
+            Err(error) => Err(self.site.raise(error)),
         }
-        .map(Pass::Done)
     }
 
-    /// A newtype variant that only informs this crate, or belongs to a format.
+    /// A map that a serializer of this crate sends as the struct `name`.
     #[inline(never)]
-    fn private_variant<T: Serialize + ?Sized>(
-        self,
-        id: VariantId,
-        value: &T,
-    ) -> Result<S::Ok, S::Error> {
+    fn named_map<T: Serialize + ?Sized>(self, name: &'static str, map: &T) -> Outcome<S> {
         let Self { out, site } = self;
-        if id.enum_name == NAMED_MAP {
-            let named = Owner { name: id.name, alias: None };
-            let owner = Some(site.owner.unwrap_or(&named));
-            let inner = Site { owner, ..Site::new(site.place, site.depth, type_name::<T>) };
-            return serialize_as_struct(out, Some(id.name), &Child::new(value, inner));
-        }
+        let named = Owner { name, alias: None };
+        let owner = Some(site.owner.unwrap_or(&named));
+        let inner = Site { owner, ..Site::new(site.place, site.depth, type_name::<T>) };
+        done(serialize_as_struct(out, Some(name), &Child::new(map, inner)))
+    }
+
+    /// A newtype variant that belongs to a format.
+    #[inline(never)]
+    fn private_variant<T: Serialize + ?Sized>(self, id: &VariantId, value: &T) -> Outcome<S> {
+        let Self { out, site } = self;
         let sealed = (!protocol::wraps_user_data(id.enum_name)).then(|| site.place.sealed());
-        let inner = site.wrapped::<T>().map_err(|error| site.raise(error))?;
+        let inner = attempt!(site.wrapped(type_name::<T>), |error| site.raise(error));
         let child = Child::new(value, inner.at(sealed.as_ref().unwrap_or(site.place)));
-        out.serialize_newtype_variant(id.enum_name, id.index, id.name, &child)
+        done(out.serialize_newtype_variant(id.enum_name, id.index, id.name, &child))
+    }
+
+    fn variant_step<T: Serialize + ?Sized>(self, id: &VariantId, value: &T) -> Outcome<S> {
+        let is_fields = is_variant_fields(type_name::<T>);
+        let mut step = attempt!(open_step(self.site, self.out, *id, is_fields));
+        attempt!(step.member(self.site, Label::Field(id.name), value));
+        close_step(self.site, step)
     }
 }
 
@@ -114,14 +125,14 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
     type SerializeStruct = Compound<'a, Body<S, outlet::Struct<S>>>;
     type SerializeStructVariant = Compound<'a, Body<S, outlet::StructVariant<S>>>;
 
-    forward_leaves!(|this, call| call!(this.out).map(Pass::Done));
+    forward_leaves!(|this, call| done(call!(this.out)));
 
     #[inline]
     fn serialize_f32(self, value: f32) -> Outcome<S> {
         if !value.is_finite() {
             return self.non_finite(value.into(), |out| out.serialize_f32(value));
         }
-        self.out.serialize_f32(value).map(Pass::Done)
+        done(self.out.serialize_f32(value))
     }
 
     #[inline]
@@ -129,7 +140,7 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         if !value.is_finite() {
             return self.non_finite(value, |out| out.serialize_f64(value));
         }
-        self.out.serialize_f64(value).map(Pass::Done)
+        done(self.out.serialize_f64(value))
     }
 
     fn collect_str<T: Display + ?Sized>(self, value: &T) -> Outcome<S> {
@@ -138,13 +149,13 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         if guarded.failed.get() {
             return Err(self.site.raise(Error::failed_display()));
         }
-        written.map(Pass::Done)
+        done(written)
     }
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome<S> {
-        let inner = self.site.wrapped::<T>().map_err(|error| self.site.raise(error))?;
-        self.out.serialize_some(&Child::new(value, inner)).map(Pass::Done)
+        let inner = attempt!(self.site.wrapped(type_name::<T>), |error| self.site.raise(error));
+        done(self.out.serialize_some(&Child::new(value, inner)))
     }
 
     #[inline]
@@ -153,11 +164,11 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         name: &'static str,
         value: &T,
     ) -> Outcome<S> {
-        let inner = self.site.wrapped::<T>().map_err(|error| self.site.raise(error))?;
+        let inner = attempt!(self.site.wrapped(type_name::<T>), |error| self.site.raise(error));
         if !inner.place.shortcuts.plain_newtypes || protocol::is_private(name) {
-            return self.newtype_with_care(name, &inner, value);
+            return done(self.newtype_with_care(name, &inner, value));
         }
-        self.out.serialize_newtype_struct(name, &Child::new(value, inner)).map(Pass::Done)
+        done(self.out.serialize_newtype_struct(name, &Child::new(value, inner)))
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -167,13 +178,12 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         name: &'static str,
         value: &T,
     ) -> Outcome<S> {
-        let id = VariantId { enum_name, index, name };
-        if protocol::is_private(enum_name) {
-            return self.private_variant(id, value).map(Pass::Done);
+        let id = &VariantId { enum_name, index, name };
+        match enum_name {
+            NAMED_MAP => self.named_map(name, value),
+            _ if protocol::is_private(enum_name) => self.private_variant(id, value),
+            _ => self.variant_step(id, value),
         }
-        let mut step = open_step(self.site, self.out, id, is_variant_fields(type_name::<T>))?;
-        step.member(self.site, Label::Field(name), value)?;
-        close_step(self.site, step)
     }
 
     #[inline]
@@ -183,11 +193,12 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
 
     #[inline]
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Outcome<S> {
-        let items = items.into_iter();
+        let items = &mut items.into_iter();
+        let len = exact_len(items);
         let mut list =
-            Body::<S, outlet::List<S>>::open(self.site, self.out, Kind::List, exact_len(&items))?;
+            attempt!(Body::<S, outlet::List<S>>::open(self.site, self.out, Kind::List, len));
         for item in items {
-            list.item(self.site, &item)?;
+            attempt!(list.item(self.site, &item));
             if list.level.ignores_parts() {
                 break;
             }
@@ -227,10 +238,10 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         self,
         entries: I,
     ) -> Outcome<S> {
-        let entries = entries.into_iter();
-        let mut map = Entries::open(self.site, self.out, exact_len(&entries), false)?;
+        let entries = &mut entries.into_iter();
+        let mut map = attempt!(Entries::open(self.site, self.out, exact_len(entries), false));
         for (key, value) in entries {
-            map.entry(self.site, &key, &value)?;
+            attempt!(map.entry(self.site, &key, &value));
             if map.is_done() {
                 break;
             }
@@ -287,7 +298,7 @@ fn close_step<S: Serializer>(site: &Site<'_>, mut step: Step<S>) -> Outcome<S> {
         && let Some(out) = outlet.take_unused()
     {
         step.level.retire(site);
-        return Made::empty_map().write(site, out).map(Pass::Done);
+        return done(Made::empty_map().write(site, out));
     }
     step.close(site)
 }

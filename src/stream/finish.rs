@@ -57,7 +57,7 @@ impl Made {
             }
             Self::Parsed(value) => (value, place.holding(human_readable)),
         };
-        Site::new(&place, site.depth, type_name::<Value>).hold(&Typed(&value))
+        Site::new(&place, site.depth, type_name::<Value>).hold(&value)
     }
 }
 
@@ -84,18 +84,32 @@ pub(super) struct StandIn<'a> {
 
 impl StandIn<'_> {
     pub(super) fn make(&self, human_readable: bool) -> Result<Buffer> {
-        let Self { plan, source, site } = *self;
-        match plan.fate() {
+        match self.plan.fate() {
             Fate::Dropped => Ok(Buffer::None),
             Fate::Masked => Ok(Buffer::Field(REDACTED)),
-            Fate::Kept if plan.hits.effects.has(Effects::TRANSFORM) => {
-                let value = site.at(&site.place.hooking()).hold(source)?.into_value()?;
-                let value = transform(site.place, &plan.hits, value)?;
-                Made::Hooked(value).into_buffer(&site, human_readable)
+            Fate::Kept => {
+                let place = self.place(human_readable);
+                let site = self.site.at(place.as_ref().unwrap_or(self.site.place));
+                self.transform(site.hold(self.source), human_readable)
             }
-            Fate::Kept if site.place.scope.held => site.hold(source),
-            Fate::Kept => site.at(&site.place.holding(human_readable)).hold(source),
         }
+    }
+
+    /// The place at which to hold the source, if that is not the site's own.
+    fn place(&self, human_readable: bool) -> Option<Place> {
+        let place = self.site.place;
+        if self.plan.hits.effects.has(Effects::TRANSFORM) {
+            return Some(place.hooking());
+        }
+        (!place.scope.held).then(|| place.holding(human_readable))
+    }
+
+    fn transform(&self, held: Result<Buffer>, human_readable: bool) -> Result<Buffer> {
+        if !self.plan.hits.effects.has(Effects::TRANSFORM) {
+            return held;
+        }
+        let value = transform(self.site.place, &self.plan.hits, held?.into_value()?)?;
+        Made::Hooked(value).into_buffer(&self.site, human_readable)
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::buffer::{Buffer, Kind};
 use super::computed::Prepared;
+use super::filter::Pass;
 use super::label::Label;
 use super::place::Place;
 use super::plan::{Judged, Plan, note_change};
@@ -25,8 +26,12 @@ pub(super) struct Level {
     /// How many items the source has given.
     pub(super) position: usize,
     pub(super) tally: Tally,
-    /// What the tally must come to, if the format relies on it.
-    pub(super) promised: Option<Tally>,
+    /// The length that was announced, if `is_promised`.
+    pub(super) announced: usize,
+    /// Whether the format relies on that length.
+    pub(super) is_promised: bool,
+    /// Whether this pass only counts the parts.
+    pub(super) only_counts: bool,
     pub(super) human_readable: bool,
     /// Only where the container needs more than that. Then every part gets a plan.
     pub(super) extra: Option<Box<Extra>>,
@@ -126,7 +131,9 @@ impl Level {
             busy,
             position: 0,
             tally: Tally::default(),
-            promised: None,
+            announced: 0,
+            is_promised: false,
+            only_counts: false,
             human_readable,
             extra: None,
         }
@@ -165,17 +172,19 @@ impl Level {
         site: &Site<'_>,
         label: Label<'_>,
         source: &dyn Source,
-    ) -> Result<Plan> {
+        plan: &mut Plan,
+    ) -> Result<()> {
         let place = self.place(site);
         if self.is_transparent() {
-            return Ok(Plan::stay(place));
+            *plan = Plan::stay(place);
+            return Ok(());
         }
-        let mut plan = Plan::select(place, label);
-        if label.name().is_some() && !self.is_variant_step() && !self.is_full() {
-            let owner = self.extra.as_ref().and_then(|extra| extra.owner);
-            plan.judge(place, Judged { label, owner, depth: self.depth, source })?;
+        plan.select(place, label);
+        if label.name().is_none() || self.is_variant_step() || self.is_full() {
+            return Ok(());
         }
-        Ok(plan)
+        let owner = self.extra.as_ref().and_then(|extra| extra.owner);
+        plan.judge(place, Judged { label, owner, depth: self.depth, source })
     }
 
     pub(super) fn is_transparent(&self) -> bool {
@@ -222,26 +231,13 @@ impl Level {
         Ok(new_name)
     }
 
-    /// The site of a part, at `place` if that is not the container's own.
-    pub(super) fn inner_site<'a>(
-        &'a self,
-        site: &Site<'a>,
-        place: Option<&'a Place>,
-        type_name: TypeName,
-    ) -> Site<'a> {
-        let owner = self
-            .extra
-            .as_ref()
-            .and_then(|extra| extra.owner.as_ref())
-            .filter(|_| self.is_variant_step());
-        Site { owner, ..Site::new(place.unwrap_or(self.place(site)), self.depth, type_name) }
-    }
-
-    pub(super) fn hold(&mut self, label: Label<'_>, value: Buffer) {
+    pub(super) fn hold(&mut self, label: Label<'_>, value: Result<Buffer>) -> Result<()> {
+        let value = value?;
         if let Some(extra) = &mut self.extra {
             extra.keys.extend(label.to_key());
             extra.values.push(value);
         }
+        Ok(())
     }
 
     /// The next computed field that follows the member `anchor`, or with `None` any that is left.
@@ -266,9 +262,7 @@ impl Level {
         may_have_rows: bool,
     ) -> bool {
         let run = &site.place.run;
-        if site.survey.is_some() || self.promised.is_none() {
-            self.tally.iterators = self.tally.iterators.wrapping_add(may_have_rows.into());
-        }
+        self.tally.iterators = self.tally.iterators.wrapping_add(may_have_rows.into());
         // The stand-in has another type, so a selector for this one would miss it.
         let is_selected = || matches!(Origin::of(source), Origin::Named(name) if run.rules().matcher.has_type(name));
         run.output.enters_once && !(run.rules().matcher.has_types() && is_selected())
@@ -283,16 +277,40 @@ impl Level {
         label.filter(|_| !self.is_transparent()).map(Label::segment).into_iter().chain(variant)
     }
 
-    /// Notes that an error comes up through the part at `label`.
+    /// Notes that `error` comes up through the part at `label`.
     #[cold]
     #[inline(never)]
-    pub(super) fn unwind(&self, site: &Site<'_>, label: Label<'_>) {
-        self.segments(Some(label)).for_each(|segment| site.place.run.unwind(segment));
+    pub(super) fn unwind<E>(&self, site: &Site<'_>, label: Label<'_>, error: E) -> E {
+        for segment in self.segments(Some(label)) {
+            site.place.run.unwind(segment);
+        }
+        error
+    }
+
+    /// Raises the engine's own `error`, at the part at `label` or at the container.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn fail<E: serde::ser::Error>(
+        &self,
+        site: &Site<'_>,
+        label: Option<Label<'_>>,
+        error: Error,
+    ) -> E {
+        site.raise(self.segments(label).fold(error, Error::within))
     }
 
     #[inline]
-    pub(super) fn keeps_promise(&self) -> bool {
-        self.promised.is_none_or(|promised| promised == self.tally)
+    pub(super) fn keeps_promise(&self, site: &Site<'_>) -> bool {
+        !self.is_promised
+            || self.announced == self.tally.kept
+                && site.survey.is_none_or(|survey| survey.tally.iterators == self.tally.iterators)
+    }
+
+    /// Ends a first pass, and leaves what it found for the second.
+    #[inline]
+    pub(super) fn again<S: serde::Serializer>(self, site: &Site<'_>, out: S) -> Pass<S> {
+        site.place.run.first_pass.set(Some(self));
+        Pass::Again(out)
     }
 
     #[cold]

@@ -18,6 +18,7 @@ mod level;
 mod look;
 mod open;
 mod outlet;
+mod part;
 mod place;
 mod plan;
 mod replay;

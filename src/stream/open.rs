@@ -2,7 +2,7 @@
 
 use super::buffer::Kind;
 use super::label::Label;
-use super::level::{Ending, Extra, Level, Tally};
+use super::level::{Ending, Extra, Level};
 use super::place::{Place, Shortcuts};
 use super::plan::{Fate, Plan, note_change};
 use super::run::Lengths;
@@ -17,10 +17,8 @@ use crate::type_name::Origin;
 pub(super) enum Route {
     /// As they come, after announcing this length.
     Direct(Option<usize>),
-    /// Not yet: this pass only counts them.
-    Count,
-    /// As the level's `Ending` says.
-    Deferred,
+    /// Not in this pass, which counts or holds them.
+    Waiting,
 }
 
 impl Level {
@@ -40,8 +38,7 @@ impl Level {
         if !(is_simple && shortcuts.plain_containers) {
             return Self::open_with_care(site, kind, len, human_readable);
         }
-        let mut level =
-            Self::new(site.depth.in_container()?, busy(shortcuts, kind), human_readable);
+        let mut level = Self::new(site.in_container()?, busy(shortcuts, kind), human_readable);
         let route = level.announce(site, kind, len, may_shrink(shortcuts, kind), 0);
         Ok((level, route))
     }
@@ -54,7 +51,7 @@ impl Level {
         human_readable: bool,
     ) -> Result<Self> {
         // The fields' own map is the variant's one container.
-        let depth = if is_fields { site.depth } else { site.depth.in_container()? };
+        let depth = if is_fields { site.depth } else { site.in_container()? };
         let mut extra = Extra::new(&site.place.run);
         extra.kind = Kind::VariantStep(id);
         extra.place = at_type(site, site.place, [id.enum_name]);
@@ -69,7 +66,7 @@ impl Level {
         len: Option<usize>,
         human_readable: bool,
     ) -> Result<(Self, Route)> {
-        let mut level = Self::new(site.depth.in_container()?, u64::MAX, human_readable);
+        let mut level = Self::new(site.in_container()?, u64::MAX, human_readable);
         let mut extra = Extra::new(&site.place.run);
         extra.kind = kind;
         match kind.type_name().filter(|name| protocol::is_private(name)) {
@@ -87,9 +84,10 @@ impl Level {
                 if !held && len.is_some() && place.run.output.lengths == Lengths::Counted =>
             {
                 extra.ending = Ending::Release;
-                Route::Count
+                level.only_counts = true;
+                Route::Waiting
             }
-            _ => Route::Deferred,
+            _ => Route::Waiting,
         };
         level.extra = Some(extra);
         Ok((level, route))
@@ -111,14 +109,16 @@ impl Level {
             Lengths::NeverZero => Route::Direct(Some(hint.max(1))),
             _ if !may_shrink && added == 0 => {
                 // Text formats ignore a false length, but for zero; and so they do without a policy.
-                let relied_on = hint == 0 || !self.human_readable;
-                self.promised = relied_on.then_some(Tally { kept: hint, iterators: 0 });
+                (self.announced, self.is_promised) = (hint, hint == 0 || !self.human_readable);
                 Route::Direct(len)
             }
             Lengths::Counted => match site.survey {
-                None => Route::Count,
+                None => {
+                    self.only_counts = true;
+                    Route::Waiting
+                }
                 Some(survey) => {
-                    self.promised = Some(survey.tally);
+                    (self.announced, self.is_promised) = (survey.tally.kept, true);
                     Route::Direct(Some(survey.tally.kept))
                 }
             },
@@ -197,7 +197,8 @@ impl Extra {
 
     fn enter_variant(&mut self, site: &Site<'_>, id: VariantId) -> Result<()> {
         let outer = self.place.as_ref().unwrap_or(site.place);
-        let mut plan = Plan::select(outer, Label::Field(id.name));
+        let mut plan = Plan::default();
+        plan.select(outer, Label::Field(id.name));
         self.variant = Some(id.name);
         self.ending = match plan
             .conclude(outer, outer.steps + 1)

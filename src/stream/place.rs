@@ -50,13 +50,21 @@ pub(super) struct Shortcuts {
     /// The `name_bit` of every member that needs a plan.
     pub(super) busy_names: u64,
     pub(super) busy_items: bool,
-    /// Whether a member that needs no plan is still dropped if it is `None`.
-    pub(super) drops_none: bool,
+    pub(super) idle: Idle,
     pub(super) may_drop_members: bool,
     pub(super) may_drop_items: bool,
     /// Whether no rule depends on the kind or the name of a container here.
     pub(super) plain_containers: bool,
     pub(super) plain_newtypes: bool,
+}
+
+/// What becomes of a member that needs no plan.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Idle {
+    Pass,
+    PassUnlessNone,
+    /// It lies off every included path.
+    Skip,
 }
 
 impl Place {
@@ -169,6 +177,13 @@ impl Shortcuts {
         let judged = scope.judges && (settings.exclude_empty || by_owner);
         let watched = scope.guards || scope.picks || scope.selects && run.tracks_path;
         let busy = !included || state.narrows || tags || watched;
+        let strays_are_out = !(included || watched || matcher.includes_anywhere())
+            && !state.below_any.has(Effects::INCLUDE);
+        let idle = match (strays_are_out, drops_none) {
+            (true, _) => Idle::Skip,
+            (_, true) => Idle::PassUnlessNone,
+            _ => Idle::Pass,
+        };
 
         let renames = scope.selects && settings.rename_all.is_some()
             || (state.on_members | tag_effects).has(Effects::RENAME);
@@ -183,9 +198,13 @@ impl Shortcuts {
         let may_drop =
             |effects: Effects| !included || (effects | tag_effects).has(Effects::EXCLUDE);
         Self {
-            busy_names: if busy || judged { u64::MAX } else { state.name_bits },
+            busy_names: if (busy || judged) && !strays_are_out {
+                u64::MAX
+            } else {
+                state.name_bits
+            },
             busy_items: busy || state.takes_items,
-            drops_none,
+            idle,
             may_drop_members: may_drop(state.on_members) || drops_none || judged,
             may_drop_items: may_drop(state.on_items),
             plain_containers: !(reshapes || types || scope.held || scope.shortens),

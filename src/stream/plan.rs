@@ -45,25 +45,23 @@ impl Plan {
     }
 
     /// Step 1, as far as the path can tell.
-    pub(super) fn select(place: &Place, label: Label<'_>) -> Self {
-        let mut plan = Self::stay(place);
+    pub(super) fn select(&mut self, place: &Place, label: Label<'_>) {
         let matcher = &place.rules().matcher;
-        plan.state = match label {
-            Label::Item(position) => matcher.item(&place.state, position, &mut plan.hits),
+        self.state = match label {
+            Label::Item(position) => matcher.item(&place.state, position, &mut self.hits),
             Label::Field(name) | Label::Entry { text: name, .. } => {
-                matcher.member(&place.state, name, &mut plan.hits)
+                matcher.member(&place.state, name, &mut self.hits)
             }
         };
-        plan.included |= plan.hits.effects.has(Effects::INCLUDE);
-        let below = plan.state.as_ref().unwrap_or(&place.state).below;
-        if !plan.included && !below.has(Effects::INCLUDE) && !matcher.includes_anywhere() {
-            plan.dropped_by = Some("include");
+        self.included = place.included || self.hits.effects.has(Effects::INCLUDE);
+        let below = self.state.as_ref().unwrap_or(&place.state).below;
+        if !self.included && !below.has(Effects::INCLUDE) && !matcher.includes_anywhere() {
+            self.dropped_by = Some("include");
         }
         if place.scope.picks && label.name() != Some(&place.run.picked.borrow()) {
-            plan.dropped_by = Some("this.get");
+            self.dropped_by = Some("this.get");
         }
         Self::track(place, label);
-        plan
     }
 
     /// Makes `label` the last step of the path that rules and reports see.

@@ -3,8 +3,9 @@
 use std::cell::{Cell, RefCell};
 
 use super::buffer::Buffer;
-use super::level::Extra;
+use super::level::{Extra, Level};
 use crate::error::{Error, Result};
+use crate::limits;
 use crate::path::{Path, Segment};
 use crate::policy::{Audit, Policy, Rules};
 
@@ -70,6 +71,10 @@ pub(super) struct Run {
     pub(super) audit: Option<RefCell<Audit>>,
     /// Passes a finished buffer to the `Builder` without a copy.
     pub(super) handover: Cell<Option<Buffer>>,
+    /// Passes the level of a first pass to the second, which keeps every result small.
+    pub(super) first_pass: Cell<Option<Level>>,
+    /// Where the stack stood at the start.
+    stack_start: usize,
     /// The field that `This::get` is after.
     pub(super) picked: RefCell<String>,
     /// Allocations to use again, so that there is none for each field.
@@ -89,6 +94,8 @@ impl Run {
             failure: Cell::default(),
             trail: RefCell::default(),
             handover: Cell::default(),
+            first_pass: Cell::default(),
+            stack_start: limits::stack_position(),
             picked: RefCell::default(),
             spare_text: Cell::default(),
             spare_extras: RefCell::default(),
@@ -98,6 +105,13 @@ impl Run {
     #[inline]
     pub(super) fn rules(&self) -> &Rules {
         self.policy.rules()
+    }
+
+    /// The limit on nesting counts levels, but their frames are the user's and the format's too.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn check_stack(&self) -> Result<()> {
+        self.rules().depth().check_stack(self.stack_start)
     }
 
     /// Makes `segment` the step that follows the first `depth` steps of the path.

@@ -12,9 +12,11 @@ use super::level::Level;
 use super::look::{Head, Want, look};
 use super::place::Place;
 use crate::error::{Error, Result};
+use crate::forward::attempt;
 use crate::limits::Depth;
 use crate::policy::Owner;
 use crate::type_name::TypeName;
+use crate::value::Value;
 
 /// All that the engine knows about a value before the value speaks.
 #[derive(Clone, Copy)]
@@ -46,10 +48,22 @@ impl<'a> Site<'a> {
         Site { place, survey: None, ..*self }
     }
 
-    /// The site of the `T` inside `Some` or a newtype.
+    /// What is left of the depth inside a container that stands here.
     #[inline]
-    pub(super) fn wrapped<T: ?Sized>(&self) -> Result<Self> {
-        Ok(Self::new(self.place, self.depth.in_wrapper()?, type_name::<T>))
+    pub(super) fn in_container(&self) -> Result<Depth> {
+        if self.depth.is_checkpoint(true) {
+            self.place.run.check_stack()?;
+        }
+        self.depth.in_container()
+    }
+
+    /// The site of the value inside `Some` or a newtype.
+    #[inline]
+    pub(super) fn wrapped(&self, type_name: TypeName) -> Result<Self> {
+        if self.depth.is_checkpoint(false) {
+            self.place.run.check_stack()?;
+        }
+        Ok(Self::new(self.place, self.depth.in_wrapper()?, type_name))
     }
 
     #[inline]
@@ -79,16 +93,14 @@ impl<'a, T: Serialize + ?Sized> Child<'a, T> {
 
     /// The first pass has returned by now, so a `Mutex` in the value is free again.
     #[inline(never)]
-    fn second_pass<S: Serializer>(&self, out: S, first: Level) -> Result<S::Ok, S::Error> {
-        let site = &self.site;
-        let survey =
-            Survey::of(first, site, &Typed(self.value)).map_err(|error| site.raise(error))?;
-        match self
-            .value
-            .serialize(Filter { out, site: &Site { survey: Some(&survey), ..*site } })?
-        {
-            Pass::Done(ok) => Ok(ok),
-            Pass::Again(..) => Err(site.raise(Level::changed())),
+    fn second_pass<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let survey = Survey::of(&self.site, &Typed(self.value));
+        let survey = attempt!(survey, |error| self.site.raise(error));
+        let site = &Site { survey: Some(&survey), ..self.site };
+        match self.value.serialize(Filter { out, site }) {
+            Ok(Pass::Done(ok)) => Ok(ok),
+            Ok(Pass::Again(_)) => Err(site.raise(Level::changed())),
+            Err(error) => Err(error),
         }
     }
 }
@@ -96,9 +108,10 @@ impl<'a, T: Serialize + ?Sized> Child<'a, T> {
 impl<T: Serialize + ?Sized> Serialize for Child<'_, T> {
     #[inline]
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match self.value.serialize(Filter { out, site: &self.site })? {
-            Pass::Done(ok) => Ok(ok),
-            Pass::Again(out, first) => self.second_pass(out, first),
+        match self.value.serialize(Filter { out, site: &self.site }) {
+            Ok(Pass::Done(ok)) => Ok(ok),
+            Ok(Pass::Again(out)) => self.second_pass(out),
+            Err(error) => Err(error),
         }
     }
 }
@@ -127,5 +140,19 @@ impl<T: Serialize + ?Sized> Source for Typed<'_, T> {
 
     fn build(&self, site: Site<'_>) -> Result<Buffer> {
         Child::new(self.0, site).serialize(Builder(site.place))
+    }
+}
+
+impl Source for Value {
+    fn type_name(&self) -> TypeName {
+        type_name::<Self>
+    }
+
+    fn look(&self, want: Want, on_tag: &mut dyn FnMut(&'static str) -> bool) -> Result<Head> {
+        Typed(self).look(want, on_tag)
+    }
+
+    fn build(&self, site: Site<'_>) -> Result<Buffer> {
+        Typed(self).build(site)
     }
 }

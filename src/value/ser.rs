@@ -76,7 +76,9 @@ impl Serialize for Bytes {
 impl Serialize for List {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let mut list = attempt!(out.serialize_seq(Some(self.len())));
-        for item in self { attempt!(list.serialize_element(item)); }
+        for item in self {
+            attempt!(list.serialize_element(item));
+        }
         list.end()
     }
 }
@@ -84,7 +86,9 @@ impl Serialize for List {
 impl Serialize for Tuple {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let mut tuple = attempt!(out.serialize_tuple(self.len()));
-        for item in self { attempt!(tuple.serialize_element(item)); }
+        for item in self {
+            attempt!(tuple.serialize_element(item));
+        }
         tuple.end()
     }
 }
@@ -106,7 +110,9 @@ impl Serialize for Record {
             },
             (_, items) => {
                 let mut record = attempt!(out.serialize_tuple_struct(name, items.len()));
-                for item in items { attempt!(record.serialize_field(item)); }
+                for item in items {
+                    attempt!(record.serialize_field(item));
+                }
                 record.end()
             }
         }
@@ -120,7 +126,9 @@ impl Serialize for Dict {
             && let Some(fields) = self.static_fields()
         {
             let mut private = attempt!(out.serialize_struct(name, self.len()));
-            for (key, value) in fields { attempt!(private.serialize_field(key, value)); }
+            for (key, value) in fields {
+                attempt!(private.serialize_field(key, value));
+            }
             return private.end();
         }
         serialize_as_struct(out, self.struct_name(), &Entries(self))
@@ -176,14 +184,18 @@ impl Serialize for Variant {
             Payload::Tuple(items) => {
                 let mut variant =
                     attempt!(out.serialize_tuple_variant(enum_name, index, name, items.len()));
-                for item in items { attempt!(variant.serialize_field(item)); }
+                for item in items {
+                    attempt!(variant.serialize_field(item));
+                }
                 variant.end()
             }
             Payload::Struct(dict) => match dict.static_fields() {
                 Some(fields) => {
                     let mut variant =
                         attempt!(out.serialize_struct_variant(enum_name, index, name, dict.len()));
-                    for (key, value) in fields { attempt!(variant.serialize_field(key, value)); }
+                    for (key, value) in fields {
+                        attempt!(variant.serialize_field(key, value));
+                    }
                     variant.end()
                 }
                 None => out.serialize_newtype_variant(enum_name, index, name, &VariantFields(dict)),

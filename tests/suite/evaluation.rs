@@ -7,7 +7,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use asdict::{Policy, PolicyBuilder};
 use serde::Serialize;
 
-use crate::support::{stacked, Counted, Fails, Panics, SplitMap, hold, json, map, policy, serializes, tree};
+use crate::support::{
+    Counted, Fails, Panics, SplitMap, hold, json, map, policy, serializes, stacked, tree,
+};
 
 #[derive(Serialize)]
 struct Job<T> {

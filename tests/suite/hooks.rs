@@ -280,7 +280,7 @@ fn a_hook_that_fails_or_panics_leaves_the_policy_usable() {
     }
     let hooks = [
         (policy().transform("**.n", |n| trip(&n)), "item.n"),
-        (policy().dict_factory_for("Inner", |fields| trip(&fields["n"])), "item"),
+        (policy().dict_factory_for("Inner", |fields| trip(&fields["N"])), "item"),
         (policy().computed("Inner", "m", |this| trip(&this.get("n")?)), "item.m"),
         (
             policy().rule(|field: &asdict::Field<'_>| {

@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex};
 use asdict::{Action, Case, Error, ErrorKind, Field, Policy, Value, dict};
 use serde::Serialize;
 
-use crate::support::{stacked, 
+use crate::support::{
     Cell2, Fails, SplitMap, Struct, assert_error, failure, hold, json, map, policy, serializes,
-    tree,
+    stacked, tree,
 };
 
 #[derive(Serialize)]
@@ -421,7 +421,10 @@ fn each_role_has_its_view_and_a_client_can_only_narrow_it() {
     assert_eq!(admin.to_json(&ACCOUNT).unwrap(), r#"{"id":1,"auth":{"user":"ada"},"balance":9}"#);
     assert_eq!(merchant.to_json(&ACCOUNT).unwrap(), r#"{"id":1,"auth":{"user":"ada"}}"#);
     assert_eq!(merchant.to_tuple(&ACCOUNT).unwrap().to_string(), "(1, ('ada',))");
-    assert_eq!(stacked(policy().include("id, balance"), merchant.to_builder(), &ACCOUNT), r#"{"id":1}"#);
+    assert_eq!(
+        stacked(policy().include("id, balance"), merchant.to_builder(), &ACCOUNT),
+        r#"{"id":1}"#
+    );
 }
 
 #[test]

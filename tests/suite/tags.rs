@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::support::{stacked, Holder, Panics, hold, json, map, policy, tree};
+use crate::support::{Holder, Panics, hold, json, map, policy, stacked, tree};
 
 asdict::tag! {
     fn staff_only = ["staff", "pii"];
@@ -119,10 +119,7 @@ fn a_tag_on_a_flattened_field_goes_to_each_of_its_members() {
 #[test]
 fn a_tag_survives_an_inner_policy() {
     for inner in [policy(), policy().sort_keys()] {
-        assert_eq!(
-            stacked(policy().exclude("#pii"), inner, &ADA),
-            r#"{"name":"Ada"}"#
-        );
+        assert_eq!(stacked(policy().exclude("#pii"), inner, &ADA), r#"{"name":"Ada"}"#);
     }
 }
 

@@ -29,7 +29,11 @@ pub(crate) fn json(builder: PolicyBuilder, value: &impl Serialize) -> String {
 /// The JSON of `value` under `inner` and then `outer`. Each stacked route takes long to compile,
 /// so this tries only one.
 #[track_caller]
-pub(crate) fn stacked(outer: PolicyBuilder, inner: PolicyBuilder, value: &impl Serialize) -> String {
+pub(crate) fn stacked(
+    outer: PolicyBuilder,
+    inner: PolicyBuilder,
+    value: &impl Serialize,
+) -> String {
     outer.build().unwrap().to_json(&inner.build().unwrap().apply(value)).unwrap()
 }
 
