@@ -38,7 +38,7 @@ macro_rules! compound {
             type Ok = $ok;
             type Error = $error;
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn serialize_field<T>(&mut self, name: &'static str, value: &T) -> Result<(), $error>
             where
                 T: serde::Serialize + ?Sized,
@@ -51,7 +51,7 @@ macro_rules! compound {
                 self.skipped(name)
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn end(self) -> Result<$ok, $error> {
                 self.finish()
             }
@@ -62,12 +62,12 @@ macro_rules! compound {
             type Ok = $ok;
             type Error = $error;
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn $method<T: serde::Serialize + ?Sized>(&mut self, value: &T) -> Result<(), $error> {
                 self.item(value)
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn end(self) -> Result<$ok, $error> {
                 self.finish()
             }

@@ -103,13 +103,24 @@ pub(crate) fn is_field_name(key: &str) -> bool {
 }
 
 /// Whether this is one of std's collections, which can be serialized any number of times.
-#[inline]
+#[inline(always)]
 pub(crate) fn is_std_collection(name: &str) -> bool {
     let name = name.strip_prefix('&').unwrap_or(name);
     name.starts_with('[')
         || name.starts_with("alloc::vec::Vec<")
         || name.starts_with("alloc::collections::")
         || name.starts_with("std::collections::")
+}
+
+/// Whether this is an integer, a `bool` or a string, perhaps in an `Option`, which the engine
+/// would hand on untouched. For a given type, the compiler works it out.
+#[inline(always)]
+pub(crate) fn is_std_leaf(name: &str) -> bool {
+    let name = name.strip_prefix('&').unwrap_or(name);
+    let inside = name.strip_prefix("core::option::Option<").and_then(|rest| rest.strip_suffix('>'));
+    let name = inside.unwrap_or(name);
+    matches!(name, "str" | "&str" | "alloc::string::String" | "bool" | "()")
+        || matches!(name, "u8" | "u16" | "u32" | "u64" | "usize" | "i8" | "i16" | "i32" | "i64")
 }
 
 fn is_path_char(c: char) -> bool {

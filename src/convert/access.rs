@@ -1,5 +1,7 @@
 //! Hands a container's parts to a visitor, and notes where a failure happened.
 
+use std::borrow::Borrow;
+
 use serde::de::value::{BorrowedStrDeserializer, StrDeserializer};
 use serde::de::{
     Deserialize, DeserializeSeed, Deserializer, EnumAccess, Error as _, MapAccess, SeqAccess,
@@ -19,7 +21,7 @@ pub(super) fn visit_items<'de, N: Node<'de>, V: Visitor<'de>>(
     visitor: V,
 ) -> Result<V::Value> {
     let depth = reader.depth.in_container()?;
-    let mut items = Items::<N> { rest: reader.node.into_items(), taken: 0, depth };
+    let mut items = Items { rest: reader.node.into_items(), taken: 0, depth };
     let value = visitor.visit_seq(&mut items)?;
     finished(items.taken, items.rest.len()).map(|()| value)
 }
@@ -30,7 +32,7 @@ pub(super) fn visit_entries<'de, N: Node<'de>, V: Visitor<'de>>(
     visitor: V,
 ) -> Result<V::Value> {
     let depth = reader.depth.in_container()?;
-    let mut entries = Entries::<N> { rest: reader.node.into_entries(), current: None, depth };
+    let mut entries = Entries { rest: reader.node.into_entries(), current: None, depth };
     let len = entries.rest.len();
     let value = visitor.visit_map(&mut entries)?;
     finished(len - entries.rest.len(), entries.rest.len()).map(|()| value)
@@ -46,13 +48,13 @@ fn finished(taken: usize, left: usize) -> Result<()> {
     if left == 0 { Ok(()) } else { Err(too_long(taken, left)) }
 }
 
-struct Items<'de, N: Node<'de>> {
-    rest: N::Items,
+struct Items<I> {
+    rest: I,
     taken: usize,
     depth: Depth,
 }
 
-impl<'de, N: Node<'de>> SeqAccess<'de> for Items<'de, N> {
+impl<'de, I: ExactSizeIterator<Item: Node<'de>>> SeqAccess<'de> for Items<I> {
     type Error = Error;
 
     #[inline]
@@ -65,14 +67,15 @@ impl<'de, N: Node<'de>> SeqAccess<'de> for Items<'de, N> {
         }
     }
 
+    #[inline]
     fn size_hint(&self) -> Option<usize> {
         Some(self.rest.len())
     }
 }
 
-struct Entries<'de, N: Node<'de>> {
-    rest: N::Entries,
-    current: Option<(N, N)>,
+struct Entries<I: Iterator> {
+    rest: I,
+    current: Option<I::Item>,
     depth: Depth,
 }
 
@@ -81,14 +84,19 @@ fn at_key(error: Error, key: &Value) -> Error {
     error.within_member(&key.key_text())
 }
 
-impl<'de, N: Node<'de>> MapAccess<'de> for Entries<'de, N> {
+impl<'de, K, N, I> MapAccess<'de> for Entries<I>
+where
+    K: Node<'de> + Copy,
+    N: Node<'de>,
+    I: ExactSizeIterator<Item = (K, N)>,
+{
     type Error = Error;
 
     #[inline]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         self.current = self.rest.next();
         let Some((key, _)) = &self.current else { return Ok(None) };
-        match seed.deserialize(Reader { node: key.clone(), depth: self.depth, is_key: true }) {
+        match seed.deserialize(Reader { node: *key, depth: self.depth, is_key: true }) {
             Ok(key) => Ok(Some(key)),
             Err(error) => Err(at_key(error.without_path(), key.borrow())),
         }

@@ -5,12 +5,12 @@ use serde::ser::SerializeMap;
 
 use super::tree::{Destination, Return, Tree};
 use crate::error::{Error, Result};
-use crate::forward::compound;
+use crate::forward::{attempt, compound};
 use crate::limits::{self, Depth};
 use crate::path::Segment;
 use crate::protocol::{self, VariantId};
 use crate::value::dict::{FieldsBuilder, MapBuilder};
-use crate::value::{List, Record, Tuple, Value, Variant, unwrap_private_struct};
+use crate::value::{Dict, List, Record, Tuple, Value, Variant, unwrap_private_struct};
 
 /// What positional items become.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +23,7 @@ pub(crate) enum Shape {
 
 impl Shape {
     /// The vector to push the items onto.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn start(self, capacity: usize) -> Vec<Value> {
         match self {
             Self::Record(name) => Record::slots(name, capacity),
@@ -31,7 +31,7 @@ impl Shape {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn finish(self, items: Vec<Value>) -> Value {
         match self {
             Self::List => List::from_vec(items).into(),
@@ -50,18 +50,19 @@ pub(crate) struct Items<D> {
 }
 
 impl<D: Destination> Items<D> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(to: D, depth: Depth, shape: Shape, capacity: usize) -> Self {
         Self { to, depth, shape, items: shape.start(capacity) }
     }
 
     #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        Tree::write(&mut self.items, self.depth, value)
-            .map_err(|error| item_failed(error, self.shape, self.items.len()))
+        let written = Tree::write(&mut self.items, self.depth, value);
+        attempt!(written, |error| item_failed(error, self.shape, self.items.len()));
+        Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(self) -> Result<D::Ok> {
         Ok(self.to.put(self.shape.finish(self.items)))
     }
@@ -88,7 +89,7 @@ pub(crate) struct Fields<D> {
 }
 
 impl<D: Destination> Fields<D> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(
         to: D,
         depth: Depth,
@@ -100,10 +101,11 @@ impl<D: Destination> Fields<D> {
         Self { to, depth, variant, is_private: protocol::is_private(name), fields }
     }
 
-    #[inline]
+    #[inline(always)]
     fn field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
-        Tree::write(self.fields.start_field(name), self.depth, value)
-            .map_err(|error| self.failed(error, name))
+        let written = Tree::write(self.fields.start_field(name), self.depth, value);
+        attempt!(written, |error| self.failed(error, name));
+        Ok(())
     }
 
     #[cold]
@@ -120,14 +122,22 @@ impl<D: Destination> Fields<D> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(self) -> Result<D::Ok> {
         let fields = self.fields.finish();
-        Ok(match self.variant {
-            Some(id) => self.to.put(Variant::with_fields(id, fields.into()).into()),
-            None if self.is_private => self.to.put(unwrap_private_struct(fields)?),
-            None => self.to.put(fields.into()),
-        })
+        if self.variant.is_none() && !self.is_private {
+            return Ok(self.to.put(fields.into()));
+        }
+        Ok(self.to.put(special_fields(self.variant, fields)?))
+    }
+}
+
+/// The value of a struct variant, or else of a format's private struct.
+#[inline(never)]
+fn special_fields(variant: Option<VariantId>, fields: Dict) -> Result<Value> {
+    match variant {
+        Some(id) => Ok(Variant::with_fields(id, fields.into()).into()),
+        None => unwrap_private_struct(fields),
     }
 }
 

@@ -175,6 +175,9 @@ impl<'de, N: Node<'de>> Deserializer<'de> for Reader<N> {
 
     #[inline]
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if let Value::Float(Float(Precision::Double(number))) = self.value() {
+            return visitor.visit_f64(*number);
+        }
         match self.value().as_f64() {
             Some(number) => visitor.visit_f64(number),
             None => self.scalar(visitor),
@@ -294,10 +297,27 @@ impl<'de, N: Node<'de>> Deserializer<'de> for Reader<N> {
     }
 }
 
+/// A value that reading starts at.
+trait Root<'de> {
+    fn node(&mut self) -> impl Node<'de>;
+}
+
+impl<'de> Root<'de> for Value {
+    fn node(&mut self) -> impl Node<'de> {
+        self
+    }
+}
+
+impl<'de> Root<'de> for &'de Value {
+    fn node(&mut self) -> impl Node<'de> {
+        *self
+    }
+}
+
 macro_rules! start_reading {
     ($($method:ident($($argument:ident: $type:ty),*))*) => {$(
-        fn $method<V: Visitor<'de>>(self, $($argument: $type,)* visitor: V) -> Result<V::Value> {
-            Reader::new(self, Depth::DEFAULT).$method($($argument,)* visitor)
+        fn $method<V: Visitor<'de>>(mut self, $($argument: $type,)* visitor: V) -> Result<V::Value> {
+            Reader::new(Root::node(&mut self), Depth::DEFAULT).$method($($argument,)* visitor)
         }
     )*};
 }

@@ -10,7 +10,7 @@ use crate::forward::each_primitive;
 use crate::limits::{self, Depth};
 use crate::protocol::{self, NAMED_MAP, VariantId};
 use crate::type_name::{Origin, TypeName, is_variant_fields};
-use crate::value::{Bytes, Record, Str, Value, Variant};
+use crate::value::{Bytes, Record, Str, Value, Variant, push};
 
 /// Where a finished value goes.
 pub(crate) trait Destination {
@@ -35,9 +35,9 @@ impl Destination for Return {
 impl Destination for &mut Vec<Value> {
     type Ok = ();
 
-    #[inline]
+    #[inline(always)]
     fn put(self, value: Value) {
-        self.push(value);
+        push(self, value);
     }
 }
 
@@ -63,7 +63,7 @@ impl<D: Destination> Tree<D> {
         Ok(self.to.put(value.into()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn items(self, shape: Shape, len: Option<usize>) -> Result<Items<D>> {
         Ok(Items::new(self.to, self.depth.in_container()?, shape, limits::capacity(len)))
     }
@@ -164,17 +164,17 @@ impl<D: Destination> Serializer for Tree<D> {
         self.put(newtype_variant(id, is_fields, payload))
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_seq(self, len: Option<usize>) -> Result<Items<D>> {
         self.items(Shape::List, len)
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_tuple(self, len: usize) -> Result<Items<D>> {
         self.items(Shape::Tuple, Some(len))
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_tuple_struct(self, name: &'static str, len: usize) -> Result<Items<D>> {
         self.items(Shape::Record(name), Some(len))
     }
@@ -206,7 +206,7 @@ impl<D: Destination> Serializer for Tree<D> {
         map.end()
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_struct(self, name: &'static str, len: usize) -> Result<Fields<D>> {
         Ok(Fields::new(self.to, self.depth.in_container()?, name, None, len))
     }

@@ -17,20 +17,17 @@
 mod options;
 mod write;
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 
 use serde::Serialize;
 use serde_json::ser::{CompactFormatter, PrettyFormatter};
 
 pub use self::options::{Keys, NonFinite};
-use self::write::{into_string, write_json};
+use self::write::{Buffered, buffered, into_string, write_json};
 use crate::error::{Error, Result};
 use crate::path::Segment;
 use crate::policy::Policy;
 use crate::stream::{Engine, Lengths, Output};
-
-/// What serde_json starts a string with.
-const INITIAL_CAPACITY: usize = 128;
 
 /// Writes any value as compact JSON: the bytes of `serde_json::to_string`, with
 /// a path in each error and no stack overflow on a cycle.
@@ -57,9 +54,7 @@ impl Policy {
     /// hold, and those of [`to_value`](Self::to_value).
     pub fn to_json<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
         let engine = Engine::new(self, output(Keys::default(), NonFinite::default()));
-        let mut bytes = Vec::with_capacity(INITIAL_CAPACITY);
-        write_json(&engine, value, &mut bytes, CompactFormatter)?;
-        into_string(bytes)
+        into_string(|text| write_json(&engine, value, text, CompactFormatter))
     }
 
     /// An exporter that writes JSON under this policy.
@@ -114,9 +109,7 @@ impl Exporter {
     ///
     /// Those of [`Policy::to_json`], and those that [`Keys`] and [`NonFinite`] name.
     pub fn to_string<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
-        let mut bytes = Vec::with_capacity(INITIAL_CAPACITY);
-        self.write(&mut bytes, value)?;
-        into_string(bytes)
+        into_string(|text| self.write(text, value))
     }
 
     /// Streams `value` into `writer`, through a buffer, and flushes it.
@@ -130,12 +123,7 @@ impl Exporter {
         mut writer: impl Write,
         value: &T,
     ) -> Result<()> {
-        let mut buffered = BufWriter::new(&mut writer as &mut dyn Write);
-        let written =
-            self.write(&mut buffered, value).and_then(|()| buffered.flush().map_err(Error::io));
-        // To drop the buffer would try a failed writer once more.
-        drop(buffered.into_parts());
-        written
+        buffered(&mut writer, |writer| self.write(writer, value))
     }
 
     /// Writes each row as one line of JSON, in memory that does not grow with the
@@ -189,7 +177,7 @@ impl Exporter {
         Engine::new(&self.policy, output(self.keys, self.non_finite))
     }
 
-    fn write<T: Serialize + ?Sized>(&self, writer: &mut impl Write, value: &T) -> Result<()> {
+    fn write<T: Serialize + ?Sized>(&self, writer: &mut Buffered<'_>, value: &T) -> Result<()> {
         if self.pretty {
             write_json(&self.engine(), value, writer, PrettyFormatter::new())
         } else {

@@ -1,6 +1,6 @@
 //! Runs the engine into serde_json, and translates its errors.
 
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 use serde_json::error::Category;
@@ -41,6 +41,37 @@ fn translate(engine: &Engine, error: serde_json::Error) -> Error {
     }
 }
 
-pub(super) fn into_string(bytes: Vec<u8>) -> Result<String> {
-    String::from_utf8(bytes).map_err(|_| Error::custom("serde_json wrote text that is not UTF-8"))
+/// Runs `write` through a buffer into `writer`, and flushes it. Every writer
+/// gets the same type here, so that a value's code is compiled once.
+pub(super) fn buffered(
+    writer: &mut dyn Write,
+    write: impl FnOnce(&mut Buffered<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut buffered = BufWriter::new(writer);
+    let written = write(&mut buffered).and_then(|()| buffered.flush().map_err(Error::io));
+    // To drop the buffer would try a failed writer once more.
+    drop(buffered.into_parts());
+    written
+}
+
+pub(super) type Buffered<'a> = BufWriter<&'a mut dyn Write>;
+
+pub(super) fn into_string(write: impl FnOnce(&mut Buffered<'_>) -> Result<()>) -> Result<String> {
+    let mut text = Text(String::new());
+    buffered(&mut text, write).map(|()| text.0)
+}
+
+/// Collects JSON. serde_json never splits a character between writes, and a
+/// `BufWriter` never splits a write, so each batch is checked while it is in the cache.
+struct Text(String);
+
+impl Write for Text {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.push_str(simdutf8::basic::from_utf8(bytes).map_err(io::Error::other)?);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

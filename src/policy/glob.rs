@@ -2,18 +2,33 @@
 
 use compact_str::CompactString;
 
-/// Whether `name` fits `pattern`, in which `*` stands for any text.
-///
-/// Taking each piece at its first place never loses a match, so there is no backtracking.
-pub(super) fn matches(pattern: &str, name: &str) -> bool {
-    let mut pieces = pattern.split('*');
-    let (Some(first), Some(last)) = (pieces.next(), pieces.next_back()) else {
-        return pattern == name;
-    };
-    let middle = name.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
-    middle
-        .and_then(|middle| pieces.try_fold(middle, |rest, piece| Some(rest.split_once(piece)?.1)))
+/// A pattern in which `*` stands for any text.
+#[derive(PartialEq, Eq)]
+pub(super) struct Glob {
+    start: Box<str>,
+    /// The pieces between two stars.
+    middle: Box<[Box<str>]>,
+    end: Box<str>,
+}
+
+impl Glob {
+    /// The pattern has at least one `*`.
+    pub(super) fn new(pattern: &str) -> Self {
+        let mut pieces = pattern.split('*').map(Box::from);
+        let (start, end) =
+            (pieces.next().unwrap_or_default(), pieces.next_back().unwrap_or_default());
+        Self { start, middle: pieces.collect(), end }
+    }
+
+    /// Taking each piece at its first place never loses a match, so there is no backtracking.
+    pub(super) fn matches(&self, name: &str) -> bool {
+        let rest = name.strip_suffix(&*self.end).and_then(|rest| rest.strip_prefix(&*self.start));
+        let mut pieces = self.middle.iter();
+        rest.and_then(|rest| {
+            pieces.try_fold(rest, |rest, piece| Some(rest.split_once(&**piece)?.1))
+        })
         .is_some()
+    }
 }
 
 /// Calls `then` with the one spelling that all the cases of `name` share.

@@ -6,8 +6,8 @@ use std::ops::{BitOr, BitOrAssign};
 use compact_str::CompactString;
 use smallvec::SmallVec;
 
-use super::glob::with_folded;
-use super::state::name_bit;
+use super::glob::{Glob, with_folded};
+use crate::name_bits::name_bits;
 use crate::syntax::{Anchor, Selector, Step};
 
 /// A set of kinds of effect.
@@ -55,7 +55,7 @@ pub(crate) struct Hits {
 impl Hits {
     pub(super) fn add(&mut self, other: &Self) {
         self.effects |= other.effects;
-        self.selections.extend_from_slice(&other.selections);
+        other.selections.iter().for_each(|&selection| self.selections.push(selection));
     }
 }
 
@@ -69,7 +69,7 @@ pub(super) const UNKNOWN_TYPE: NodeId = 1;
 #[derive(Default)]
 pub(super) struct Node {
     pub(super) names: BTreeMap<CompactString, NodeId>,
-    pub(super) globs: BTreeMap<CompactString, NodeId>,
+    pub(super) globs: Vec<(Glob, NodeId)>,
     pub(super) indexes: BTreeMap<usize, NodeId>,
     pub(super) any: Option<NodeId>,
     pub(super) deep: Option<NodeId>,
@@ -83,7 +83,7 @@ pub(super) struct Node {
     pub(super) by_any: Reach,
     /// What the steps by position lead to.
     pub(super) by_index: Reach,
-    /// The [`name_bit`] of every name that a step by name or glob may take.
+    /// The `name_bits` of every name that a step by name or glob may take.
     pub(super) name_bits: u64,
 }
 
@@ -150,7 +150,7 @@ impl Matcher {
         for (position, step) in steps.iter().enumerate() {
             let fresh = self.fresh_id();
             let (spelled, bits) = match step {
-                Step::Name(name) if !self.ignore_case => (self.spell(name), name_bit(name)),
+                Step::Name(name) if !self.ignore_case => (self.spell(name), name_bits(name)),
                 Step::Name(name) => (self.spell(name), u64::MAX),
                 Step::Glob(pattern) => (self.spell(pattern), u64::MAX),
                 _ => Default::default(),
@@ -162,7 +162,13 @@ impl Matcher {
                     (node.names.entry(spelled).or_insert(fresh), Some(&mut node.by_name))
                 }
                 Step::Glob(_) => {
-                    (node.globs.entry(spelled).or_insert(fresh), Some(&mut node.by_name))
+                    let glob = Glob::new(&spelled);
+                    let known = node.globs.iter().position(|(other, _)| *other == glob);
+                    let position = known.unwrap_or_else(|| {
+                        node.globs.push((glob, fresh));
+                        node.globs.len() - 1
+                    });
+                    (&mut node.globs[position].1, Some(&mut node.by_name))
                 }
                 Step::Index(index) => {
                     (node.indexes.entry(*index).or_insert(fresh), Some(&mut node.by_index))

@@ -23,7 +23,7 @@ pub(crate) use self::report::Audit;
 pub use self::report::{Change, ChangeKind, Report};
 pub(crate) use self::rules::{Computed, Effect, Hook, Owner, Rules};
 pub use self::selectors::Selectors;
-pub(crate) use self::state::{State, name_bit};
+pub(crate) use self::state::State;
 
 /// Chooses which fields go out, and in what shape.
 ///

@@ -185,6 +185,12 @@ impl Rules {
         selections.filter(move |selection| selection.effect.flag().has(effects))
     }
 
+    pub(crate) fn renames_to(&self, name: &str) -> bool {
+        let gives_name =
+            |effect: &Effect| matches!(effect, Effect::Rename(given) if *given == name);
+        self.settings.selections.iter().any(|(effect, _)| gives_name(effect))
+    }
+
     pub(crate) fn depth(&self) -> Depth {
         self.settings.max_depth.map_or(Depth::DEFAULT, Depth::new)
     }

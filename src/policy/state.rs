@@ -5,15 +5,8 @@
 
 use smallvec::SmallVec;
 
-use super::glob;
 use super::matcher::{Effects, Hits, Matcher, Node, NodeId, ROOT, UNKNOWN_TYPE};
-
-/// One of 64 bits for a name. Most names can be told from a selector's by this alone.
-#[inline]
-pub(crate) fn name_bit(name: &str) -> u64 {
-    let first = name.as_bytes().first().copied().unwrap_or(0);
-    1 << ((usize::from(first) + 9 * name.len()) % 64)
-}
+use crate::name_bits::may_hold;
 
 /// A node that has been reached, and in the low bit whether a list was passed since.
 /// Only steps by name look through lists.
@@ -37,12 +30,15 @@ impl Cursor {
 #[derive(Clone, Default)]
 pub(crate) struct State {
     cursors: SmallVec<[Cursor; 8]>,
-    /// The [`name_bit`] of every member that some step may take.
+    /// The `name_bits` of every member that some step may take.
     pub(crate) name_bits: u64,
     /// Whether some step may take an item.
     pub(crate) takes_items: bool,
     /// Whether a member or item that no step takes has another state than this.
     pub(crate) narrows: bool,
+    /// How many of the nodes follow a `**`. Those stay for good, and are all
+    /// that is left inside a member that no step takes.
+    pub(crate) lasting: u32,
     /// The effects that may fall on a member here.
     pub(crate) on_members: Effects,
     /// The effects that may fall on an item here.
@@ -68,29 +64,61 @@ impl Matcher {
 
     /// The state inside the member `name`, or `None` if that is the same state.
     pub(crate) fn member(&self, state: &State, name: &str, hits: &mut Hits) -> Option<State> {
-        let may_be_taken = state.name_bits & name_bit(name) != 0;
-        if !may_be_taken && !state.narrows {
+        let mut next = State::default();
+        self.each_step(state, name, |id| self.arrive(id, &mut next, hits));
+        if next.cursors.is_empty() && !state.narrows {
             return None;
         }
+        self.keep_lasting(state, &mut next);
+        self.changed(state, next)
+    }
+
+    /// The state inside a member that no step takes.
+    pub(crate) fn stray(&self, state: &State) -> State {
         let mut next = State::default();
-        next.cursors
-            .extend(state.cursors.iter().copied().filter(|at| self.node(at.node()).repeats));
-        if may_be_taken {
-            self.with_spelling(name, |name| {
-                for cursor in &state.cursors {
-                    let node = self.node(cursor.node());
-                    let globs =
-                        node.globs.iter().filter(|(pattern, _)| glob::matches(pattern, name));
-                    let any = node.any.as_ref().filter(|_| !cursor.names_only());
-                    for &id in
-                        node.names.get(name).into_iter().chain(any).chain(globs.map(|(_, id)| id))
-                    {
-                        self.arrive(id, &mut next, hits);
+        self.keep_lasting(state, &mut next);
+        self.summarize(next)
+    }
+
+    /// The effects that fall on the member `name`, or `None` if no step takes it.
+    pub(crate) fn effects_on(&self, state: &State, name: &str) -> Option<Effects> {
+        let mut effects = None;
+        self.each_step(state, name, |id| {
+            *effects.get_or_insert_default() |= self.node(id).ends.effects
+        });
+        effects
+    }
+
+    /// Calls `reach` with the node after each step that takes the member `name`.
+    #[inline]
+    fn each_step(&self, state: &State, name: &str, mut reach: impl FnMut(NodeId)) {
+        if !may_hold(state.name_bits, name) {
+            return;
+        }
+        self.with_spelling(name, |name| {
+            for cursor in state.cursors.as_slice() {
+                let node = self.node(cursor.node());
+                if let Some(&id) = node.names.get(name) {
+                    reach(id);
+                }
+                if let Some(id) = node.any.filter(|_| !cursor.names_only()) {
+                    reach(id);
+                }
+                for (glob, id) in &node.globs {
+                    if glob.matches(name) {
+                        reach(*id);
                     }
                 }
-            });
+            }
+        });
+    }
+
+    fn keep_lasting(&self, state: &State, next: &mut State) {
+        for &cursor in state.cursors.as_slice() {
+            if self.node(cursor.node()).repeats {
+                next.cursors.push(cursor);
+            }
         }
-        self.changed(state, next)
     }
 
     /// The state inside the item at `position`, or `None` if that is the same state.
@@ -133,9 +161,12 @@ impl Matcher {
     fn arrive(&self, id: NodeId, state: &mut State, hits: &mut Hits) {
         let node = self.node(id);
         hits.add(&node.ends);
-        let leads_on = node.name_bits != 0 || node.any.is_some() || !node.indexes.is_empty();
-        let reached = leads_on.then_some(id).into_iter().chain(node.deep);
-        state.cursors.extend(reached.map(|id| Cursor::new(id, false)));
+        if node.name_bits != 0 || node.any.is_some() || !node.indexes.is_empty() {
+            state.cursors.push(Cursor::new(id, false));
+        }
+        if let Some(id) = node.deep {
+            state.cursors.push(Cursor::new(id, false));
+        }
     }
 
     fn changed(&self, state: &State, mut next: State) -> Option<State> {
@@ -153,6 +184,7 @@ impl Matcher {
             state.on_members |= by_name.next;
             state.below |= by_name.ever;
             if node.repeats {
+                state.lasting += 1;
                 state.below_any |= by_name.ever | by_any.ever | by_index.ever;
             }
             if !cursor.names_only() {

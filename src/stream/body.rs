@@ -16,13 +16,13 @@ use super::look::{Head, Want, Watcher, look};
 use super::open::Route;
 use super::outlet::Outlet;
 use super::part::{Next, Part, Way};
-use super::place::Idle;
+use super::place::{Place, Triage};
 use super::plan::Plan;
 use super::site::{Child, Site, Source, Typed};
 use crate::error::Result;
 use crate::forward::attempt;
 use crate::protocol;
-use crate::type_name::TypeName;
+use crate::type_name::{TypeName, is_std_collection, is_std_leaf};
 
 pub(super) struct Body<S, O> {
     pub(super) out: Out<S, O>,
@@ -38,7 +38,7 @@ pub(super) enum Out<S, O> {
 type Written<S> = Result<(), <S as Serializer>::Error>;
 
 impl<S: Serializer, O: Outlet<S>> Body<S, O> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn open(
         site: &Site<'_>,
         out: S,
@@ -60,33 +60,34 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         Ok(Self { out: Out::Direct(attempt!(O::open(out, shown, announced.or(unknown)))), level })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn item<T: Serialize + ?Sized>(&mut self, site: &Site<'_>, value: &T) -> Written<S> {
         let label = Label::Item(self.level.position);
         self.level.position += 1;
-        if self.level.is_busy(label) {
-            self.planned(site, label, value)
+        if self.level.busy == 0 {
+            self.pass(site, site.place, label, value)
         } else {
-            self.pass(site, label, value)
+            self.planned(site, label, value)
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn member<T: Serialize + ?Sized>(
         &mut self,
         site: &Site<'_>,
         label: Label<'_>,
         value: &T,
     ) -> Written<S> {
-        if self.level.is_busy(label) {
-            return self.planned(site, label, value);
-        }
-        let is_left = match site.place.shortcuts.idle {
-            Idle::Pass => true,
-            Idle::PassUnlessNone => attempt!(self.skip_none(site, label, value)),
-            Idle::Skip => return self.skip(label),
+        let is_left = match self.level.triage(site, label.name().unwrap_or_default()) {
+            Triage::Pass => true,
+            Triage::Skip => return self.skip(label),
+            Triage::Look { .. } if is_std_collection(type_name::<T>()) => true,
+            Triage::Look { none, tags } if !tags || is_std_leaf(type_name::<T>()) => {
+                !none || attempt!(self.skip_none(site, label, value))
+            }
+            Triage::Look { .. } | Triage::Plan => return self.planned(site, label, value),
         };
-        if is_left { self.pass(site, label, value) } else { Ok(()) }
+        if is_left { self.pass(site, site.place.stray(), label, value) } else { Ok(()) }
     }
 
     /// A field that the source itself leaves out.
@@ -103,17 +104,23 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
     }
 
     /// Passes on a part that no rule touches.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pass<T: Serialize + ?Sized>(
         &mut self,
         site: &Site<'_>,
+        inside: &Place,
         label: Label<'_>,
         value: &T,
     ) -> Written<S> {
         self.level.tally.kept += 1;
         let Out::Direct(outlet) = &mut self.out else { return Ok(()) };
-        let child = Child::new(value, Site::new(site.place, self.level.depth, type_name::<T>));
-        attempt!(outlet.put(label, &child), |error| self.level.unwind(site, label, error));
+        let written = if is_std_leaf(type_name::<T>()) {
+            outlet.put(label, value)
+        } else {
+            outlet
+                .put(label, &Child::new(value, Site::new(inside, self.level.depth, type_name::<T>)))
+        };
+        attempt!(written, |error| self.level.unwind(site, label, error));
         Ok(())
     }
 
@@ -126,7 +133,7 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
     }
 
     /// Applies `exclude_none` alone, and says whether the member is still to be written.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn skip_none<T: Serialize + ?Sized>(
         &mut self,
         site: &Site<'_>,
@@ -272,7 +279,7 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn close(self, site: &Site<'_>) -> Outcome<S> {
         let Self { out, level } = self;
         match out {
@@ -331,7 +338,7 @@ impl<S: Serializer, O: Outlet<S>> Watcher for Pending<'_, S, O> {
     fn take_rows<V: Serialize>(&mut self, head: Head, value: &V) {
         let Self { body, site, label, .. } = self;
         self.outcome = Some(match &mut self.part {
-            None => body.pass(site, *label, value),
+            None => body.pass(site, site.place.stray(), *label, value),
             Some(part) => match part.plan.settle(body.level.place(site), Ok(head)) {
                 Ok(()) => body.carry_out(site, *label, part, value),
                 Err(error) => Err(body.level.fail(site, Some(*label), error)),

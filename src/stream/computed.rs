@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use super::buffer::Buffer;
 use super::label::Label;
-use super::level::{Level, Tally};
+use super::level::{Extra, Level, Tally};
 use super::place::Scope;
 use super::plan::{Fate, Plan};
 use super::site::{Site, Source, Typed};
@@ -33,18 +33,24 @@ impl Survey {
     /// Completes what the first pass over `source` found.
     #[inline]
     pub(super) fn of(site: &Site<'_>, source: &dyn Source) -> Result<Self> {
-        let first = site.place.run.first_pass.take().ok_or_else(Level::changed)?;
-        match first.extra {
-            None => Ok(Self { tally: first.tally, computed: Cell::default() }),
-            Some(_) => Self::with_computed(first, site, source),
+        let (tally, extra) = (site.place.run.first_tally.get(), site.place.run.first_extra.take());
+        match extra {
+            None => Ok(Self { tally, computed: Cell::default() }),
+            Some(extra) => Self::with_computed(tally, extra, site, source),
         }
     }
 
-    fn with_computed(first: Level, site: &Site<'_>, source: &dyn Source) -> Result<Self> {
+    fn with_computed(
+        mut tally: Tally,
+        extra: Box<Extra>,
+        site: &Site<'_>,
+        source: &dyn Source,
+    ) -> Result<Self> {
+        let first =
+            Level { extra: Some(extra), ..Level::new(site.in_container()?, u64::MAX, true) };
         let place = first.place(site);
         let owner =
             first.extra.as_ref().and_then(|extra| extra.owner).filter(|_| place.scope.judges);
-        let mut tally = first.tally;
         let mut computed = Vec::new();
         for field in owner.into_iter().flat_map(|owner| place.rules().computed(owner)) {
             let label = Label::Field(field.name);

@@ -11,12 +11,12 @@ use super::buffer::{Buffer, Kind};
 use super::filter::Pass;
 use super::label::Label;
 use super::outlet;
-use super::place::{Idle, Scope};
+use super::place::{Scope, Triage};
 use super::site::{Child, Site, Source, Typed};
 use crate::error::{Error, Result};
 use crate::forward::attempt;
 use crate::protocol::UNKNOWN_MAP_LEN;
-use crate::type_name::is_field_name;
+use crate::type_name::{is_field_name, is_std_leaf};
 
 pub(super) struct Entries<S: Serializer> {
     body: Body<S, outlet::Map<S>>,
@@ -52,7 +52,7 @@ impl<S: Serializer> Entries<S> {
         K: Serialize + ?Sized,
         V: Serialize + ?Sized,
     {
-        if self.body.level.busy == 0 && site.place.shortcuts.idle == Idle::Pass {
+        if self.body.level.busy == 0 && site.place.shortcuts.idle == Triage::Pass {
             return self.pass(site, key, value);
         }
         attempt!(self.read_key(site, &Typed(key), is_field_name(type_name::<K>())));
@@ -68,11 +68,14 @@ impl<S: Serializer> Entries<S> {
         let Body { out, level } = &mut self.body;
         level.tally.kept += 1;
         let Out::Direct(outlet) = out else { return Ok(()) };
-        let sealed = site.place.sealed();
-        let written = outlet.0.serialize_entry(
-            &Child::new(key, Site::new(&sealed, level.depth, type_name::<K>)),
-            &Child::new(value, Site::new(site.place, level.depth, type_name::<V>)),
-        );
+        let value = &Child::new(value, Site::new(site.place.stray(), level.depth, type_name::<V>));
+        let written = if is_std_leaf(type_name::<K>()) {
+            outlet.0.serialize_entry(key, value)
+        } else {
+            let sealed = site.place.sealed();
+            let key = Child::new(key, Site::new(&sealed, level.depth, type_name::<K>));
+            outlet.0.serialize_entry(&key, value)
+        };
         if written.is_err() {
             self.unwind(site, &Typed(key));
         }

@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::cell::Cell;
 use std::fmt::{self, Display, Write};
 
-use serde::ser::SerializeMap;
+use serde::ser::{SerializeMap, SerializeSeq};
 use serde::{Serialize, Serializer};
 
 use super::body::{Body, Out};
@@ -20,7 +20,7 @@ use crate::error::Error;
 use crate::forward::{attempt, compound, forward_leaves};
 use crate::policy::Owner;
 use crate::protocol::{self, NAMED_MAP, VariantId};
-use crate::type_name::is_variant_fields;
+use crate::type_name::{is_std_collection, is_variant_fields};
 use crate::value::serialize_as_struct;
 
 pub(super) struct Filter<'a, S> {
@@ -43,7 +43,7 @@ fn done<S: Serializer>(written: Result<S::Ok, S::Error>) -> Outcome<S> {
 }
 
 impl<'a, S: Serializer> Filter<'a, S> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open<O: Outlet<S>>(
         self,
         kind: Kind,
@@ -186,7 +186,7 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_seq(self, len: Option<usize>) -> Result<Self::SerializeSeq, S::Error> {
         self.open(Kind::List, len)
     }
@@ -195,6 +195,13 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Outcome<S> {
         let items = &mut items.into_iter();
         let len = exact_len(items);
+        if len == Some(0)
+            && is_std_collection(type_name::<I>())
+            && self.site.place.shortcuts.plain_containers
+        {
+            attempt!(self.site.in_container(), |error| self.site.raise(error));
+            return done(attempt!(self.out.serialize_seq(len)).end());
+        }
         let mut list =
             attempt!(Body::<S, outlet::List<S>>::open(self.site, self.out, Kind::List, len));
         for item in items {
@@ -206,12 +213,12 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         list.close(self.site)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_tuple(self, len: usize) -> Result<Self::SerializeTuple, S::Error> {
         self.open(Kind::Tuple, Some(len))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_tuple_struct(
         self,
         name: &'static str,
@@ -249,7 +256,7 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         map.close(self.site)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_struct(
         self,
         name: &'static str,
@@ -336,12 +343,12 @@ pub(super) struct Compound<'a, B> {
 }
 
 impl<S: Serializer, O: Outlet<S>> Compound<'_, Body<S, O>> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), S::Error> {
         self.body.item(self.site, value)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn field<T: Serialize + ?Sized>(
         &mut self,
         name: &'static str,
@@ -355,7 +362,7 @@ impl<S: Serializer, O: Outlet<S>> Compound<'_, Body<S, O>> {
         self.body.skipped(self.site, name)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(self) -> Outcome<S> {
         self.body.close(self.site)
     }

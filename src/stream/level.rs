@@ -6,14 +6,15 @@ use super::buffer::{Buffer, Kind};
 use super::computed::Prepared;
 use super::filter::Pass;
 use super::label::Label;
-use super::place::Place;
+use super::place::{Place, Triage};
 use super::plan::{Judged, Plan, note_change};
 use super::run::Run;
 use super::site::{Site, Source};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Depth;
+use crate::name_bits::may_hold;
 use crate::path::Segment;
-use crate::policy::{ChangeKind, Hits, Owner, name_bit};
+use crate::policy::{ChangeKind, Effects, Hits, Owner};
 use crate::text::Quoted;
 use crate::type_name::{Origin, TypeName};
 use crate::value::Str;
@@ -21,7 +22,7 @@ use crate::value::Str;
 pub(super) struct Level {
     /// What is left for the parts.
     pub(super) depth: Depth,
-    /// The `name_bit` of every member that needs a plan. In a list, any bit means every item.
+    /// The `name_bits` of every member that may need a plan. In a list, any bit means every item.
     pub(super) busy: u64,
     /// How many items the source has given.
     pub(super) position: usize,
@@ -33,7 +34,7 @@ pub(super) struct Level {
     /// Whether this pass only counts the parts.
     pub(super) only_counts: bool,
     pub(super) human_readable: bool,
-    /// Only where the container needs more than that. Then every part gets a plan.
+    /// Only where the container needs more than that.
     pub(super) extra: Option<Box<Extra>>,
 }
 
@@ -58,6 +59,8 @@ pub(super) struct Extra {
     pub(super) variant: Option<&'static str>,
     /// The selectors that match that variant's step.
     pub(super) variant_hits: Hits,
+    /// Whether a member that no step takes fares as at the site. If not, every part gets a plan.
+    pub(super) only_selects: bool,
     /// Whether the parts add no step: they are a CBOR tag's number and data.
     pub(super) is_transparent: bool,
     /// How many parts go out before the rest is cut.
@@ -139,11 +142,29 @@ impl Level {
         }
     }
 
-    #[inline]
-    pub(super) fn is_busy(&self, label: Label<'_>) -> bool {
-        self.busy & label.name().map_or(u64::MAX, name_bit) != 0
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn triage(&self, site: &Site<'_>, name: &str) -> Triage {
+        if may_hold(self.busy, name) {
+            self.triage_busy(site, name)
+        } else {
+            site.place.shortcuts.idle
+        }
     }
 
+    #[inline(never)]
+    fn triage_busy(&self, site: &Site<'_>, name: &str) -> Triage {
+        let (place, shortcuts) = (self.place(site), &site.place.shortcuts);
+        if shortcuts.plans_all || self.extra.as_ref().is_some_and(|extra| !extra.only_selects) {
+            return Triage::Plan;
+        }
+        match place.rules().matcher.effects_on(&place.state, name) {
+            None => shortcuts.idle,
+            Some(effects) if effects.has(Effects::EXCLUDE) => Triage::Skip,
+            Some(_) => Triage::Plan,
+        }
+    }
+
+    #[inline]
     pub(super) fn place<'a>(&'a self, site: &Site<'a>) -> &'a Place {
         self.extra.as_ref().and_then(|extra| extra.place.as_ref()).unwrap_or(site.place)
     }
@@ -205,7 +226,8 @@ impl Level {
         let (new_name, rule): (_, &dyn ToString) = match (plan.new_name(place), case, label) {
             (Some((name, rule)), ..) => (Some(NewName::Static(name)), rule),
             (_, Some(case), Label::Field(name)) => {
-                (Some(NewName::Static(case.apply_static(name))), &"rename_all")
+                let cased = place.run.cased_names.get(name, || case.apply_static(name));
+                (Some(NewName::Static(cased)), &"rename_all")
             }
             (_, Some(case), Label::Entry { key: Buffer::FlatField(name), .. }) => {
                 let mut text = place.run.spare_text.take();
@@ -218,7 +240,11 @@ impl Level {
         if place.run.audit.is_some() && shown.name() != Some(name) {
             note_change(place, place.steps + 1, ChangeKind::Renamed, rule.to_string());
         }
-        if let Some(extra) = self.extra.as_mut().filter(|extra| extra.checks_names) {
+        // A map can be long, and only a name that `rename` gives can collide in it.
+        let may_collide = extra.checks_names
+            && (extra.owner.is_some()
+                || shown.name().is_some_and(|name| place.rules().renames_to(name)));
+        if let Some(extra) = self.extra.as_mut().filter(|_| may_collide) {
             // A name that the source itself repeats is passed on, as serde would.
             let source = (!plan.is_computed).then(|| owned_name(label));
             match extra.names.insert(owned_name(shown), source.clone()) {
@@ -309,7 +335,8 @@ impl Level {
     /// Ends a first pass, and leaves what it found for the second.
     #[inline]
     pub(super) fn again<S: serde::Serializer>(self, site: &Site<'_>, out: S) -> Pass<S> {
-        site.place.run.first_pass.set(Some(self));
+        site.place.run.first_tally.set(self.tally);
+        site.place.run.first_extra.set(self.extra);
         Pass::Again(out)
     }
 

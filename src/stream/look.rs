@@ -2,6 +2,7 @@
 
 use std::any::type_name;
 use std::fmt::{self, Display, Write};
+use std::iter::Peekable;
 
 use serde::ser::{Impossible, SerializeMap};
 use serde::{Serialize, Serializer};
@@ -67,7 +68,7 @@ impl Watcher for &mut dyn FnMut(&'static str) -> bool {
     }
 }
 
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn look<T: Serialize + ?Sized>(
     value: &T,
     want: Want,
@@ -164,13 +165,12 @@ impl<'a, W: Watcher> Peek<'a, W> {
 
     /// Looks at an iterator. `stand_in` makes a value of it again.
     #[inline]
-    fn rows<I: Iterator, V: Serialize>(
+    fn rows<'r, I: Iterator, V: Serialize>(
         self,
-        rows: I,
-        stand_in: impl FnOnce(std::iter::Peekable<I>) -> V,
+        rows: &'r mut Peekable<I>,
+        stand_in: impl FnOnce(&'r mut Peekable<I>) -> V,
     ) -> Result<(), Stop> {
         let (least, most) = rows.size_hint();
-        let mut rows = rows.peekable();
         let empty = self.want.emptiness && least == 0 && rows.peek().is_none();
         let head = Head::Container { empty };
         if !is_std_collection((self.source)())
@@ -280,7 +280,7 @@ impl<'a, W: Watcher> Serializer for Peek<'a, W> {
 
     #[inline]
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, rows: I) -> Result<(), Stop> {
-        self.rows(rows.into_iter(), Rows::new)
+        self.rows(&mut rows.into_iter().peekable(), Rows::new)
     }
 
     fn serialize_map(self, len: Option<usize>) -> Result<Opened<'a>, Stop> {
@@ -294,7 +294,7 @@ impl<'a, W: Watcher> Serializer for Peek<'a, W> {
         self,
         rows: I,
     ) -> Result<(), Stop> {
-        self.rows(rows.into_iter(), Pairs::new)
+        self.rows(&mut rows.into_iter().peekable(), Pairs::new)
     }
 
     #[inline]

@@ -16,6 +16,7 @@ mod inspect;
 mod label;
 mod level;
 mod look;
+mod memo;
 mod open;
 mod outlet;
 mod part;

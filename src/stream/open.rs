@@ -21,8 +21,20 @@ pub(super) enum Route {
     Waiting,
 }
 
+/// What the rules make of a container, before its length is considered.
+enum Opening {
+    /// `added` is the number of computed fields.
+    Direct {
+        may_shrink: bool,
+        added: usize,
+    },
+    Waiting {
+        only_counts: bool,
+    },
+}
+
 impl Level {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn open(
         site: &Site<'_>,
         kind: Kind,
@@ -35,11 +47,25 @@ impl Level {
             Kind::Struct(name) | Kind::TupleStruct(name) => !protocol::is_private(name),
             _ => false,
         };
-        if !(is_simple && shortcuts.plain_containers) {
-            return Self::open_with_care(site, kind, len, human_readable);
-        }
         let mut level = Self::new(site.in_container()?, busy(shortcuts, kind), human_readable);
-        let route = level.announce(site, kind, len, may_shrink(shortcuts, kind), 0);
+        let is_plain = is_simple
+            && (shortcuts.plain_containers || shortcuts.only_selects && !is_selected(site, kind));
+        let opening = if is_plain {
+            Opening::Direct { may_shrink: may_shrink(shortcuts, kind), added: 0 }
+        } else {
+            let (extra, opening) = Extra::open(site, kind, len, human_readable)?;
+            (level.busy, level.extra) = (extra.busy(site), Some(extra));
+            opening
+        };
+        let route = match opening {
+            Opening::Direct { may_shrink, added } => {
+                level.announce(site, kind, len, may_shrink, added)
+            }
+            Opening::Waiting { only_counts } => {
+                level.only_counts = only_counts;
+                Route::Waiting
+            }
+        };
         Ok((level, route))
     }
 
@@ -59,42 +85,8 @@ impl Level {
         Ok(Self { extra: Some(extra), ..Self::new(depth, u64::MAX, human_readable) })
     }
 
-    #[inline(never)]
-    fn open_with_care(
-        site: &Site<'_>,
-        kind: Kind,
-        len: Option<usize>,
-        human_readable: bool,
-    ) -> Result<(Self, Route)> {
-        let mut level = Self::new(site.in_container()?, u64::MAX, human_readable);
-        let mut extra = Extra::new(&site.place.run);
-        extra.kind = kind;
-        match kind.type_name().filter(|name| protocol::is_private(name)) {
-            Some(name) => extra.open_private(site, name),
-            None => extra.identify(site, len)?,
-        }
-        let (held, added) = extra.arrange(site, human_readable);
-
-        let place = extra.place.as_ref().unwrap_or(site.place);
-        let route = match extra.ending {
-            Ending::Release if !held => {
-                level.announce(site, kind, len, may_shrink(&place.shortcuts, kind), added)
-            }
-            Ending::Repeat
-                if !held && len.is_some() && place.run.output.lengths == Lengths::Counted =>
-            {
-                extra.ending = Ending::Release;
-                level.only_counts = true;
-                Route::Waiting
-            }
-            _ => Route::Waiting,
-        };
-        level.extra = Some(extra);
-        Ok((level, route))
-    }
-
-    /// Chooses the length to announce, or to count first. `added` is the number of computed fields.
-    #[inline]
+    /// Chooses the length to announce, or to count first.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn announce(
         &mut self,
         site: &Site<'_>,
@@ -143,10 +135,17 @@ fn may_shrink(shortcuts: &Shortcuts, kind: Kind) -> bool {
 
 /// The name of the value's Rust type, if a rule could ask for it.
 fn rust_name(site: &Site<'_>) -> Option<&'static str> {
-    match site.place.rules().names_types().then(|| Origin::of(site.type_name))? {
-        Origin::Named(name) => Some(name),
-        _ => None,
-    }
+    let named =
+        || if let Origin::Named(name) = Origin::of(site.type_name) { Some(name) } else { None };
+    let run = &site.place.run;
+    run.rules().names_types().then(|| run.rust_names.get((site.type_name)(), named))?
+}
+
+/// Whether a type selector may start at this container.
+#[inline(never)]
+fn is_selected(site: &Site<'_>, kind: Kind) -> bool {
+    let is_named = |name: &str| name.is_empty() || site.place.rules().matcher.has_type(name);
+    kind.type_name().is_some_and(is_named) || rust_name(site).is_some_and(is_named)
 }
 
 /// `place` with the selectors that start at the value's type, known by `names` or by its Rust name.
@@ -159,6 +158,44 @@ pub(super) fn at_type(
 }
 
 impl Extra {
+    #[inline(never)]
+    fn open(
+        site: &Site<'_>,
+        kind: Kind,
+        len: Option<usize>,
+        human_readable: bool,
+    ) -> Result<(Box<Self>, Opening)> {
+        let mut extra = Self::new(&site.place.run);
+        extra.kind = kind;
+        match kind.type_name().filter(|name| protocol::is_private(name)) {
+            Some(name) => extra.open_private(site, name),
+            None => extra.identify(site, len)?,
+        }
+        let (held, added) = extra.arrange(site, human_readable);
+
+        let place = extra.place.as_ref().unwrap_or(site.place);
+        let only_selects = matches!(kind, Kind::Struct(name) if !protocol::is_private(name))
+            && place.strays_as(site.place);
+        let counts = len.is_some() && place.run.output.lengths == Lengths::Counted;
+        let opening = match extra.ending {
+            Ending::Release if !held => {
+                Opening::Direct { may_shrink: may_shrink(&place.shortcuts, kind), added }
+            }
+            Ending::Repeat if !held && counts => {
+                extra.ending = Ending::Release;
+                Opening::Waiting { only_counts: true }
+            }
+            _ => Opening::Waiting { only_counts: false },
+        };
+        extra.only_selects = only_selects;
+        Ok((extra, opening))
+    }
+
+    fn busy(&self, site: &Site<'_>) -> u64 {
+        let place = self.place.as_ref().unwrap_or(site.place);
+        if self.only_selects { place.state.name_bits } else { u64::MAX }
+    }
+
     fn open_private(&mut self, site: &Site<'_>, name: &str) {
         // repr prints parsed JSON, as the tree holds it.
         if name == JSON_RAW && (site.place.reaches_into_json() || site.place.run.output.guards) {

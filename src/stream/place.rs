@@ -42,29 +42,41 @@ pub(super) struct Place {
     /// The number of steps from the root, if the run tracks the path.
     pub(super) steps: usize,
     pub(super) shortcuts: Shortcuts,
+    /// The place inside a member that no step takes, if that is another and is known.
+    stray: Option<Rc<Place>>,
 }
 
 /// What the fast paths test in place of the rules.
 #[derive(Clone, Copy)]
 pub(super) struct Shortcuts {
-    /// The `name_bit` of every member that needs a plan.
+    /// Whether every member needs a plan, and not only those that a step takes.
+    pub(super) plans_all: bool,
+    /// The `name_bits` of every member that may need a plan.
     pub(super) busy_names: u64,
     pub(super) busy_items: bool,
-    pub(super) idle: Idle,
+    /// What becomes of the other members.
+    pub(super) idle: Triage,
     pub(super) may_drop_members: bool,
     pub(super) may_drop_items: bool,
     /// Whether no rule depends on the kind or the name of a container here.
     pub(super) plain_containers: bool,
+    /// Whether none does but type selectors.
+    pub(super) only_selects: bool,
     pub(super) plain_newtypes: bool,
 }
 
-/// What becomes of a member that needs no plan.
+/// What becomes of a member, as far as its name tells.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Idle {
+pub(super) enum Triage {
     Pass,
-    PassUnlessNone,
-    /// It lies off every included path.
+    /// It is passed on unless a look shows that it is a `None` to drop, or has a tag.
+    Look {
+        none: bool,
+        tags: bool,
+    },
+    /// It is excluded, or lies off every included path.
     Skip,
+    Plan,
 }
 
 impl Place {
@@ -79,18 +91,45 @@ impl Place {
             ..Scope::default()
         };
         let (state, included) = (run.rules().matcher.start(), !run.rules().has_include);
-        Self::new(run, state, included, scope, 0)
+        let stray = (state.narrows && included).then(|| {
+            let state = run.rules().matcher.stray(&state);
+            Rc::new(Self::new(run.clone(), state, true, Scope { root: false, ..scope }, 0, None))
+        });
+        Self::new(run, state, included, scope, 0, stray)
     }
 
-    pub(super) fn new(
+    fn new(
         run: Rc<Run>,
         state: State,
         included: bool,
         scope: Scope,
         steps: usize,
+        stray: Option<Rc<Self>>,
     ) -> Self {
-        let shortcuts = Shortcuts::of(&run, &state, included, scope);
-        Self { run, state, included, scope, steps, shortcuts }
+        let shortcuts = Shortcuts::of(&run, &state, included, scope, stray.is_some());
+        Self { run, state, included, scope, steps, shortcuts, stray }
+    }
+
+    /// The place `steps` further in.
+    pub(super) fn inner(&self, state: State, included: bool, scope: Scope, steps: usize) -> Self {
+        let strays_alike = state.narrows
+            && state.lasting == self.state.lasting
+            && scope.judges == self.scope.judges;
+        let stray = self.stray.as_ref().filter(|_| strays_alike).cloned();
+        Self::new(self.run.clone(), state, included, scope, self.steps + steps, stray)
+    }
+
+    /// The place inside a part that needs no plan.
+    #[inline]
+    pub(super) fn stray(&self) -> &Self {
+        self.stray.as_deref().unwrap_or(self)
+    }
+
+    /// Whether a member that no step takes here needs no plan, and fares as it does at `outer`.
+    pub(super) fn strays_as(&self, outer: &Self) -> bool {
+        self.shortcuts.only_selects
+            && self.state.lasting == outer.state.lasting
+            && !outer.shortcuts.plans_all
     }
 
     #[inline]
@@ -99,12 +138,12 @@ impl Place {
     }
 
     pub(super) fn with_scope(&self, scope: Scope) -> Self {
-        Self::new(self.run.clone(), self.state.clone(), self.included, scope, self.steps)
+        Self::new(self.run.clone(), self.state.clone(), self.included, scope, self.steps, None)
     }
 
     /// A place where no rule of the policy applies.
     pub(super) fn inert(&self, scope: Scope) -> Self {
-        Self::new(self.run.clone(), State::default(), true, scope, self.steps)
+        Self::new(self.run.clone(), State::default(), true, scope, self.steps, None)
     }
 
     /// An inert place with the same output, for a key or a format's private type.
@@ -142,7 +181,7 @@ impl Place {
             return None;
         }
         let state = self.rules().matcher.enter_type(&self.state, names)?;
-        Some(Self::new(self.run.clone(), state, self.included, self.scope, self.steps))
+        Some(self.inner(state, self.included, self.scope, 0))
     }
 
     pub(super) fn selects_tags(&self) -> bool {
@@ -166,7 +205,7 @@ impl Place {
 }
 
 impl Shortcuts {
-    fn of(run: &Run, state: &State, included: bool, scope: Scope) -> Self {
+    fn of(run: &Run, state: &State, included: bool, scope: Scope, knows_stray: bool) -> Self {
         let Rules { settings, matcher, .. } = run.rules();
         let tags = scope.selects && matcher.has_tags();
         let tag_effects = if tags { matcher.tag_effects() } else { Effects::default() };
@@ -176,13 +215,15 @@ impl Shortcuts {
         let by_owner = !settings.judges.is_empty() || !settings.defaults.is_empty();
         let judged = scope.judges && (settings.exclude_empty || by_owner);
         let watched = scope.guards || scope.picks || scope.selects && run.tracks_path;
-        let busy = !included || state.narrows || tags || watched;
-        let strays_are_out = !(included || watched || matcher.includes_anywhere())
-            && !state.below_any.has(Effects::INCLUDE);
-        let idle = match (strays_are_out, drops_none) {
-            (true, _) => Idle::Skip,
-            (_, true) => Idle::PassUnlessNone,
-            _ => Idle::Pass,
+        let may_include_strays =
+            matcher.includes_anywhere() || state.below_any.has(Effects::INCLUDE);
+        let strays_are_out = !(included || watched || may_include_strays);
+        let strays_need_plan = !included || watched || judged || state.narrows && !knows_stray;
+        let plans_all = strays_need_plan && !strays_are_out;
+        let idle = match (drops_none, tags) {
+            _ if strays_are_out => Triage::Skip,
+            (false, false) => Triage::Pass,
+            (none, tags) => Triage::Look { none, tags },
         };
 
         let renames = scope.selects && settings.rename_all.is_some()
@@ -194,20 +235,19 @@ impl Shortcuts {
         let finishes =
             scope.finishes && (settings.sort_keys || run.output.odd_keys != OddKeys::Pass);
         let reshapes = renames || finishes || scope.judges && (hooks || by_owner);
+        let only_selects = !(reshapes || scope.held || scope.shortens);
 
         let may_drop =
             |effects: Effects| !included || (effects | tag_effects).has(Effects::EXCLUDE);
         Self {
-            busy_names: if (busy || judged) && !strays_are_out {
-                u64::MAX
-            } else {
-                state.name_bits
-            },
-            busy_items: busy || state.takes_items,
+            plans_all,
+            busy_names: if plans_all { u64::MAX } else { state.name_bits },
+            busy_items: !included || watched || tags || state.narrows || state.takes_items,
             idle,
             may_drop_members: may_drop(state.on_members) || drops_none || judged,
             may_drop_items: may_drop(state.on_items),
-            plain_containers: !(reshapes || types || scope.held || scope.shortens),
+            plain_containers: only_selects && !types,
+            only_selects,
             plain_newtypes: !(tags
                 || types
                 || scope.guards

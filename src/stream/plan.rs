@@ -243,7 +243,7 @@ impl Plan {
         let state = self.state.take().unwrap_or_else(|| place.state.clone());
         let scope =
             Scope { judges, root: place.scope.root && steps == 0, picks: false, ..place.scope };
-        Some(Place::new(place.run.clone(), state, self.included, scope, place.steps + steps))
+        Some(place.inner(state, self.included, scope, steps))
     }
 }
 

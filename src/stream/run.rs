@@ -3,7 +3,8 @@
 use std::cell::{Cell, RefCell};
 
 use super::buffer::Buffer;
-use super::level::{Extra, Level};
+use super::level::{Extra, Tally};
+use super::memo::Memo;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::path::{Path, Segment};
@@ -71,8 +72,13 @@ pub(super) struct Run {
     pub(super) audit: Option<RefCell<Audit>>,
     /// Passes a finished buffer to the `Builder` without a copy.
     pub(super) handover: Cell<Option<Buffer>>,
-    /// Passes the level of a first pass to the second, which keeps every result small.
-    pub(super) first_pass: Cell<Option<Level>>,
+    /// These pass what a first pass found to the second, which keeps every result small.
+    pub(super) first_tally: Cell<Tally>,
+    pub(super) first_extra: Cell<Option<Box<Extra>>>,
+    /// The name in `Origin::Named`, by the whole name of the type.
+    pub(super) rust_names: Memo<Option<&'static str>>,
+    /// What `rename_all` makes of a field's name.
+    pub(super) cased_names: Memo<&'static str>,
     /// Where the stack stood at the start.
     stack_start: usize,
     /// The field that `This::get` is after.
@@ -94,7 +100,10 @@ impl Run {
             failure: Cell::default(),
             trail: RefCell::default(),
             handover: Cell::default(),
-            first_pass: Cell::default(),
+            first_tally: Cell::default(),
+            first_extra: Cell::default(),
+            rust_names: Memo::default(),
+            cased_names: Memo::default(),
             stack_start: limits::stack_position(),
             picked: RefCell::default(),
             spare_text: Cell::default(),

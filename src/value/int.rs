@@ -33,6 +33,7 @@ pub(super) enum Wide {
 
 impl Int {
     /// The number, if it fits.
+    #[inline]
     pub fn as_i64(&self) -> Option<i64> {
         match self.0 {
             Width::Unsigned(number) => number.try_into().ok(),
@@ -42,6 +43,7 @@ impl Int {
     }
 
     /// The number, if it fits.
+    #[inline]
     pub fn as_u64(&self) -> Option<u64> {
         match self.0 {
             Width::Unsigned(number) => Some(number),

@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 
 use super::Value;
+use super::slots::Slots;
 
 /// The items of a [`Value::List`]. It derefs to `[Value]`.
 ///
@@ -18,7 +19,7 @@ pub struct List(Storage);
 /// A `Vec` in place would make every `Value` a third larger.
 #[derive(Clone)]
 enum Storage {
-    Exact(Box<[Value]>),
+    Exact(Slots),
     #[expect(clippy::box_collection, reason = "the box keeps this variant at one word")]
     Growing(Box<Vec<Value>>),
 }
@@ -63,7 +64,7 @@ impl List {
         match &mut self.0 {
             Storage::Growing(items) => edit(items),
             Storage::Exact(items) => {
-                self.0 = Storage::Growing(Box::new(std::mem::take(items).into()));
+                self.0 = Storage::Growing(Box::new(std::mem::take(items).into_vec()));
                 self.edit(edit)
             }
         }
@@ -79,6 +80,7 @@ impl Default for List {
 impl Deref for List {
     type Target = [Value];
 
+    #[inline]
     fn deref(&self) -> &[Value] {
         match &self.0 {
             Storage::Exact(items) => items,
@@ -88,6 +90,7 @@ impl Deref for List {
 }
 
 impl DerefMut for List {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [Value] {
         match &mut self.0 {
             Storage::Exact(items) => items,
@@ -99,7 +102,7 @@ impl DerefMut for List {
 impl From<List> for Vec<Value> {
     fn from(list: List) -> Self {
         match list.0 {
-            Storage::Exact(items) => items.into(),
+            Storage::Exact(items) => items.into_vec(),
             Storage::Growing(items) => *items,
         }
     }
@@ -132,7 +135,7 @@ impl Hash for List {
 /// assert_eq!(asdict::Tuple::from([1]).to_string(), "(1,)");
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Tuple(Box<[Value]>);
+pub struct Tuple(Slots);
 
 impl Tuple {
     #[inline]
@@ -144,12 +147,14 @@ impl Tuple {
 impl Deref for Tuple {
     type Target = [Value];
 
+    #[inline]
     fn deref(&self) -> &[Value] {
         &self.0
     }
 }
 
 impl DerefMut for Tuple {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [Value] {
         &mut self.0
     }
@@ -157,7 +162,7 @@ impl DerefMut for Tuple {
 
 impl From<Tuple> for Vec<Value> {
     fn from(tuple: Tuple) -> Self {
-        tuple.0.into()
+        tuple.0.into_vec()
     }
 }
 

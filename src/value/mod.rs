@@ -15,6 +15,7 @@ pub(crate) mod python;
 mod read;
 mod record;
 mod ser;
+mod slots;
 mod text;
 mod variant;
 
@@ -22,6 +23,7 @@ pub(crate) use self::float::Precision;
 pub(crate) use self::json::{has_arbitrary_precision, unwrap_private_struct};
 pub(crate) use self::record::RecordKind;
 pub(crate) use self::ser::serialize_as_struct;
+pub(crate) use self::slots::push;
 pub(crate) use self::variant::Payload;
 pub use self::{
     dict::Dict, float::Float, int::Int, key::Key, list::List, list::Tuple, record::Record,
@@ -84,6 +86,7 @@ impl Value {
         Self::Str(Str::from_static(name))
     }
 
+    #[inline]
     pub(crate) fn as_static(&self) -> Option<&'static str> {
         match self {
             Self::Str(text) => text.as_static(),

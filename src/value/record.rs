@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::Value;
 use super::list::into_items;
+use super::slots::{Slots, push};
 
 /// A name and positional items, as Python's named tuple. It derefs to `[Value]`.
 ///
@@ -25,7 +26,7 @@ pub struct Record(Storage);
 #[derive(Clone, PartialEq, Eq)]
 enum Storage {
     /// The name and then the items, in one allocation.
-    Tuple(Box<[Value]>),
+    Tuple(Slots),
     /// A newtype, or a unit struct when there is no item.
     Wrapper(Box<(&'static str, Option<Value>)>),
 }
@@ -56,6 +57,7 @@ impl Record {
     }
 
     /// The items.
+    #[inline]
     pub fn items(&self) -> &[Value] {
         match &self.0 {
             Storage::Tuple(slots) => &slots[1..],
@@ -71,7 +73,7 @@ impl Record {
     #[inline]
     pub(crate) fn slots(name: &'static str, capacity: usize) -> Vec<Value> {
         let mut slots = Vec::with_capacity(1 + capacity);
-        slots.push(Value::from_static(name));
+        push(&mut slots, Value::from_static(name));
         slots
     }
 
@@ -96,6 +98,7 @@ impl Record {
     }
 
     /// The item of a newtype.
+    #[inline]
     pub(crate) fn inner(&self) -> Option<&Value> {
         match &self.0 {
             Storage::Tuple(_) => None,
@@ -107,12 +110,14 @@ impl Record {
 impl Deref for Record {
     type Target = [Value];
 
+    #[inline]
     fn deref(&self) -> &[Value] {
         self.items()
     }
 }
 
 impl DerefMut for Record {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [Value] {
         match &mut self.0 {
             Storage::Tuple(slots) => &mut slots[1..],

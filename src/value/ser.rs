@@ -1,4 +1,6 @@
 //! `Serialize` for the tree.
+//!
+//! An open container is large, so each has a function of its own, which keeps the frames small.
 
 use serde::ser::{
     Serialize, SerializeMap, SerializeSeq, SerializeStruct, SerializeStructVariant, SerializeTuple,
@@ -98,25 +100,31 @@ impl Serialize for Record {
         let name = self.static_name();
         match (self.kind(), self.items()) {
             (RecordKind::Unit, _) => out.serialize_unit_struct(name),
-            (RecordKind::Newtype, [item]) => match (name, item.as_slice()) {
-                // MessagePack takes an extension's type as an `i8` and nothing else.
-                ("_ExtStruct", Some([Value::Int(code), data])) => {
-                    match code.as_i64().and_then(|code| i8::try_from(code).ok()) {
-                        Some(code) => out.serialize_newtype_struct(name, &(code, data)),
-                        None => out.serialize_newtype_struct(name, item),
-                    }
-                }
-                _ => out.serialize_newtype_struct(name, item),
+            (RecordKind::Newtype, [item]) => match as_extension(name, item) {
+                Some(extension) => out.serialize_newtype_struct(name, &extension),
+                None => out.serialize_newtype_struct(name, item),
             },
-            (_, items) => {
-                let mut record = attempt!(out.serialize_tuple_struct(name, items.len()));
-                for item in items {
-                    attempt!(record.serialize_field(item));
-                }
-                record.end()
-            }
+            (_, items) => serialize_tuple_struct(out, name, items),
         }
     }
+}
+
+/// MessagePack takes an extension's type as an `i8` and nothing else.
+fn as_extension<'a>(name: &str, item: &'a Value) -> Option<(i8, &'a Value)> {
+    let ("_ExtStruct", [Value::Int(code), data]) = (name, item.as_slice()?) else { return None };
+    Some((code.as_i64()?.try_into().ok()?, data))
+}
+
+fn serialize_tuple_struct<S: Serializer>(
+    out: S,
+    name: &'static str,
+    items: &[Value],
+) -> Result<S::Ok, S::Error> {
+    let mut record = attempt!(out.serialize_tuple_struct(name, items.len()));
+    for item in items {
+        attempt!(record.serialize_field(item));
+    }
+    record.end()
 }
 
 /// A dict is a map to every format, unless it holds a format's own private struct.
@@ -125,14 +133,23 @@ impl Serialize for Dict {
         if let Some(name) = self.struct_name().filter(|name| protocol::is_private(name))
             && let Some(fields) = self.static_fields()
         {
-            let mut private = attempt!(out.serialize_struct(name, self.len()));
-            for (key, value) in fields {
-                attempt!(private.serialize_field(key, value));
-            }
-            return private.end();
+            return serialize_private(out, name, self.len(), fields);
         }
         serialize_as_struct(out, self.struct_name(), &Entries(self))
     }
+}
+
+fn serialize_private<'a, S: Serializer>(
+    out: S,
+    name: &'static str,
+    len: usize,
+    fields: impl Iterator<Item = (&'static str, &'a Value)>,
+) -> Result<S::Ok, S::Error> {
+    let mut private = attempt!(out.serialize_struct(name, len));
+    for (key, value) in fields {
+        attempt!(private.serialize_field(key, value));
+    }
+    private.end()
 }
 
 /// Serializes a map, and tells this crate's serializers if it stands for a struct.

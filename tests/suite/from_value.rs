@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::support::{assert_error, map};
 
+type ByOption = BTreeMap<Option<i8>, u8>;
+
 macro_rules! models {
     ($($item:item)*) => { $(#[derive(Serialize, Deserialize, Debug, PartialEq, Clone)] $item)* };
 }
@@ -28,7 +30,7 @@ models! {
         marker: Marker,
         maybe: Option<Maybe>,
         #[serde(with = "serde_bytes")] bytes: Vec<u8>,
-        keys: (BTreeMap<Point, u8>, BTreeMap<Id, [u8; 2]>, BTreeMap<Option<i8>, u8>),
+        keys: (BTreeMap<Point, u8>, BTreeMap<Id, [u8; 2]>, ByOption),
         external: Vec<External>,
         others: (Internal, Adjacent, Untagged, Flat),
     }

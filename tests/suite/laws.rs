@@ -276,7 +276,7 @@ fn equal_values_hash_alike_and_unequal_json_means_unequal_values() {
     for_values(3000, EVERYTHING, |rng, value| {
         let tree = asdict::to_value(&value).unwrap();
         let same = restated(rng, &tree);
-        assert!(tree == same && same == tree, "{tree} {same}");
+        assert_eq!((&tree, &same), (&same, &tree));
         assert_eq!(hasher.hash_one(&tree), hasher.hash_one(&same));
 
         let [left, right] =

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 
+use asdict::ErrorKind::TooDeep;
 use asdict::json::Keys;
 use asdict::{ErrorKind, Policy, PolicyBuilder, Value, dict};
 use serde::ser::{SerializeMap, SerializeSeq, SerializeStruct, SerializeTuple};
@@ -36,33 +37,36 @@ fn policies() -> Vec<Policy> {
     builders.map(|builder| builder.build().unwrap()).into()
 }
 
-/// Whether each output finds `value` too deep.
-fn too_deep(value: &impl Serialize) -> Vec<bool> {
-    let is_deep = |error: Option<asdict::Error>| {
-        error.inspect(|error| assert_eq!(error.kind(), ErrorKind::TooDeep, "{error}")).is_some()
-    };
-    let says_deep = |text: String| text.contains("nests deeper than the limit");
-    let mut results = vec![
-        is_deep(asdict::to_value(value).err()),
-        is_deep(asdict::to_tuple(value).err().filter(|it| it.kind() != ErrorKind::NotADict)),
+/// The kind of each output's failure.
+fn failures(value: &impl Serialize) -> Vec<Option<ErrorKind>> {
+    let kind = |error: Option<asdict::Error>| error.map(|error| error.kind());
+    let says_deep = |text: String| text.contains("nests deeper than the limit").then_some(TooDeep);
+    let mut kinds = vec![
+        kind(asdict::to_value(value).err()),
+        kind(asdict::to_tuple(value).err()).filter(|&kind| kind != ErrorKind::NotADict),
     ];
     for policy in policies() {
-        results.extend([
-            is_deep(policy.to_value(value).err()),
-            is_deep(policy.to_json(value).err()),
-            is_deep(
-                policy.json().pretty().keys(Keys::Pairs).to_writer(std::io::sink(), value).err(),
-            ),
-            is_deep(policy.json().to_lines(std::io::sink(), [value]).err()),
-            is_deep(policy.explain(value).err()),
-            is_deep(Some(value).serialize(policy.serializer()).err()),
+        kinds.extend([
+            kind(policy.to_value(value).err()),
+            kind(policy.to_json(value).err()),
+            kind(policy.json().pretty().keys(Keys::Pairs).to_writer(std::io::sink(), value).err()),
+            kind(policy.json().to_lines(std::io::sink(), [value]).err()),
+            kind(policy.explain(value).err()),
+            kind(Some(value).serialize(policy.serializer()).err()),
             says_deep(policy.repr(value).to_string()),
             says_deep(format!("{:?}", policy.repr(value))),
             rmp_serde::to_vec_named(&policy.apply(value))
-                .is_err_and(|error| says_deep(error.to_string())),
+                .err()
+                .map(|error| says_deep(error.to_string()).unwrap_or(ErrorKind::Custom)),
         ]);
     }
-    results
+    kinds
+}
+
+#[track_caller]
+fn assert_every_output(value: &impl Serialize, expected: Option<ErrorKind>) {
+    let kinds = failures(value);
+    assert_eq!(kinds, vec![expected; kinds.len()]);
 }
 
 #[derive(Serialize)]
@@ -108,8 +112,8 @@ fn nest(level: fn(Nest) -> Nest, depth: usize) -> Nest {
 fn every_output_takes_256_levels_and_refuses_257() {
     on_a_2_mib_stack(|| {
         for level in LEVELS {
-            assert!(!too_deep(&nest(level, 256)).contains(&true));
-            assert!(!too_deep(&nest(level, 257)).contains(&false));
+            assert_every_output(&nest(level, 256), None);
+            assert_every_output(&nest(level, 257), Some(TooDeep));
         }
     });
 }
@@ -133,7 +137,7 @@ fn the_deepest_tree_can_be_used() {
 #[test]
 fn max_depth_moves_the_limit() {
     let at = |depth| policy().max_depth(depth).build().unwrap();
-    assert_error(&at(1).to_value(&hold(hold(1))).unwrap_err(), ErrorKind::TooDeep, "item");
+    assert_error(&at(1).to_value(&hold(hold(1))).unwrap_err(), TooDeep, "item");
     assert_eq!(at(0).to_json(&Some(Some(1))).unwrap(), "1");
     let deep = std::thread::Builder::new().stack_size(64 << 20).spawn(move || {
         let value = nest(LEVELS[0], 2000);
@@ -159,10 +163,10 @@ fn a_cycle_that_branches_ends_at_once_with_a_short_path() {
         let child =
             || Rc::new(RefCell::new(Node { parent: Rc::downgrade(&root), children: Vec::new() }));
         root.borrow_mut().children = vec![child(), child()];
-        assert!(!too_deep(&root).contains(&false));
+        assert_every_output(&root, Some(TooDeep));
         assert_error(
             &asdict::to_dict(&root).unwrap_err(),
-            ErrorKind::TooDeep,
+            TooDeep,
             "children[0].parent.children.**.children[0].parent.children",
         );
         assert_eq!(
@@ -180,16 +184,32 @@ fn a_cycle_of_wrappers_alone_or_through_a_key_is_caught() {
     serializes!(Keys, |this, out| out.collect_map([(this, 0)]));
     serializes!(Rows, |this, out| out.collect_map([(0, this)]));
     on_a_2_mib_stack(|| {
-        for results in
-            [too_deep(&hold(Somes)), too_deep(&hold(Newtypes)), too_deep(&Keys), too_deep(&Rows)]
-        {
-            assert!(!results.contains(&false));
-        }
+        assert_every_output(&hold(Somes), Some(TooDeep));
+        assert_every_output(&hold(Newtypes), Some(TooDeep));
+        assert_every_output(&Rows, Some(TooDeep));
+        // JSON may refuse a map as a key before it has gone deep.
+        let kinds = failures(&Keys);
+        assert!(
+            kinds.iter().all(|kind| matches!(kind, Some(TooDeep | ErrorKind::InvalidKey))),
+            "{kinds:?}"
+        );
         assert_error(
             &policy().exclude_none().build().unwrap().to_json(&hold(Tags)).unwrap_err(),
-            ErrorKind::TooDeep,
+            TooDeep,
             "item",
         );
+    });
+}
+
+#[test]
+fn a_cycle_ends_before_the_stack_does_though_its_frames_are_large() {
+    serializes!(Fat, |this, out| {
+        let ballast = std::hint::black_box([0_u8; 12 << 10]);
+        out.collect_seq(ballast[..1].iter().map(|_| this))
+    });
+    on_a_2_mib_stack(|| {
+        assert_eq!(asdict::to_json(&Fat).unwrap_err().kind(), TooDeep);
+        assert_eq!(Policy::default().to_value(&Fat).unwrap_err().kind(), TooDeep);
     });
 }
 
@@ -202,11 +222,11 @@ fn reading_has_the_same_depth_limit() {
         assert_eq!(asdict::from_value::<Value>(lists(256)).unwrap(), lists(256));
         assert_eq!(
             asdict::from_value::<serde_json::Value>(lists(257)).unwrap_err().kind(),
-            ErrorKind::TooDeep
+            TooDeep
         );
-        assert_eq!(serde_json::Value::try_from(lists(257)).unwrap_err().kind(), ErrorKind::TooDeep);
-        assert_eq!(asdict::to_json(&lists(257)).unwrap_err().kind(), ErrorKind::TooDeep);
-        assert_eq!(asdict::from_value::<Endless>(1.into()).unwrap_err().kind(), ErrorKind::TooDeep);
+        assert_eq!(serde_json::Value::try_from(lists(257)).unwrap_err().kind(), TooDeep);
+        assert_eq!(asdict::to_json(&lists(257)).unwrap_err().kind(), TooDeep);
+        assert_eq!(asdict::from_value::<Endless>(1.into()).unwrap_err().kind(), TooDeep);
 
         // In CBOR, 0x81 opens a list of one item.
         let cbor = |depth| [vec![0x81; depth], vec![0]].concat();

@@ -7,6 +7,7 @@ use crate::value::Value;
 
 impl Dict {
     /// The entries, in order.
+    #[inline]
     pub fn iter(&self) -> Iter<'_> {
         Iter(match &self.0 {
             Storage::Fields(slots) => Walk::Fields(after_name(slots.iter())),
@@ -15,6 +16,7 @@ impl Dict {
     }
 
     /// The entries, in order, to change their values.
+    #[inline]
     pub fn iter_mut(&mut self) -> IterMut<'_> {
         IterMut(match &mut self.0 {
             Storage::Fields(slots) => Walk::Fields(after_name(slots.iter_mut())),
@@ -124,7 +126,7 @@ impl IntoIterator for Dict {
     #[inline]
     fn into_iter(self) -> IntoIter {
         IntoIter(match self.0 {
-            Storage::Fields(slots) => Walk::Fields(after_name(slots.into_iter())),
+            Storage::Fields(slots) => Walk::Fields(after_name(slots.into_vec().into_iter())),
             Storage::Indexed(indexed) => Walk::Indexed(indexed.entries.into_iter()),
         })
     }
@@ -152,5 +154,11 @@ impl<'a> IntoIterator for &'a mut Dict {
 impl Default for Iter<'_> {
     fn default() -> Self {
         Self(Walk::Fields([].iter()))
+    }
+}
+
+impl Default for IterMut<'_> {
+    fn default() -> Self {
+        Self(Walk::Fields([].iter_mut()))
     }
 }

@@ -15,6 +15,7 @@ pub use self::entry::Entry;
 pub(super) use self::export::{invalid_key, same_text};
 pub use self::iter::{IntoIter, Iter, IterMut};
 use super::key::{Probe, Search};
+use super::slots::Slots;
 use super::{Key, Value};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -38,7 +39,7 @@ pub struct Dict(Storage);
 enum Storage {
     /// A struct as it was converted: its name, then each field's name and
     /// value, all in one allocation. Empty for an empty map.
-    Fields(Box<[Value]>),
+    Fields(Slots),
     /// A map, a very wide struct, or a struct whose keys were edited.
     Indexed(Box<Indexed>),
 }
@@ -52,7 +53,7 @@ struct Indexed {
 impl Dict {
     /// An empty dict.
     pub fn new() -> Self {
-        Self(Storage::Fields(Box::default()))
+        Self(Storage::Fields(Slots::default()))
     }
 
     /// The name of the struct that this was converted from.

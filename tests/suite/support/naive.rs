@@ -166,7 +166,8 @@ impl Edits {
         if let Some(include) = &self.include {
             builder = builder.include(texts(include));
         }
-        let options: [(bool, fn(PolicyBuilder) -> PolicyBuilder); 4] = [
+        type Switch = fn(PolicyBuilder) -> PolicyBuilder;
+        let options: [(bool, Switch); 4] = [
             (self.exclude_none, PolicyBuilder::exclude_none),
             (self.exclude_empty, PolicyBuilder::exclude_empty),
             (self.sort_keys, PolicyBuilder::sort_keys),

@@ -1,0 +1,79 @@
+//! The run of values inside a list, a tuple, a record or a struct.
+
+use std::mem;
+use std::ops::{Deref, DerefMut};
+
+use super::Value;
+
+/// A boxed slice that is quick to drop.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Slots(Box<[Value]>);
+
+impl Slots {
+    #[inline]
+    pub(super) fn into_vec(mut self) -> Vec<Value> {
+        mem::take(&mut self.0).into_vec()
+    }
+}
+
+impl From<Vec<Value>> for Slots {
+    #[inline]
+    fn from(values: Vec<Value>) -> Self {
+        Self(values.into_boxed_slice())
+    }
+}
+
+impl Deref for Slots {
+    type Target = [Value];
+
+    #[inline]
+    fn deref(&self) -> &[Value] {
+        &self.0
+    }
+}
+
+impl DerefMut for Slots {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [Value] {
+        &mut self.0
+    }
+}
+
+impl Drop for Slots {
+    #[inline]
+    fn drop(&mut self) {
+        if !self.0.is_empty() {
+            release(mem::take(&mut self.0));
+        }
+    }
+}
+
+/// Most values own no memory. The compiler's own drop would still make a call
+/// for each, which is a quarter of the work of a whole conversion.
+fn release(values: Box<[Value]>) {
+    let mut values = values.into_vec();
+    while let Some(value) = values.pop() {
+        match value {
+            name if name.as_static().is_some() => mem::forget(name),
+            Value::None | Value::Bool(_) => mem::forget(value),
+            Value::Int(int) => drop(int),
+            Value::Float(float) => drop(float),
+            Value::Str(text) => drop(text),
+            Value::List(list) => drop(list),
+            Value::Record(record) => drop(record),
+            Value::Dict(dict) => drop(dict),
+            other => drop(other),
+        }
+    }
+}
+
+/// `Vec::push`, without the copy through the stack that its path for growing costs.
+#[inline(always)]
+pub(crate) fn push(values: &mut Vec<Value>, value: Value) {
+    #[cold]
+    #[inline(never)]
+    fn grow_and_push(values: &mut Vec<Value>, value: Value) {
+        values.push(value);
+    }
+    if values.len() < values.capacity() { values.push(value) } else { grow_and_push(values, value) }
+}
