@@ -50,7 +50,8 @@ pub(crate) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        Self { text, at: 0, start: 0 }
+        // A list that was read from a file may start with its byte order mark.
+        Self { text: text.trim_start_matches('\u{feff}'), at: 0, start: 0 }
     }
 
     /// The next selector, or `None` at the end of the list.

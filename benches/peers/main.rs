@@ -8,7 +8,7 @@ mod support;
 use std::fmt::Debug;
 use std::hint::black_box;
 
-use asdict::Policy;
+use asdict::{Case, Policy};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -36,6 +36,7 @@ fn main() -> Outcome {
     filter("canada", canada, ["name", "secret", "token"])?;
     filter("twitter x 10", &tenfold, hidden)?;
 
+    other_rules(twitter)?;
     pick(&twitter.statuses)
 }
 
@@ -88,6 +89,28 @@ fn filter<T: Serialize>(name: &str, value: &T, hidden: [&'static str; 3]) -> Out
         .with("serde_hooks", || serde_json::to_string(&serde_hooks::ser::hook(value(), &hooks)))
         .with("edit the JSON tree", edited)
         .run();
+    Ok(())
+}
+
+fn other_rules<T: Serialize>(value: &T) -> Outcome {
+    let policies = [
+        ("no rules", Policy::builder()),
+        ("exclude statuses.user.location", Policy::builder().exclude("statuses.user.location")),
+        ("exclude User::location", Policy::builder().exclude("User::location")),
+        ("exclude #secret", Policy::builder().exclude("#secret")),
+        ("redact **.*_url", Policy::builder().redact("**.*_url")),
+        ("filter", Policy::builder().filter(|field| field.name() != Some("location"))),
+        ("rename_all", Policy::builder().rename_all(Case::Camel)),
+        ("sort_keys", Policy::builder().sort_keys()),
+        ("dict_factory", Policy::builder().dict_factory(|fields| Ok(fields.into()))),
+    ];
+    let mut race = Race::new("policy.to_json by rule: twitter")
+        .with("serde_json::to_string, unfiltered", || serde_json::to_string(black_box(value)));
+    for (name, rules) in policies {
+        let policy = rules.build()?;
+        race = race.with(name, move || policy.to_json(black_box(value)));
+    }
+    race.run();
     Ok(())
 }
 

@@ -20,10 +20,9 @@ mod write;
 use std::io::Write;
 
 use serde::Serialize;
-use serde_json::ser::{CompactFormatter, PrettyFormatter};
 
 pub use self::options::{Keys, NonFinite};
-use self::write::{Buffered, buffered, into_string, write_json};
+use self::write::{buffered, write_json};
 use crate::error::{Error, Result};
 use crate::path::Segment;
 use crate::policy::Policy;
@@ -54,7 +53,7 @@ impl Policy {
     /// hold, and those of [`to_value`](Self::to_value).
     pub fn to_json<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
         let engine = Engine::new(self, output(Keys::default(), NonFinite::default()));
-        into_string(|text| write_json(&engine, value, text, CompactFormatter))
+        write_json(&engine, value, |value| serde_json::to_string(value))
     }
 
     /// An exporter that writes JSON under this policy.
@@ -109,7 +108,10 @@ impl Exporter {
     ///
     /// Those of [`Policy::to_json`], and those that [`Keys`] and [`NonFinite`] name.
     pub fn to_string<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
-        into_string(|text| self.write(text, value))
+        write_json(&self.engine(), value, |value| match self.pretty {
+            true => serde_json::to_string_pretty(value),
+            false => serde_json::to_string(value),
+        })
     }
 
     /// Streams `value` into `writer`, through a buffer, and flushes it.
@@ -123,7 +125,12 @@ impl Exporter {
         mut writer: impl Write,
         value: &T,
     ) -> Result<()> {
-        buffered(&mut writer, |writer| self.write(writer, value))
+        buffered(&mut writer, |writer| {
+            write_json(&self.engine(), value, |value| match self.pretty {
+                true => serde_json::to_writer_pretty(writer, value),
+                false => serde_json::to_writer(writer, value),
+            })
+        })
     }
 
     /// Writes each row as one line of JSON, in memory that does not grow with the
@@ -154,7 +161,9 @@ impl Exporter {
         let mut outcome = Ok(());
         for (position, row) in rows.into_iter().enumerate() {
             let start = lines.len();
-            if let Err(error) = write_json(&engine, &row, &mut lines, CompactFormatter) {
+            if let Err(error) =
+                write_json(&engine, &row, |row| serde_json::to_writer(&mut lines, row))
+            {
                 lines.truncate(start);
                 outcome = Err(error.within(Segment::Item(position)));
                 break;
@@ -175,13 +184,5 @@ impl Exporter {
 
     fn engine(&self) -> Engine {
         Engine::new(&self.policy, output(self.keys, self.non_finite))
-    }
-
-    fn write<T: Serialize + ?Sized>(&self, writer: &mut Buffered<'_>, value: &T) -> Result<()> {
-        if self.pretty {
-            write_json(&self.engine(), value, writer, PrettyFormatter::new())
-        } else {
-            write_json(&self.engine(), value, writer, CompactFormatter)
-        }
     }
 }

@@ -1,23 +1,32 @@
 //! Runs the engine into serde_json, and translates its errors.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::error::Category;
-use serde_json::ser::Formatter;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::stream::Engine;
 
+/// Lets `write`, one of serde_json's functions, write `value` through the engine.
 #[inline]
-pub(super) fn write_json<T: Serialize + ?Sized>(
+pub(super) fn write_json<T: Serialize + ?Sized, R>(
     engine: &Engine,
     value: &T,
-    writer: &mut impl Write,
-    formatter: impl Formatter,
-) -> Result<()> {
-    let mut out = serde_json::Serializer::with_formatter(writer, formatter);
-    engine.write(value, &mut out).map_err(|error| translate(engine, error))
+    write: impl FnOnce(&Filtered<'_, T>) -> serde_json::Result<R>,
+) -> Result<R> {
+    write(&Filtered { engine, value }).map_err(|error| translate(engine, error))
+}
+
+pub(super) struct Filtered<'a, T: ?Sized> {
+    engine: &'a Engine,
+    value: &'a T,
+}
+
+impl<T: Serialize + ?Sized> Serialize for Filtered<'_, T> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        self.engine.write(self.value, out)
+    }
 }
 
 #[cold]
@@ -45,33 +54,11 @@ fn translate(engine: &Engine, error: serde_json::Error) -> Error {
 /// gets the same type here, so that a value's code is compiled once.
 pub(super) fn buffered(
     writer: &mut dyn Write,
-    write: impl FnOnce(&mut Buffered<'_>) -> Result<()>,
+    write: impl FnOnce(&mut BufWriter<&mut dyn Write>) -> Result<()>,
 ) -> Result<()> {
     let mut buffered = BufWriter::new(writer);
     let written = write(&mut buffered).and_then(|()| buffered.flush().map_err(Error::io));
     // To drop the buffer would try a failed writer once more.
     drop(buffered.into_parts());
     written
-}
-
-pub(super) type Buffered<'a> = BufWriter<&'a mut dyn Write>;
-
-pub(super) fn into_string(write: impl FnOnce(&mut Buffered<'_>) -> Result<()>) -> Result<String> {
-    let mut text = Text(String::new());
-    buffered(&mut text, write).map(|()| text.0)
-}
-
-/// Collects JSON. serde_json never splits a character between writes, and a
-/// `BufWriter` never splits a write, so each batch is checked while it is in the cache.
-struct Text(String);
-
-impl Write for Text {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.push_str(simdutf8::basic::from_utf8(bytes).map_err(io::Error::other)?);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

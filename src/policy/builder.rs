@@ -107,6 +107,24 @@ impl PolicyBuilder {
         self
     }
 
+    /// As [`rule`](Self::rule), for a closure, which then needs no type annotations.
+    ///
+    /// ```
+    /// use asdict::Action;
+    ///
+    /// let policy = asdict::Policy::builder()
+    ///     .rule_fn(|field| Ok(if field.is_none() { Action::Replace(0.into()) } else { Action::Keep }))
+    ///     .build()?;
+    /// assert_eq!(policy.to_json(&asdict::dict! { "stock" => () })?, r#"{"stock":0}"#);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    pub fn rule_fn(
+        self,
+        rule: impl Fn(&Field<'_>) -> Result<Action> + Send + Sync + 'static,
+    ) -> Self {
+        self.rule(rule)
+    }
+
     /// Writes `"[REDACTED]"` in place of what the selectors match, without
     /// evaluating it. Wins over [`transform`](Self::transform).
     pub fn redact(self, selectors: impl Selectors) -> Self {

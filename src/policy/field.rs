@@ -10,7 +10,7 @@ use crate::value::Value;
 ///
 /// A skip by any rule wins, and otherwise the first replacement. A rule may be
 /// asked twice about one field, so it should give the same answer each time.
-/// Closures of the same signature are rules too.
+/// Closures of the same signature are rules too; [`rule_fn`](crate::PolicyBuilder::rule_fn) infers their types.
 ///
 /// ```
 /// use asdict::{Action, Field, Policy, Rule};

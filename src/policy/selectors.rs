@@ -16,7 +16,8 @@ use std::collections::{BTreeSet, HashSet};
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a selector or a list of selectors",
-    note = "pass a string, or an array, slice or `Vec` of strings; collect an iterator into a `Vec` first"
+    note = "pass a string, or an array, slice or `Vec` of strings; collect an iterator into a `Vec` first",
+    note = "for an `Option`, say what `None` means: `unwrap_or(\"*\")` selects all, and `unwrap_or(\"\")` nothing"
 )]
 pub trait Selectors: sealed::Texts {}
 

@@ -82,10 +82,13 @@ impl<S: Serializer, O: Outlet<S>> Body<S, O> {
             Triage::Pass => true,
             Triage::Skip => return self.skip(label),
             Triage::Look { .. } if is_std_collection(type_name::<T>()) => true,
-            Triage::Look { none, tags } if !tags || is_std_leaf(type_name::<T>()) => {
+            triage @ (Triage::Look { none, .. } | Triage::Included { none })
+                if is_std_leaf(type_name::<T>())
+                    || matches!(triage, Triage::Look { tags: false, .. }) =>
+            {
                 !none || attempt!(self.skip_none(site, label, value))
             }
-            Triage::Look { .. } | Triage::Plan => return self.planned(site, label, value),
+            _ => return self.planned(site, label, value),
         };
         if is_left { self.pass(site, site.place.stray(), label, value) } else { Ok(()) }
     }

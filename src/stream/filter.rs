@@ -165,7 +165,10 @@ impl<'a, S: Serializer> Serializer for Filter<'a, S> {
         value: &T,
     ) -> Outcome<S> {
         let inner = attempt!(self.site.wrapped(type_name::<T>), |error| self.site.raise(error));
-        if !inner.place.shortcuts.plain_newtypes || protocol::is_private(name) {
+        if !inner.place.shortcuts.plain_newtypes
+            || protocol::is_private(name)
+            || protocol::is_tag(name)
+        {
             return done(self.newtype_with_care(name, &inner, value));
         }
         done(self.out.serialize_newtype_struct(name, &Child::new(value, inner)))

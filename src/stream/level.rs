@@ -160,6 +160,7 @@ impl Level {
         match place.rules().matcher.effects_on(&place.state, name) {
             None => shortcuts.idle,
             Some(effects) if effects.has(Effects::EXCLUDE) => Triage::Skip,
+            Some(Effects::INCLUDE) => shortcuts.included,
             Some(_) => Triage::Plan,
         }
     }

@@ -56,12 +56,15 @@ pub(super) struct Shortcuts {
     pub(super) busy_items: bool,
     /// What becomes of the other members.
     pub(super) idle: Triage,
+    /// What becomes of a member that only an include matches.
+    pub(super) included: Triage,
     pub(super) may_drop_members: bool,
     pub(super) may_drop_items: bool,
     /// Whether no rule depends on the kind or the name of a container here.
     pub(super) plain_containers: bool,
     /// Whether none does but type selectors.
     pub(super) only_selects: bool,
+    /// Whether no rule depends on a newtype here, unless it is a tag.
     pub(super) plain_newtypes: bool,
 }
 
@@ -73,6 +76,10 @@ pub(super) enum Triage {
     Look {
         none: bool,
         tags: bool,
+    },
+    /// Only an include matches it. A std leaf needs no plan then, but may be a `None` to drop.
+    Included {
+        none: bool,
     },
     /// It is excluded, or lies off every included path.
     Skip,
@@ -112,9 +119,7 @@ impl Place {
 
     /// The place `steps` further in.
     pub(super) fn inner(&self, state: State, included: bool, scope: Scope, steps: usize) -> Self {
-        let strays_alike = state.narrows
-            && state.lasting == self.state.lasting
-            && scope.judges == self.scope.judges;
+        let strays_alike = state.narrows && state.lasting == self.state.lasting;
         let stray = self.stray.as_ref().filter(|_| strays_alike).cloned();
         Self::new(self.run.clone(), state, included, scope, self.steps + steps, stray)
     }
@@ -244,14 +249,12 @@ impl Shortcuts {
             busy_names: if plans_all { u64::MAX } else { state.name_bits },
             busy_items: !included || watched || tags || state.narrows || state.takes_items,
             idle,
+            included: if judged { Triage::Plan } else { Triage::Included { none: drops_none } },
             may_drop_members: may_drop(state.on_members) || drops_none || judged,
             may_drop_items: may_drop(state.on_items),
             plain_containers: only_selects && !types,
             only_selects,
-            plain_newtypes: !(tags
-                || types
-                || scope.guards
-                || scope.judges && settings.record_factory.is_some()),
+            plain_newtypes: !(types || scope.judges && settings.record_factory.is_some()),
         }
     }
 }

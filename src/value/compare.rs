@@ -126,3 +126,22 @@ equals! {
 }
 
 reference_equals!(bool char String f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+/// Compares with the items of a list, a tuple or a tuple struct.
+impl<T: PartialEq<Value>> PartialEq<[T]> for Value {
+    fn eq(&self, other: &[T]) -> bool {
+        self.as_slice().is_some_and(|items| other == items)
+    }
+}
+
+impl<T: PartialEq<Value>, const N: usize> PartialEq<[T; N]> for Value {
+    fn eq(&self, other: &[T; N]) -> bool {
+        self == other.as_slice()
+    }
+}
+
+impl<T: PartialEq<Value>> PartialEq<Vec<T>> for Value {
+    fn eq(&self, other: &Vec<T>) -> bool {
+        self == other.as_slice()
+    }
+}

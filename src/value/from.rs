@@ -1,7 +1,7 @@
 //! Conversions into a value.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use indexmap::IndexMap;
 
@@ -43,21 +43,23 @@ impl From<char> for Value {
     }
 }
 
-impl From<&String> for Value {
-    fn from(text: &String) -> Self {
-        text.as_str().into()
-    }
+/// Lets a loop over a collection put what it borrows into a dict.
+macro_rules! from_references {
+    ($($type:ty),*) => {$(
+        impl From<&$type> for Value {
+            fn from(value: &$type) -> Self {
+                Clone::clone(value).into()
+            }
+        }
+    )*};
 }
+
+from_references!(bool, char, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+from_references!(f32, f64, &str, String, Dict, Value);
 
 impl From<Cow<'_, str>> for Value {
     fn from(text: Cow<'_, str>) -> Self {
         text.into_owned().into()
-    }
-}
-
-impl From<&Value> for Value {
-    fn from(value: &Value) -> Self {
-        value.clone()
     }
 }
 
@@ -78,6 +80,27 @@ impl<T: Into<Value>> From<Vec<T>> for Value {
 impl<T: Into<Value> + Clone> From<&[T]> for Value {
     fn from(items: &[T]) -> Self {
         items.iter().cloned().collect()
+    }
+}
+
+/// Gives a list.
+impl<T: Into<Value> + Clone> From<&Vec<T>> for Value {
+    fn from(items: &Vec<T>) -> Self {
+        items.as_slice().into()
+    }
+}
+
+/// Gives a list.
+impl<T: Into<Value>> From<BTreeSet<T>> for Value {
+    fn from(items: BTreeSet<T>) -> Self {
+        items.into_iter().collect()
+    }
+}
+
+/// Gives a list.
+impl<T: Into<Value>, S> From<HashSet<T, S>> for Value {
+    fn from(items: HashSet<T, S>) -> Self {
+        items.into_iter().collect()
     }
 }
 

@@ -326,3 +326,18 @@ fn a_map_of_a_million_entries_is_usable() {
     let dict = to_dict(&Million).unwrap();
     assert!((0..1_000_000).step_by(7).all(|n| dict[n] == n));
 }
+
+#[test]
+fn borrowed_values_and_sets_convert_and_lists_compare() {
+    let (names, counts) = (vec!["a", "b"], [1_u8, 2]);
+    let mut dict: Dict = names.iter().zip(&counts).collect();
+    dict.insert("names", &names);
+    dict.insert("sorted", std::collections::BTreeSet::from([2, 1]));
+    dict.insert("hashed", std::collections::HashSet::from([3]));
+    assert_eq!(
+        dict.to_string(),
+        "{'a': 1, 'b': 2, 'names': ['a', 'b'], 'sorted': [1, 2], 'hashed': [3]}"
+    );
+    assert!(dict["names"] == names && dict["sorted"] == counts);
+    assert!(dict["sorted"] != [2, 1] && dict["sorted"] != [1] && dict["a"] != [1]);
+}

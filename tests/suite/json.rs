@@ -153,3 +153,19 @@ fn lines_are_compact_and_whole() {
     );
     assert_eq!(String::from_utf8(file).unwrap(), "{\"text\\n\":null}\n".repeat(2999));
 }
+
+#[test]
+fn the_path_of_a_refused_key_leads_through_held_variants() {
+    #[derive(serde::Serialize)]
+    enum Layer<T> {
+        New(T),
+        Named { grid: T },
+    }
+    let grid = || map([(Cell2(2, 5), 0)]);
+    let sorted = policy().sort_keys().build().unwrap();
+    for (layer, path) in
+        [(Layer::New(grid()), "item.New"), (Layer::Named { grid: grid() }, "item.Named.grid")]
+    {
+        assert_error(&sorted.to_json(&hold(layer)).unwrap_err(), ErrorKind::InvalidKey, path);
+    }
+}

@@ -1,5 +1,6 @@
 //! The three laws and their kin, on seeded values and policies.
 
+use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 
 use asdict::{Policy, Value};
@@ -121,6 +122,40 @@ fn law_3_every_output_gets_the_same_decisions() {
             );
         }
     });
+}
+
+/// The engine has shortcuts for std's types, which generated values never take. A filter turns them off.
+#[test]
+fn law_3_the_shortcuts_decide_as_the_plans_do() {
+    #[derive(Serialize)]
+    struct Thing {
+        a: Option<u8>,
+        b: Option<Box<Thing>>,
+        ab: Vec<Thing>,
+        pw: String,
+        #[serde(serialize_with = "asdict::tag::secret")]
+        a_b: bool,
+        é: BTreeMap<&'static str, Option<u8>>,
+    }
+
+    fn thing(rng: &mut Rng, depth: usize) -> Thing {
+        Thing {
+            a: rng.bool().then_some(1),
+            b: (depth > 0 && rng.bool()).then(|| thing(rng, depth - 1).into()),
+            ab: (0..rng.usize(..=depth)).map(|_| thing(rng, depth - 1)).collect(),
+            pw: "x".repeat(rng.usize(..2)),
+            a_b: true,
+            é: [("a", None), ("pw", Some(2))].into_iter().take(rng.usize(..3)).collect(),
+        }
+    }
+
+    for mut rng in (0..3000).map(Rng::with_seed) {
+        let (value, rules) = (thing(&mut rng, 2), Edits::generate(&mut rng).builder());
+        let planned = rules.clone().filter(|_| true).build().unwrap().to_json(&value).unwrap();
+        let policy = rules.build().unwrap();
+        assert_eq!(policy.to_json(&value).unwrap(), planned, "{policy:?}");
+        assert_eq!(serde_json::to_string(&policy.apply(&value)).unwrap(), planned, "{policy:?}");
+    }
 }
 
 #[test]

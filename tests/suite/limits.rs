@@ -138,6 +138,7 @@ fn the_deepest_tree_can_be_used() {
 fn max_depth_moves_the_limit() {
     let at = |depth| policy().max_depth(depth).build().unwrap();
     assert_error(&at(1).to_value(&hold(hold(1))).unwrap_err(), TooDeep, "item");
+    assert_error(&at(1).to_json(&hold(Vec::<u8>::new())).unwrap_err(), TooDeep, "item");
     assert_eq!(at(0).to_json(&Some(Some(1))).unwrap(), "1");
     let deep = std::thread::Builder::new().stack_size(64 << 20).spawn(move || {
         let value = nest(LEVELS[0], 2000);
@@ -207,7 +208,12 @@ fn a_cycle_ends_before_the_stack_does_though_its_frames_are_large() {
         let ballast = std::hint::black_box([0_u8; 12 << 10]);
         out.collect_seq(ballast[..1].iter().map(|_| this))
     });
+    serializes!(FatWrapper, |this, out| {
+        let _ballast = std::hint::black_box([0_u8; 4 << 10]);
+        out.serialize_some(this)
+    });
     on_a_2_mib_stack(|| {
+        assert_eq!(asdict::to_json(&FatWrapper).unwrap_err().kind(), TooDeep);
         assert_eq!(asdict::to_json(&Fat).unwrap_err().kind(), TooDeep);
         assert_eq!(Policy::default().to_value(&Fat).unwrap_err().kind(), TooDeep);
     });

@@ -200,3 +200,9 @@ fn an_applied_value_can_be_flattened() {
         r#"{"page":1,"name":"ada"}"#
     );
 }
+
+#[test]
+fn no_rule_reaches_into_a_formats_private_struct() {
+    let private = crate::support::Struct("$private", vec![("part", None::<u8>)]);
+    assert_eq!(json(policy().exclude_none(), &private), r#"{"part":null}"#);
+}

@@ -70,6 +70,7 @@ fn rules_never_enter_a_key() {
         .rename_all(asdict::Case::Upper)
         .dict_factory(|_| Ok(0.into()));
     assert_eq!(tree(rules, &keyed), "{{'item': None}: 1}");
+    assert_eq!(tree(policy().exclude("Cell2::[0]"), &map([(Cell2(2, 5), 1)])), "{Cell2(2, 5): 1}");
 }
 
 #[test]
@@ -89,6 +90,7 @@ fn lists_are_taken_as_people_type_them() {
         "x-id $ref @type 名前 नाम"
     );
     assert_eq!(matched(" \n", &names), "");
+    assert_eq!(matched("\u{feff}other\r\n", &names), "other");
 }
 
 #[test]
