@@ -1,0 +1,54 @@
+//! Takes selectors, a NUL, and then keys, also separated by NULs.
+#![no_main]
+
+use asdict::{Dict, ErrorKind, Policy, PolicyBuilder, Value, dict};
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let mut parts = text.split('\0');
+    let selectors = parts.next().unwrap_or_default();
+    let keys: Vec<&str> = ["a", "b"].into_iter().chain(parts.take(3)).collect();
+    let value = tree(&keys);
+
+    let builders = [
+        Policy::builder().exclude(selectors),
+        Policy::builder().include(selectors),
+        Policy::builder().redact(selectors).ignore_case(),
+    ];
+    for builder in builders {
+        match builder.build() {
+            Ok(policy) => check(&policy, &value),
+            Err(error) => {
+                assert_eq!(error.kind(), ErrorKind::Selector);
+                assert!(
+                    error.to_string().contains("position") && !error.to_string().contains('\n')
+                );
+                return;
+            }
+        }
+    }
+});
+
+/// Each key at three depths, with a list between two of them.
+fn tree(keys: &[&str]) -> Dict {
+    let leaves: Dict = keys.iter().map(|&key| (key, 0)).collect();
+    let rows = vec![Value::from(0), leaves.into()];
+    keys.iter().map(|&key| (key, dict! { "a" => rows.clone(), key => rows.clone() })).collect()
+}
+
+fn check(policy: &Policy, value: &Dict) {
+    // A filter makes the engine plan every member, with none of its shortcuts.
+    let planned = policy.to_builder().filter(|_| true);
+    assert_eq!(policy.to_json(value).unwrap(), build(planned).to_json(value).unwrap());
+
+    let report = policy.explain(value).unwrap();
+    for change in report.changes().first().into_iter().chain(report.changes().last()) {
+        let path = change.path().to_string();
+        assert!(value.get_path(&path).is_some(), "{path}");
+        let again = build(Policy::builder().redact(&path)).explain(value).unwrap();
+        assert!(again.changes().iter().any(|found| found.path() == change.path()), "{path}");
+    }
+}
+
+fn build(builder: PolicyBuilder) -> Policy {
+    builder.build().unwrap()
+}
