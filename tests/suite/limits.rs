@@ -247,6 +247,19 @@ fn reading_has_the_same_depth_limit() {
 }
 
 #[test]
+fn a_tree_nested_far_deeper_by_hand_is_refused() {
+    on_a_2_mib_stack(|| {
+        let deep = (0..100_000).fold(Value::None, |inner, _| vec![inner].into());
+        // To drop it would recurse.
+        let deep = &*std::mem::ManuallyDrop::new(deep);
+        assert_eq!(asdict::to_value(deep).unwrap_err().kind(), TooDeep);
+        assert_eq!(asdict::to_json(deep).unwrap_err().kind(), TooDeep);
+        assert_eq!(serde_json::Value::deserialize(deep).unwrap_err().kind(), TooDeep);
+        assert!(asdict::repr(deep).to_string().contains("nests deeper"));
+    });
+}
+
+#[test]
 fn selectors_are_refused_just_past_each_limit() {
     let check = |build: &dyn Fn(usize) -> PolicyBuilder, limit, message: &str| {
         assert!(build(limit).build().is_ok());

@@ -183,6 +183,31 @@ fn a_struct_flattened_into_another_takes_that_ones_name() {
 }
 
 #[test]
+fn behind_a_wrapper_that_serde_hides_a_struct_with_flatten_takes_the_wrappers_name() {
+    #[derive(Serialize)]
+    #[serde(untagged)]
+    enum Reply {
+        Found(User),
+    }
+    #[derive(Serialize)]
+    #[serde(transparent)]
+    struct Admin(User);
+    hides("Reply::pw", &Reply::Found(user()));
+    hides("Admin::pw", &Admin(user()));
+    let by_type = policy().exclude("User::pw").build().unwrap();
+    let report = by_type.explain(&(Reply::Found(user()), Admin(user()))).unwrap();
+    assert_eq!(report.unmatched(), ["User::pw"]);
+}
+
+#[test]
+fn a_tag_hides_the_name_of_a_struct_with_flatten() {
+    #[derive(Serialize)]
+    struct Tagged(#[serde(serialize_with = "asdict::tag::no_repr")] User);
+    let error = policy().redact("User::pw").build().unwrap().to_json(&Tagged(user())).unwrap_err();
+    assert_error(&error, ErrorKind::Unsupported, "pw");
+}
+
+#[test]
 fn an_applied_value_can_be_flattened() {
     #[derive(Serialize)]
     struct Page<T> {
