@@ -114,7 +114,8 @@ macro_rules! reference_equals {
 
 equals! {
     bool => |value, other| value.as_bool() == Some(*other);
-    str, &str, String => |value, other| value.as_str() == Some(other.as_ref());
+    str, String => |value, other| value.as_str().is_some_and(|text| text == other);
+    &str => |value, other| value.as_str() == Some(*other);
     char => |value, other| value.as_str() == Some(other.encode_utf8(&mut [0; 4]));
     i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize =>
         |value, other| matches!(value.unwrapped(), Value::Int(int) if *int == Int::from(*other));
