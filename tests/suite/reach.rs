@@ -200,11 +200,10 @@ fn behind_a_wrapper_that_serde_hides_a_struct_with_flatten_takes_the_wrappers_na
 }
 
 #[test]
-fn a_tag_hides_the_name_of_a_struct_with_flatten() {
+fn a_tag_keeps_the_name_of_a_struct_with_flatten() {
     #[derive(Serialize)]
     struct Tagged(#[serde(serialize_with = "asdict::tag::no_repr")] User);
-    let error = policy().redact("User::pw").build().unwrap().to_json(&Tagged(user())).unwrap_err();
-    assert_error(&error, ErrorKind::Unsupported, "pw");
+    hides("User::pw", &Tagged(user()));
 }
 
 #[test]
