@@ -101,6 +101,7 @@ impl fmt::Display for Report {
 }
 
 /// Collects a [`Report`] during a conversion.
+#[derive(Default)]
 pub(crate) struct Audit {
     changes: Vec<Change>,
     matched: Vec<bool>,

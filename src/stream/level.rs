@@ -16,7 +16,7 @@ use crate::name_bits::may_hold;
 use crate::path::Segment;
 use crate::policy::{ChangeKind, Effects, Hits, Owner};
 use crate::text::Quoted;
-use crate::type_name::{Origin, TypeName};
+use crate::type_name::TypeName;
 use crate::value::Str;
 
 pub(super) struct Level {
@@ -291,8 +291,8 @@ impl Level {
         let run = &site.place.run;
         self.tally.iterators = self.tally.iterators.wrapping_add(may_have_rows.into());
         // The stand-in has another type, so a selector for this one would miss it.
-        let is_selected = || matches!(Origin::of(source), Origin::Named(name) if run.rules().matcher.has_type(name));
-        run.output.enters_once && !(run.rules().matcher.has_types() && is_selected())
+        let is_selected = |name| run.rules().matcher.has_type(name);
+        run.output.enters_once && !run.rust_name(source).is_some_and(is_selected)
     }
 
     /// The steps from the container's site to a part, innermost first.

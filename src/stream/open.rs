@@ -133,19 +133,11 @@ fn may_shrink(shortcuts: &Shortcuts, kind: Kind) -> bool {
     }
 }
 
-/// The name of the value's Rust type, if a rule could ask for it.
-fn rust_name(site: &Site<'_>) -> Option<&'static str> {
-    let named =
-        || if let Origin::Named(name) = Origin::of(site.type_name) { Some(name) } else { None };
-    let run = &site.place.run;
-    run.rules().names_types().then(|| run.rust_names.get((site.type_name)(), named))?
-}
-
 /// Whether a type selector may start at this container.
 #[inline(never)]
 fn is_selected(site: &Site<'_>, kind: Kind) -> bool {
     let is_named = |name: &str| name.is_empty() || site.place.rules().matcher.has_type(name);
-    kind.type_name().is_some_and(is_named) || rust_name(site).is_some_and(is_named)
+    kind.type_name().is_some_and(is_named) || site.rust_name().is_some_and(is_named)
 }
 
 /// `place` with the selectors that start at the value's type, known by `names` or by its Rust name.
@@ -154,7 +146,7 @@ pub(super) fn at_type(
     place: &Place,
     names: impl IntoIterator<Item = &'static str>,
 ) -> Option<Place> {
-    place.at_type(names.into_iter().chain(rust_name(site)))
+    place.at_type(names.into_iter().chain(site.rust_name()))
 }
 
 impl Extra {
@@ -210,7 +202,7 @@ impl Extra {
 
     /// Finds out which type this is, and takes the step into a variant.
     fn identify(&mut self, site: &Site<'_>, len: Option<usize>) -> Result<()> {
-        let named = |name| Owner { name, alias: rust_name(site) };
+        let named = |name| Owner { name, alias: site.rust_name() };
         self.owner = match self.kind {
             Kind::Struct(name) => Some(named(name)),
             Kind::StructVariant(id) => Some(Owner { name: id.name, alias: Some(id.enum_name) }),

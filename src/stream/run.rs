@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::path::{Path, Segment};
 use crate::policy::{Audit, Policy, Rules};
+use crate::type_name::{Origin, TypeName};
 
 /// What the engine must know about the serializer behind it.
 #[derive(Clone, Copy)]
@@ -76,7 +77,7 @@ pub(super) struct Run {
     pub(super) first_tally: Cell<Tally>,
     pub(super) first_extra: Cell<Option<Box<Extra>>>,
     /// The name in `Origin::Named`, by the whole name of the type.
-    pub(super) rust_names: Memo<Option<&'static str>>,
+    rust_names: Memo<Option<&'static str>>,
     /// What `rename_all` makes of a field's name.
     pub(super) cased_names: Memo<&'static str>,
     /// Where the stack stood at the start.
@@ -114,6 +115,12 @@ impl Run {
     #[inline]
     pub(super) fn rules(&self) -> &Rules {
         self.policy.rules()
+    }
+
+    /// The name of a Rust type, if a rule could ask for it.
+    pub(super) fn rust_name(&self, of: TypeName) -> Option<&'static str> {
+        let named = || if let Origin::Named(name) = Origin::of(of) { Some(name) } else { None };
+        self.rules().names_types().then(|| self.rust_names.get(of(), named))?
     }
 
     /// The limit on nesting counts levels, but their frames are the user's and the format's too.
@@ -184,10 +191,6 @@ impl Run {
     }
 
     pub(super) fn take_audit(&self) -> Audit {
-        let fresh = Audit::new(self.rules());
-        match &self.audit {
-            Some(audit) => audit.replace(fresh),
-            None => fresh,
-        }
+        self.audit.as_ref().map(RefCell::take).unwrap_or_default()
     }
 }

@@ -48,6 +48,10 @@ impl<'a> Site<'a> {
         Site { place, survey: None, ..*self }
     }
 
+    pub(super) fn rust_name(&self) -> Option<&'static str> {
+        self.place.run.rust_name(self.type_name)
+    }
+
     /// What is left of the depth inside a container that stands here.
     #[inline]
     pub(super) fn in_container(&self) -> Result<Depth> {

@@ -55,7 +55,13 @@ macro_rules! from_references {
 }
 
 from_references!(bool, char, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
-from_references!(f32, f64, &str, String, Dict, Value);
+from_references!(f32, f64, &str, Dict, Value);
+
+impl From<&String> for Value {
+    fn from(text: &String) -> Self {
+        text.as_str().into()
+    }
+}
 
 impl From<Cow<'_, str>> for Value {
     fn from(text: Cow<'_, str>) -> Self {
