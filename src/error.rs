@@ -58,8 +58,6 @@ pub enum ErrorKind {
     TypeMismatch,
     /// A float is NaN or infinite, and the JSON exporter was told to refuse those.
     NonFinite,
-    /// A container's length was announced wrongly, or it changed after it was counted.
-    LengthMismatch,
     /// A rule cannot be honoured for this value, so nothing is written in its place.
     Unsupported,
     /// The writer failed. [`std::error::Error::source`] gives its error.

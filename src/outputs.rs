@@ -1,4 +1,4 @@
-//! A policy's outputs to the tree and to a report.
+//! The outputs that need no options: JSON with no policy, and a policy's tree and report.
 
 use std::any::type_name;
 
@@ -10,6 +10,22 @@ use crate::policy::{Policy, Report};
 use crate::stream::root::Serializer;
 use crate::stream::{Engine, Output};
 use crate::value::{Dict, Tuple, Value};
+
+/// Writes any value as compact JSON: the bytes of `serde_json::to_string`, with
+/// a path in each error and no stack overflow on a cycle.
+///
+/// ```
+/// assert_eq!(asdict::to_json(&(1, "a", 0.3_f32))?, r#"[1,"a",0.3]"#);
+/// # Ok::<(), asdict::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`InvalidKey`](crate::ErrorKind::InvalidKey) for a key that JSON cannot hold,
+/// and those of [`to_value`](crate::to_value).
+pub fn to_json<T: Serialize + ?Sized>(value: &T) -> Result<String> {
+    Policy::empty().to_json(value)
+}
 
 impl Policy {
     /// As [`to_dict`](crate::to_dict), under this policy.

@@ -55,7 +55,7 @@ impl<'de, 'a> Node<'de> for &'a mut Value {
     fn into_entries(self) -> impl ExactSizeIterator<Item = (Self::Key, Self)> {
         let entries = match self {
             Value::Dict(dict) => dict.iter_mut(),
-            _ => dict::IterMut::default(),
+            _ => dict::IterMut::empty(),
         };
         entries.map(|(key, value)| (Copied(key), value))
     }
@@ -84,7 +84,7 @@ impl<'de> Node<'de> for &'de Value {
 
     #[inline]
     fn into_entries(self) -> impl ExactSizeIterator<Item = (Self::Key, Self)> {
-        self.as_dict().map(Dict::iter).unwrap_or_default()
+        self.as_dict().map_or_else(dict::Iter::empty, Dict::iter)
     }
 
     #[inline]

@@ -28,22 +28,6 @@ use crate::path::Segment;
 use crate::policy::Policy;
 use crate::stream::{Engine, Lengths, Output};
 
-/// Writes any value as compact JSON: the bytes of `serde_json::to_string`, with
-/// a path in each error and no stack overflow on a cycle.
-///
-/// ```
-/// assert_eq!(asdict::to_json(&(1, "a", 0.3_f32))?, r#"[1,"a",0.3]"#);
-/// # Ok::<(), asdict::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// [`InvalidKey`](crate::ErrorKind::InvalidKey) for a key that JSON cannot hold,
-/// and those of [`to_value`](crate::to_value).
-pub fn to_json<T: Serialize + ?Sized>(value: &T) -> Result<String> {
-    Policy::empty().to_json(value)
-}
-
 impl Policy {
     /// As [`to_json`](crate::to_json), under this policy. [`json`](Self::json) has more options.
     ///

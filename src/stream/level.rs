@@ -343,8 +343,7 @@ impl Level {
 
     #[cold]
     pub(super) fn changed() -> Error {
-        Error::new(
-            ErrorKind::LengthMismatch,
+        Error::custom(
             "this container does not have the length that was announced for it: its Serialize gave \
              a false length, or it changed after it was counted; for a value that can be read only \
              once, use single_pass() or one of the policy's own outputs",

@@ -150,15 +150,14 @@ impl<'a> IntoIterator for &'a mut Dict {
     }
 }
 
-/// An iterator with no entries.
-impl Default for Iter<'_> {
-    fn default() -> Self {
+impl Iter<'_> {
+    pub(crate) fn empty() -> Self {
         Self(Walk::Fields([].iter()))
     }
 }
 
-impl Default for IterMut<'_> {
-    fn default() -> Self {
+impl IterMut<'_> {
+    pub(crate) fn empty() -> Self {
         Self(Walk::Fields([].iter_mut()))
     }
 }
