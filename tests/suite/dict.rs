@@ -341,3 +341,34 @@ fn borrowed_values_and_sets_convert_and_lists_compare() {
     assert!(dict["names"] == names && dict["sorted"] == counts);
     assert!(dict["sorted"] != [2, 1] && dict["sorted"] != [1] && dict["a"] != [1]);
 }
+
+#[test]
+fn each_kind_gives_up_its_payload() {
+    assert_eq!(value(Id(serde_bytes::Bytes::new(b"a"))).as_bytes(), Some(&b"a"[..]));
+    assert_eq!(value(Id(vec![1])).as_list().unwrap().to_string(), "[1]");
+    assert_eq!(value(Id((1,))).as_tuple().unwrap().to_string(), "(1,)");
+    assert!(value((1,)).as_list().is_none() && value(vec![1]).as_tuple().is_none());
+    assert!(matches!(value(Id(7)), Value::Record(id) if id.name() == "Id" && id.items() == [7]));
+    assert_eq!(
+        (value(Id(hold(1))).into_dict(), value(1).into_dict()),
+        (Some(dict! { "item" => 1 }), None)
+    );
+
+    let Value::Variant(mut pair) = value(Shape::Pair(1, 2)) else { panic!("no variant") };
+    assert_eq!(pair.payload(), Some(&(1, 2).into()));
+    pair.payload_mut().unwrap()[0] = 0.into();
+    assert_eq!(pair.into_payload(), Some((0, 2).into()));
+    assert_eq!(value(Shape::Red).as_variant().unwrap().payload(), None);
+}
+
+#[test]
+fn a_struct_is_edited_through_its_newtype_and_keeps_its_name() {
+    let mut tree = value(Id(hold(1)));
+    let fields = tree.as_dict_mut().unwrap();
+    fields.values_mut().for_each(|item| *item = 2.into());
+    fields.entry("item").or_insert_with(|| 3);
+    fields.entry("more").or_insert_with(|| 4);
+    assert_eq!(fields.repr().to_string(), "Holder(item=2, more=4)");
+    fields.clear();
+    assert_eq!(fields.repr().to_string(), "Holder()");
+}

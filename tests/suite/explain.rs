@@ -113,3 +113,13 @@ fn computed_fields_and_the_inside_of_hooks_are_reported() {
         ["item.extra", "extra"]
     );
 }
+
+#[test]
+fn each_change_has_its_kind() {
+    use asdict::ChangeKind::{Dropped, Masked, Renamed, Replaced};
+    let rules = policy().exclude("a").redact("b").transform("c", Ok).rename("d", "e");
+    let value = asdict::dict! { "a" => 1, "b" => 2, "c" => 3, "d" => 4 };
+    let report = rules.build().unwrap().explain(&value).unwrap();
+    let kinds: Vec<_> = report.changes().iter().map(asdict::Change::kind).collect();
+    assert_eq!(kinds, [Dropped, Masked, Replaced, Renamed]);
+}

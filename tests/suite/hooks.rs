@@ -6,14 +6,10 @@ use std::sync::Mutex;
 use asdict::{Case, Error, ErrorKind, PolicyBuilder, This, Value, dict};
 use serde::Serialize;
 
-use crate::support::{Cell2, Fails, Panics, assert_error, failure, hold, json, map, policy, tree};
+use crate::support::{
+    Cell2, Fails, Inner, Pair, Panics, assert_error, failure, hold, json, map, policy, tree,
+};
 
-#[derive(Serialize)]
-struct Inner {
-    n: u8,
-}
-#[derive(Serialize)]
-struct Pair(Inner, u8);
 #[derive(Serialize)]
 struct Part {
     id: &'static str,

@@ -7,8 +7,8 @@ use asdict::{Action, Case, Error, ErrorKind, Field, Policy, Value, dict};
 use serde::Serialize;
 
 use crate::support::{
-    Cell2, Fails, SplitMap, Struct, assert_error, failure, hold, json, map, policy, serializes,
-    stacked, tree,
+    Cell2, Fails, Id, Marker, SplitMap, Struct, assert_error, failure, hold, json, map, policy,
+    serializes, stacked, tree,
 };
 
 #[derive(Serialize)]
@@ -22,10 +22,6 @@ struct Account {
     auth: Auth,
     balance: u8,
 }
-#[derive(Serialize)]
-struct Id<T>(T);
-#[derive(Serialize)]
-struct Marker;
 #[derive(Serialize)]
 enum Shape {
     Red,

@@ -11,19 +11,10 @@ use serde::Serialize;
 use serde::ser::SerializeMap;
 
 use crate::support::{
-    Cell2, Fails, Struct, arbitrary_precision, assert_error, failure, hold, map, policy, serializes,
+    Cell2, Fails, Id, Inner, Marker, Pair, Struct, arbitrary_precision, assert_error, failure,
+    hold, map, policy, serializes,
 };
 
-#[derive(Serialize)]
-struct Inner {
-    n: u8,
-}
-#[derive(Serialize)]
-struct Pair(Inner, u8);
-#[derive(Serialize)]
-struct Id<T>(T);
-#[derive(Serialize)]
-struct Marker;
 #[derive(Serialize)]
 enum Shape {
     Red,

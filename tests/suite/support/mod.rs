@@ -76,6 +76,20 @@ pub(crate) fn hold<T>(item: T) -> Holder<T> {
 #[derive(Serialize, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cell2(pub(crate) u8, pub(crate) u8);
 
+#[derive(Serialize)]
+pub(crate) struct Inner {
+    pub(crate) n: u8,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Pair(pub(crate) Inner, pub(crate) u8);
+
+#[derive(Serialize)]
+pub(crate) struct Id<T>(pub(crate) T);
+
+#[derive(Serialize)]
+pub(crate) struct Marker;
+
 pub(crate) struct Fails;
 
 impl Serialize for Fails {
