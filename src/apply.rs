@@ -6,8 +6,8 @@ use std::fmt;
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 
+use crate::conventions::protocol;
 use crate::policy::Policy;
-use crate::protocol;
 use crate::stream::{Engine, Lengths, Output};
 
 impl Policy {

@@ -4,8 +4,8 @@ use std::any::type_name;
 
 use serde::Serialize;
 
+use crate::base::error::Result;
 use crate::convert::{Return, Tree, into_dict, into_tuple};
-use crate::error::Result;
 use crate::policy::{Policy, Report};
 use crate::stream::root::Serializer;
 use crate::stream::{Engine, Output};

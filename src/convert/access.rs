@@ -10,9 +10,9 @@ use serde::de::{
 
 use super::node::Node;
 use super::reader::{Reader, unexpected};
-use crate::error::{Error, Result};
-use crate::limits::Depth;
-use crate::path::Segment;
+use crate::base::error::{Error, Result};
+use crate::base::limits::Depth;
+use crate::base::path::Segment;
 use crate::value::{Payload, Value};
 
 #[inline]

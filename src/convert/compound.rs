@@ -4,11 +4,11 @@ use serde::Serialize;
 use serde::ser::SerializeMap;
 
 use super::tree::{Destination, Return, Tree};
-use crate::error::{Error, Result};
-use crate::forward::{attempt, compound};
-use crate::limits::{self, Depth};
-use crate::path::Segment;
-use crate::protocol::{self, VariantId};
+use crate::base::error::{Error, Result};
+use crate::base::forward::{attempt, compound};
+use crate::base::limits::{self, Depth};
+use crate::base::path::Segment;
+use crate::conventions::protocol::{self, VariantId};
 use crate::value::dict::{FieldsBuilder, MapBuilder};
 use crate::value::{Dict, List, Record, Tuple, Value, Variant, unwrap_private_struct};
 

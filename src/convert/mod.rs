@@ -13,8 +13,8 @@ use serde::de::DeserializeOwned;
 pub(crate) use self::compound::Shape;
 pub(crate) use self::shape::{into_dict, into_tuple};
 pub(crate) use self::tree::{Return, Tree, newtype, newtype_variant};
-use crate::error::Result;
-use crate::limits::Depth;
+use crate::base::error::Result;
+use crate::base::limits::Depth;
 use crate::value::{Dict, Tuple, Value};
 
 /// Converts a struct or a map, and everything in it, as Python's `dataclasses.asdict` does.

@@ -5,7 +5,7 @@ use std::mem::take;
 
 use serde::de::Visitor;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::value::{Dict, Value, dict};
 
 /// A reference to a value, which gives its strings away, lends them, or has them copied.

@@ -5,9 +5,9 @@ use serde::de::{Deserializer, Error as _, IntoDeserializer, Unexpected, Visitor}
 
 use super::access::{self, Choice};
 use super::node::Node;
-use crate::error::{Error, Result};
-use crate::limits::Depth;
-use crate::protocol::{JSON_NUMBER, JSON_RAW};
+use crate::base::error::{Error, Result};
+use crate::base::limits::Depth;
+use crate::conventions::protocol::{JSON_NUMBER, JSON_RAW};
 use crate::value::{Float, Int, Precision, RecordKind, Value, has_arbitrary_precision};
 
 pub(super) struct Reader<N> {

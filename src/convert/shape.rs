@@ -1,8 +1,8 @@
 //! Turns a converted value into the result of `to_dict` or `to_tuple`.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::path::Segment;
-use crate::protocol;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::path::Segment;
+use crate::conventions::protocol;
 use crate::value::{Dict, Payload, RecordKind, Tuple, Value};
 
 #[inline]

@@ -5,11 +5,11 @@ use std::fmt::Display;
 use serde::{Serialize, Serializer};
 
 use super::compound::{Entries, Fields, Items, Shape};
-use crate::error::{Error, Result};
-use crate::forward::each_primitive;
-use crate::limits::{self, Depth};
-use crate::protocol::{self, NAMED_MAP, VariantId};
-use crate::type_name::{Origin, TypeName, is_variant_fields};
+use crate::base::error::{Error, Result};
+use crate::base::forward::each_primitive;
+use crate::base::limits::{self, Depth};
+use crate::conventions::protocol::{self, NAMED_MAP, VariantId};
+use crate::conventions::type_name::{Origin, TypeName, is_variant_fields};
 use crate::value::{Bytes, Record, Str, Value, Variant, push};
 
 /// Where a finished value goes.

@@ -23,8 +23,8 @@ use serde::Serialize;
 
 pub use self::options::{Keys, NonFinite};
 use self::write::{buffered, write_json};
-use crate::error::{Error, Result};
-use crate::path::Segment;
+use crate::base::error::{Error, Result};
+use crate::base::path::Segment;
 use crate::policy::Policy;
 use crate::stream::{Engine, Lengths, Output};
 

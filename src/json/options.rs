@@ -1,6 +1,6 @@
 //! What to write for the things that JSON has no form for.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::stream::OddKeys;
 
 /// What becomes of a map key that JSON cannot hold, such as a tuple or a struct.

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Write};
 use serde::{Serialize, Serializer};
 use serde_json::error::Category;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::stream::Engine;
 
 /// Lets `write`, one of serde_json's functions, write `value` through the engine.

@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::rules::{Computed, Effect, Rules, Settings};
 use super::{Action, Case, Field, Policy, Rule, Selectors, This};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::convert::to_dict;
-use crate::error::{Error, ErrorKind, Result};
 use crate::value::{Dict, Record, Value};
 
 /// Collects the rules of a [`Policy`].

@@ -7,8 +7,8 @@ use std::sync::{LazyLock, PoisonError, RwLock};
 
 use compact_str::CompactString;
 
-use crate::error::{Error, Result};
-use crate::text::Quoted;
+use crate::base::error::{Error, Result};
+use crate::base::text::Quoted;
 
 /// A way to write field names, for [`rename_all`](crate::PolicyBuilder::rename_all).
 ///

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::{Case, Policy, PolicyBuilder};
-use crate::text::Quoted;
+use crate::base::text::Quoted;
 
 const KEYS: [&str; 9] = [
     "include",

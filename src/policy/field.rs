@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::error::Result;
-use crate::path::Path;
+use crate::base::error::Result;
+use crate::base::path::Path;
 use crate::value::Value;
 
 /// Decides about each field and map entry that the selectors let through.

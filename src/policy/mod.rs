@@ -4,12 +4,9 @@ mod builder;
 mod case;
 mod config;
 mod field;
-mod glob;
-mod matcher;
 mod report;
 mod rules;
 mod selectors;
-mod state;
 
 use std::fmt;
 use std::sync::{Arc, LazyLock};
@@ -18,12 +15,12 @@ pub use self::builder::PolicyBuilder;
 pub use self::case::Case;
 pub(crate) use self::field::Inspect;
 pub use self::field::{Action, Field, Rule, This};
-pub(crate) use self::matcher::{Effects, Hits};
 pub(crate) use self::report::Audit;
 pub use self::report::{Change, ChangeKind, Report};
 pub(crate) use self::rules::{Computed, Effect, Hook, Owner, Rules};
 pub use self::selectors::Selectors;
-pub(crate) use self::state::State;
+pub(crate) use crate::selector::State;
+pub(crate) use crate::selector::{Effects, Hits};
 
 /// Chooses which fields go out, and in what shape.
 ///

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Hits, Rules};
-use crate::path::Path;
-use crate::text::Visible;
+use crate::base::path::Path;
+use crate::base::text::Visible;
 
 /// What a policy does to one value, from [`Policy::explain`](crate::Policy::explain).
 ///

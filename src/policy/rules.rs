@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::matcher::{Effects, Hits, Matcher};
 use super::{Case, Rule, This};
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Depth;
-use crate::syntax::Parser;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Depth;
+use crate::selector::syntax::Parser;
+use crate::selector::{Effects, Hits, Matcher};
 use crate::value::{Dict, Record, Value};
 
 const MAX_SELECTOR_BYTES: usize = 64 * 1024;

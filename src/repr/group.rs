@@ -5,8 +5,8 @@ use serde::ser::SerializeMap;
 
 use super::page::{Page, Style};
 use super::printer::{Printer, Role};
-use crate::error::{Error, Result};
-use crate::forward::{attempt, compound};
+use crate::base::error::{Error, Result};
+use crate::base::forward::{attempt, compound};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Form {

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Debug, Display, Write};
 
-use crate::error::{Error, Result};
-use crate::text::Visible;
+use crate::base::error::{Error, Result};
+use crate::base::text::Visible;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Style {

@@ -7,11 +7,11 @@ use serde::{Serialize, Serializer};
 
 use super::group::{Form, Group};
 use super::page::{Page, Style};
-use crate::error::{Error, Result};
-use crate::forward::{attempt, each_primitive};
-use crate::protocol::{self, JSON_NUMBER, NAMED_MAP, TOML_DATE, UNKNOWN_MAP_LEN};
-use crate::text::{Visible, is_name};
-use crate::type_name::{Origin, TypeName, is_variant_fields};
+use crate::base::error::{Error, Result};
+use crate::base::forward::{attempt, each_primitive};
+use crate::base::text::{Visible, is_name};
+use crate::conventions::protocol::{self, JSON_NUMBER, NAMED_MAP, TOML_DATE, UNKNOWN_MAP_LEN};
+use crate::conventions::type_name::{Origin, TypeName, is_variant_fields};
 use crate::value::Value;
 use crate::value::python::{BytesLiteral, StrLiteral};
 

@@ -19,10 +19,10 @@ use super::part::{Next, Part, Way};
 use super::place::{Place, Triage};
 use super::plan::Plan;
 use super::site::{Child, Site, Source, Typed};
-use crate::error::Result;
-use crate::forward::attempt;
-use crate::protocol;
-use crate::type_name::{TypeName, is_std_collection, is_std_leaf};
+use crate::base::error::Result;
+use crate::base::forward::attempt;
+use crate::conventions::protocol;
+use crate::conventions::type_name::{TypeName, is_std_collection, is_std_leaf};
 
 pub(super) struct Body<S, O> {
     pub(super) out: Out<S, O>,

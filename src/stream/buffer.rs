@@ -3,10 +3,10 @@
 //! A `Value` forgets integer widths, `Some` and the line between a struct and a
 //! map. Formats care about those, so keys and sorted containers wait in this form.
 
+use crate::base::error::Result;
+use crate::base::forward::each_primitive;
+use crate::conventions::protocol::{self, VariantId};
 use crate::convert::{Shape, newtype, newtype_variant};
-use crate::error::Result;
-use crate::forward::each_primitive;
-use crate::protocol::{self, VariantId};
 use crate::value::dict::{FieldsBuilder, MapBuilder};
 use crate::value::{Bytes, Record, Value, Variant, unwrap_private_struct};
 

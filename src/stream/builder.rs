@@ -7,10 +7,10 @@ use serde::{Serialize, Serializer};
 
 use super::buffer::{Buffer, Primitive};
 use super::place::Place;
-use crate::error::{Error, Result};
-use crate::forward::each_primitive;
-use crate::protocol::{NAMED_MAP, VariantId};
-use crate::type_name::is_variant_fields;
+use crate::base::error::{Error, Result};
+use crate::base::forward::each_primitive;
+use crate::conventions::protocol::{NAMED_MAP, VariantId};
+use crate::conventions::type_name::is_variant_fields;
 
 /// The unit struct that says: take the buffer that waits in the run.
 pub(super) const HANDOVER: &str = "$asdict::Handover";

@@ -11,9 +11,9 @@ use super::level::{Extra, Level, Tally};
 use super::place::Scope;
 use super::plan::{Fate, Plan};
 use super::site::{Site, Source, Typed};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::text::Quoted;
 use crate::policy::{Computed, This};
-use crate::text::Quoted;
 use crate::value::Value;
 
 pub(super) struct Survey {

@@ -13,10 +13,10 @@ use super::label::Label;
 use super::outlet;
 use super::place::{Scope, Triage};
 use super::site::{Child, Site, Source, Typed};
-use crate::error::{Error, Result};
-use crate::forward::attempt;
-use crate::protocol::UNKNOWN_MAP_LEN;
-use crate::type_name::{is_field_name, is_std_leaf};
+use crate::base::error::{Error, Result};
+use crate::base::forward::attempt;
+use crate::conventions::protocol::UNKNOWN_MAP_LEN;
+use crate::conventions::type_name::{is_field_name, is_std_leaf};
 
 pub(super) struct Entries<S: Serializer> {
     body: Body<S, outlet::Map<S>>,

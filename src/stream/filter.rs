@@ -16,11 +16,11 @@ use super::level::Level;
 use super::outlet::{self, Outlet};
 use super::site::{Child, Site, Typed};
 use super::wrapper;
-use crate::error::Error;
-use crate::forward::{attempt, compound, forward_leaves};
+use crate::base::error::Error;
+use crate::base::forward::{attempt, compound, forward_leaves};
+use crate::conventions::protocol::{self, NAMED_MAP, VariantId};
+use crate::conventions::type_name::{is_std_collection, is_variant_fields};
 use crate::policy::Owner;
-use crate::protocol::{self, NAMED_MAP, VariantId};
-use crate::type_name::{is_std_collection, is_variant_fields};
 use crate::value::serialize_as_struct;
 
 pub(super) struct Filter<'a, S> {

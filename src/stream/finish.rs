@@ -15,8 +15,8 @@ use super::place::{Place, Scope};
 use super::plan::{Fate, Plan};
 use super::run::OddKeys;
 use super::site::{Site, Source, Typed};
-use crate::error::{Error, ErrorKind, Result};
-use crate::forward::attempt;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::forward::attempt;
 use crate::policy::{Effect, Effects, Hits, Hook};
 use crate::value::{Value, Variant};
 

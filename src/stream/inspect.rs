@@ -6,12 +6,12 @@ use super::look::{Head, Want};
 use super::place::Place;
 use super::plan::{Fate, Judged, Plan};
 use super::site::Site;
-use crate::error::Result;
-use crate::limits::Depth;
-use crate::path::Path;
+use crate::base::error::Result;
+use crate::base::limits::Depth;
+use crate::base::path::Path;
+use crate::conventions::protocol;
+use crate::conventions::type_name::without_own_wrappers;
 use crate::policy::{Effects, Inspect};
-use crate::protocol;
-use crate::type_name::without_own_wrappers;
 use crate::value::Value;
 
 pub(super) struct Inspector<'a> {

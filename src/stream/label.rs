@@ -1,7 +1,7 @@
 //! How a container knows one of its parts.
 
 use super::buffer::Buffer;
-use crate::path::Segment;
+use crate::base::path::Segment;
 
 #[derive(Clone, Copy)]
 pub(super) enum Label<'a> {

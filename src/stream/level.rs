@@ -10,13 +10,13 @@ use super::place::{Place, Triage};
 use super::plan::{Judged, Plan, note_change};
 use super::run::Run;
 use super::site::{Site, Source};
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Depth;
-use crate::name_bits::may_hold;
-use crate::path::Segment;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Depth;
+use crate::base::name_bits::may_hold;
+use crate::base::path::Segment;
+use crate::base::text::Quoted;
+use crate::conventions::type_name::TypeName;
 use crate::policy::{ChangeKind, Effects, Hits, Owner};
-use crate::text::Quoted;
-use crate::type_name::TypeName;
 use crate::value::Str;
 
 pub(super) struct Level {

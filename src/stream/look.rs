@@ -8,11 +8,11 @@ use serde::ser::{Impossible, SerializeMap};
 use serde::{Serialize, Serializer};
 
 use super::rows::{Pairs, Rewrapped, Rows, Wrapper, Wrappers};
-use crate::error::{Error, Result};
-use crate::forward::{compound, each_primitive};
-use crate::limits::Depth;
-use crate::protocol::{self, JSON_RAW};
-use crate::type_name::{Origin, TypeName, is_std_collection};
+use crate::base::error::{Error, Result};
+use crate::base::forward::{compound, each_primitive};
+use crate::base::limits::Depth;
+use crate::conventions::protocol::{self, JSON_RAW};
+use crate::conventions::type_name::{Origin, TypeName, is_std_collection};
 
 /// How far to look.
 #[derive(Clone, Copy)]

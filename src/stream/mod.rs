@@ -38,7 +38,7 @@ use self::place::Place;
 use self::run::Run;
 pub(crate) use self::run::{Lengths, OddKeys, Output};
 use self::site::{Child, Site, Typed};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::policy::{Policy, Report};
 
 /// What `redact` writes.

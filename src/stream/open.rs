@@ -7,10 +7,10 @@ use super::place::{Place, Shortcuts};
 use super::plan::{Fate, Plan, note_change};
 use super::run::Lengths;
 use super::site::Site;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::conventions::protocol::{self, JSON_RAW, VariantId};
+use crate::conventions::type_name::Origin;
 use crate::policy::{ChangeKind, Effects, Owner};
-use crate::protocol::{self, JSON_RAW, VariantId};
-use crate::type_name::Origin;
 
 /// How a container's parts get to the output.
 #[derive(Clone, Copy)]

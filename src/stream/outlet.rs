@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 
 use super::buffer::{Buffer, Kind};
 use super::label::Label;
-use crate::protocol::VariantId;
+use crate::conventions::protocol::VariantId;
 
 /// A container that the serializer `S` has opened.
 pub(super) trait Outlet<S: Serializer>: Sized {

@@ -8,9 +8,9 @@ use super::look::Want;
 use super::place::Place;
 use super::plan::{Fate, Plan};
 use super::site::{Site, Source};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::conventions::type_name::TypeName;
 use crate::policy::Effects;
-use crate::type_name::TypeName;
 
 #[derive(Default)]
 pub(super) struct Part {

@@ -5,12 +5,12 @@ use super::label::Label;
 use super::look::{Head, Want};
 use super::place::{Place, Scope};
 use super::site::Source;
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Depth;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Depth;
+use crate::conventions::protocol;
+use crate::conventions::type_name::{Origin, TypeName};
 use crate::policy::{Action, ChangeKind, Effect, Effects, Field, Hits, Owner, State};
-use crate::protocol;
 use crate::tag::{NO_REPR, SECRET};
-use crate::type_name::{Origin, TypeName};
 use crate::value::Value;
 
 #[derive(Default)]

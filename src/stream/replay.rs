@@ -10,9 +10,9 @@ use super::buffer::{Buffer, Container, Kind, NewtypeVariant};
 use super::label::Label;
 use super::outlet::{self, Outlet};
 use super::run::Run;
-use crate::forward::attempt;
-use crate::path::Segment;
-use crate::protocol::VariantId;
+use crate::base::forward::attempt;
+use crate::base::path::Segment;
+use crate::conventions::protocol::VariantId;
 use crate::value::serialize_as_struct;
 
 #[derive(Clone, Copy)]

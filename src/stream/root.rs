@@ -13,12 +13,12 @@ use super::label::Label;
 use super::outlet::{self, Outlet};
 use super::site::Site;
 use super::{Engine, Output};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::forward::{compound, forward, forward_leaves};
+use crate::conventions::protocol::VariantId;
+use crate::conventions::type_name::unseen;
 use crate::convert::{Return, Tree};
-use crate::error::{Error, ErrorKind, Result};
-use crate::forward::{compound, forward, forward_leaves};
 use crate::policy::Policy;
-use crate::protocol::VariantId;
-use crate::type_name::unseen;
 use crate::value::Value;
 
 type Sink = Tree<Return>;

@@ -5,11 +5,11 @@ use std::cell::{Cell, RefCell};
 use super::buffer::Buffer;
 use super::level::{Extra, Tally};
 use super::memo::Memo;
-use crate::error::{Error, Result};
-use crate::limits;
-use crate::path::{Path, Segment};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::path::{Path, Segment};
+use crate::conventions::type_name::{Origin, TypeName};
 use crate::policy::{Audit, Policy, Rules};
-use crate::type_name::{Origin, TypeName};
 
 /// What the engine must know about the serializer behind it.
 #[derive(Clone, Copy)]

@@ -11,11 +11,11 @@ use super::filter::{Filter, Pass};
 use super::level::Level;
 use super::look::{Head, Want, look};
 use super::place::Place;
-use crate::error::{Error, Result};
-use crate::forward::attempt;
-use crate::limits::Depth;
+use crate::base::error::{Error, Result};
+use crate::base::forward::attempt;
+use crate::base::limits::Depth;
+use crate::conventions::type_name::TypeName;
 use crate::policy::Owner;
-use crate::type_name::TypeName;
 use crate::value::Value;
 
 /// All that the engine knows about a value before the value speaks.

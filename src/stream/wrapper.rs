@@ -6,9 +6,9 @@ use super::open::at_type;
 use super::place::{Place, Scope};
 use super::plan::{Fate, Plan};
 use super::site::{Site, Source};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::conventions::protocol;
 use crate::policy::{Effects, Hook};
-use crate::protocol;
 use crate::value::Record;
 
 /// Gives what replaces the newtype, or else sets `moved` if its item has another place.

@@ -9,8 +9,8 @@ use std::any::type_name;
 use serde::ser::{SerializeMap, SerializeStruct, SerializeStructVariant, SerializeTupleVariant};
 use serde::{Serialize, Serializer};
 
-use crate::forward::{forward, forward_leaves};
-use crate::protocol;
+use crate::base::forward::{forward, forward_leaves};
+use crate::conventions::protocol;
 
 type Write<T, S> =
     fn(&'static str, &T, S) -> Result<<S as Serializer>::Ok, <S as Serializer>::Error>;

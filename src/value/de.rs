@@ -10,8 +10,8 @@ use serde::de::{
 use super::dict::FieldsBuilder;
 use super::json::{has_arbitrary_precision, parse_number};
 use super::{Bytes, Dict, List, Tuple, Value};
-use crate::limits::{self, Depth};
-use crate::protocol::{JSON_NUMBER, TOML_DATE, TOML_DATE_FIELD};
+use crate::base::limits::{self, Depth};
+use crate::conventions::protocol::{JSON_NUMBER, TOML_DATE, TOML_DATE_FIELD};
 
 /// Reads any self-describing format, to a depth of 256 containers.
 impl<'de> Deserialize<'de> for Value {

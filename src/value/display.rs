@@ -4,7 +4,7 @@ use std::fmt::{self, Debug, Display, Formatter};
 
 use super::python::{BytesLiteral, StrLiteral};
 use super::{Bytes, Dict, Float, Int, List, Payload, Record, Str, Tuple, Value, Variant};
-use crate::text::{Visible, is_name};
+use crate::base::text::{Visible, is_name};
 
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

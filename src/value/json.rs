@@ -6,10 +6,10 @@ use serde_json::Value as Json;
 
 use super::float::Precision;
 use super::{Dict, Float, Int, Value};
-use crate::error::{Error, ErrorKind, Result};
-use crate::limits::{self, Depth};
-use crate::path::Segment;
-use crate::protocol::{JSON_NUMBER, JSON_RAW};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::{self, Depth};
+use crate::base::path::Segment;
+use crate::conventions::protocol::{JSON_NUMBER, JSON_RAW};
 
 /// Whether some crate in the build turned on serde_json's `arbitrary_precision`.
 pub(crate) fn has_arbitrary_precision() -> bool {

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 
 use super::key::Probe;
 use super::{Dict, Int, Key, RecordKind, Value};
-use crate::syntax::{Anchor, Parser, Step};
+use crate::selector::syntax::{Anchor, Parser, Step};
 
 impl Value {
     /// The entry of a dict, the item of a list, tuple or record, or the data of

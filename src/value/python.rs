@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Write};
 
 use compact_str::CompactString;
 
-use crate::text::is_printable;
+use crate::base::text::is_printable;
 
 /// Displays a string as Python's `repr` does.
 pub(crate) struct StrLiteral<'a>(pub(crate) &'a str);

@@ -12,8 +12,8 @@ use super::int::{Wide, Width};
 use super::{
     Bytes, Dict, Float, Int, List, Payload, Record, RecordKind, Str, Tuple, Value, Variant,
 };
-use crate::forward::attempt;
-use crate::protocol::{self, JSON_NUMBER, NAMED_MAP, VariantId};
+use crate::base::forward::attempt;
+use crate::conventions::protocol::{self, JSON_NUMBER, NAMED_MAP, VariantId};
 
 impl Serialize for Value {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {

@@ -7,7 +7,7 @@ use std::ops::Deref;
 
 use compact_str::CompactString;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The text of a [`Value::Str`](crate::Value::Str). It derefs to `str`.
 #[derive(Clone)]

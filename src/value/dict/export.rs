@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use indexmap::IndexMap;
 
 use super::Dict;
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::value::Value;
 
 pub(in crate::value) fn invalid_key(key: &Value, target: &str) -> Error {

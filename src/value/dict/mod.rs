@@ -17,7 +17,7 @@ pub use self::iter::{IntoIter, Iter, IterMut};
 use super::key::{Probe, Search};
 use super::slots::Slots;
 use super::{Key, Value};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// An ordered map whose keys are any [`Value`]: a converted struct or map.
 ///

@@ -1,6 +1,6 @@
 //! The bounds on nesting and on trust in length hints.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 
 /// How many containers may nest when a policy does not say.
 pub(crate) const DEFAULT_MAX_DEPTH: usize = 256;

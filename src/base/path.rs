@@ -4,7 +4,7 @@ use std::fmt;
 
 use compact_str::CompactString;
 
-use crate::text::{Quoted, is_name};
+use crate::base::text::{Quoted, is_name};
 
 /// The most steps that a selector may have.
 pub(crate) const MAX_STEPS: usize = 64;

@@ -5,8 +5,8 @@ use std::io;
 
 use serde::de::{Expected, Unexpected};
 
-use crate::path::{Path, Segment};
-use crate::text::Quoted;
+use crate::base::path::{Path, Segment};
+use crate::base::text::Quoted;
 
 /// A result whose error is this crate's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::matcher::{Effects, Hits, Matcher, Node, NodeId, ROOT, UNKNOWN_TYPE};
-use crate::name_bits::may_hold;
+use crate::base::name_bits::may_hold;
 
 /// A node that has been reached, and in the low bit whether a list was passed since.
 /// Only steps by name look through lists.

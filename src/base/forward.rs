@@ -19,19 +19,19 @@ macro_rules! each_primitive {
 /// and `finish` for all.
 macro_rules! compound {
     ($generics:tt $type:ty => $ok:ty, $error:ty: $($name:ident),+) => {
-        $($crate::forward::compound!(@one $name $generics $type, $ok, $error);)+
+        $($crate::base::forward::compound!(@one $name $generics $type, $ok, $error);)+
     };
     (@one SerializeSeq $($rest:tt)*) => {
-        $crate::forward::compound!(@items SerializeSeq serialize_element $($rest)*);
+        $crate::base::forward::compound!(@items SerializeSeq serialize_element $($rest)*);
     };
     (@one SerializeTuple $($rest:tt)*) => {
-        $crate::forward::compound!(@items SerializeTuple serialize_element $($rest)*);
+        $crate::base::forward::compound!(@items SerializeTuple serialize_element $($rest)*);
     };
     (@one SerializeTupleStruct $($rest:tt)*) => {
-        $crate::forward::compound!(@items SerializeTupleStruct serialize_field $($rest)*);
+        $crate::base::forward::compound!(@items SerializeTupleStruct serialize_field $($rest)*);
     };
     (@one SerializeTupleVariant $($rest:tt)*) => {
-        $crate::forward::compound!(@items SerializeTupleVariant serialize_field $($rest)*);
+        $crate::base::forward::compound!(@items SerializeTupleVariant serialize_field $($rest)*);
     };
     (@one $name:ident [$($generics:tt)*] $type:ty, $ok:ty, $error:ty) => {
         impl<$($generics)*> serde::ser::$name for $type {
@@ -92,7 +92,7 @@ macro_rules! forward {
             }
             $body
         }
-        $crate::forward::forward!(|$this, $call| $body; $($rest)*);
+        $crate::base::forward::forward!(|$this, $call| $body; $($rest)*);
     };
 }
 
@@ -100,7 +100,7 @@ macro_rules! forward {
 /// and `collect_str` aside.
 macro_rules! forward_leaves {
     (|$this:ident, $call:ident| $body:expr) => {
-        $crate::forward::forward! { |$this, $call| $body;
+        $crate::base::forward::forward! { |$this, $call| $body;
             serialize_bool(value: bool) -> Self::Ok;
             serialize_i8(value: i8) -> Self::Ok;
             serialize_i16(value: i16) -> Self::Ok;

@@ -7,8 +7,8 @@ use compact_str::CompactString;
 use smallvec::SmallVec;
 
 use super::glob::{Glob, with_folded};
-use crate::name_bits::name_bits;
-use crate::syntax::{Anchor, Selector, Step};
+use crate::base::name_bits::name_bits;
+use crate::selector::syntax::{Anchor, Selector, Step};
 
 /// A set of kinds of effect.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -113,7 +113,7 @@ impl Default for Matcher {
 }
 
 impl Matcher {
-    pub(super) fn new(ignore_case: bool) -> Self {
+    pub(crate) fn new(ignore_case: bool) -> Self {
         Self {
             nodes: vec![Node::default(), Node::default()],
             types: BTreeMap::new(),
@@ -124,7 +124,7 @@ impl Matcher {
         }
     }
 
-    pub(super) fn add(&mut self, selector: &Selector<'_>, selection: usize, effects: Effects) {
+    pub(crate) fn add(&mut self, selector: &Selector<'_>, selection: usize, effects: Effects) {
         let hit = |effects| Hits { effects, selections: [selection as u16].into_iter().collect() };
         match selector.anchor {
             Anchor::Root => self.add_path(ROOT, &selector.steps, &hit(effects)),

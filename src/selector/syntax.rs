@@ -2,9 +2,9 @@
 
 use std::fmt::Display;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::path::MAX_STEPS;
-use crate::text::{Quoted, Visible, is_name_char};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::path::MAX_STEPS;
+use crate::base::text::{Quoted, Visible, is_name_char};
 
 /// One selector of a list.
 #[derive(Debug)]

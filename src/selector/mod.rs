@@ -1,0 +1,9 @@
+//! The selector language: its parser, and the matcher that selectors compile to.
+
+mod glob;
+mod matcher;
+mod state;
+pub(crate) mod syntax;
+
+pub(crate) use self::matcher::{Effects, Hits, Matcher};
+pub(crate) use self::state::State;
