@@ -1,0 +1,224 @@
+//! Records events on a tape, sorts what asks for it, and plays them again.
+
+use std::ops::Range;
+
+use super::shape::{Container, Kind, Leaf, Name, Order, Wrapper};
+use super::sink::{At, Entry, Key, Room, Sink, Wrapped};
+use super::tape::{Clip, KeyForm, Node, Part, Parts, Rare, Recorded, Tape, View};
+use crate::base::error::{Error, Result};
+use crate::base::path::Segment;
+
+impl Sink for Tape {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
+        self.begin(at)?;
+        let node = match leaf {
+            Leaf::Scalar(scalar) => Node::Scalar(scalar),
+            Leaf::Str(text) => Node::Str(self.keep_text(text)),
+            other => self.other_leaf(other),
+        };
+        self.nodes.push(node);
+        Ok(())
+    }
+
+    fn open(&mut self, at: &At<'_>, container: &Container) -> Result<()> {
+        self.begin(at)?;
+        self.open.push((self.containers.len(), std::mem::take(&mut self.parts)));
+        self.nodes.push(Node::Open(self.containers.len()));
+        self.containers.push(Recorded {
+            container: *container,
+            end: self.nodes.len(),
+            order: 0..0,
+        });
+        Ok(())
+    }
+
+    fn close(&mut self, _: &Kind) -> Result<()> {
+        let Some((index, outer_parts)) = self.open.pop() else { return Ok(()) };
+        let parts = std::mem::replace(&mut self.parts, outer_parts);
+        let Recorded { container, end, .. } = &mut self.containers[index];
+        let nodes = std::mem::replace(end, self.nodes.len())..self.nodes.len();
+        container.len = container.len.and(Some(parts));
+        container.resizes = false;
+        if container.order == Order::Sorted && parts > 1 {
+            self.containers[index].order = self.sort(nodes)?;
+        }
+        Ok(())
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.nodes.push(Node::Skipped(name));
+        Ok(())
+    }
+}
+
+impl Tape {
+    /// Records what has waited for a value's first event.
+    #[inline]
+    fn begin(&mut self, at: &At<'_>) -> Result<()> {
+        self.parts += 1;
+        match at.key {
+            Key::None => {}
+            Key::Field(name) => self.nodes.push(Node::Field(name.text)),
+            Key::Entry(entry) => self.entry(entry)?,
+        }
+        if at.wrapped.is_some() {
+            self.wrappers(at);
+        }
+        Ok(())
+    }
+
+    fn wrappers(&mut self, at: &At<'_>) {
+        let start = self.nodes.len();
+        self.nodes.extend(at.wrappers().map(|wrapper| match wrapper {
+            Wrapper::Some => Node::Some,
+            Wrapper::Newtype(name) => Node::Newtype(name),
+            Wrapper::Type(name) => Node::Type(name),
+        }));
+        self.nodes[start..].reverse();
+    }
+
+    fn entry(&mut self, entry: &Entry<'_>) -> Result<()> {
+        if let (KeyForm::Odd, Some(&(map, _))) = (entry.form, self.open.last()) {
+            self.containers[map].container.has_odd_keys = true;
+        }
+        let text = self.keep_text(entry.text);
+        self.nodes.push(Node::Entry(text, entry.form, entry.value.is_some()));
+        if let Some(key) = entry.value {
+            key.play(&At::BARE, self)?;
+            // A key is no part.
+            self.parts -= 1;
+        }
+        Ok(())
+    }
+
+    fn other_leaf(&mut self, leaf: Leaf<'_>) -> Node {
+        let rare = match leaf {
+            Leaf::Scalar(scalar) => return Node::Scalar(scalar),
+            Leaf::Str(text) => return Node::Str(self.keep_text(text)),
+            Leaf::Bytes(bytes) => return Node::Bytes(self.keep_bytes(bytes)),
+            Leaf::Displayed(text, split) => Rare::Displayed(self.keep_text(text), split),
+            Leaf::ByteList(bytes) => Rare::ByteList(self.keep_bytes(bytes)),
+            Leaf::UnitVariant(id) => Rare::UnitVariant(*id),
+            Leaf::Json(name, text) => Rare::Json(name, self.keep_text(text)),
+            Leaf::Digits(name, text) => Rare::Digits(name, self.keep_text(text)),
+        };
+        self.rare.push(rare);
+        Node::Rare(self.rare.len() - 1)
+    }
+
+    #[inline]
+    fn keep_text(&mut self, text: &str) -> Range<usize> {
+        self.text.push_str(text);
+        self.text.len() - text.len()..self.text.len()
+    }
+
+    fn keep_bytes(&mut self, bytes: &[u8]) -> Range<usize> {
+        self.bytes.extend_from_slice(bytes);
+        self.bytes.len() - bytes.len()..self.bytes.len()
+    }
+
+    /// Lists the parts among `nodes` in their sorted order.
+    fn sort(&mut self, nodes: Range<usize>) -> Result<Range<usize>> {
+        let mut order = std::mem::take(&mut self.order);
+        let start = order.len();
+        let mut parts = Parts::within(self, nodes.clone());
+        // Text is compared by its first eight bytes, and only then whole.
+        let mut texts = smallvec::SmallVec::<[(u64, &str, usize); 64]>::new();
+        let mut is_all_text = true;
+        while is_all_text && let Some((at, part)) = parts.next_at() {
+            match part {
+                Part::Skipped(_) => {}
+                Part::Field(text, _) | Part::Entry { text, key: None, .. } => {
+                    texts.push((first_bytes(text), text, at));
+                }
+                _ => is_all_text = false,
+            }
+        }
+        if is_all_text {
+            texts.sort_unstable();
+            order.extend(texts.iter().map(|&(.., at)| at));
+        } else {
+            let mut parts = Parts::within(self, nodes);
+            let mut keys = Vec::new();
+            while let Some((at, part)) = parts.next_at() {
+                keys.push((part.key_value()?, at));
+            }
+            keys.sort_by(|(left, _), (right, _)| left.key_order(right));
+            order.extend(keys.iter().map(|&(_, at)| at));
+        }
+        drop(texts);
+        self.order = order;
+        Ok(start..self.order.len())
+    }
+}
+
+#[inline]
+fn first_bytes(text: &str) -> u64 {
+    match text.as_bytes().first_chunk() {
+        Some(bytes) => u64::from_be_bytes(*bytes),
+        None => {
+            text.bytes().zip(1..).fold(0, |all, (byte, at)| all | u64::from(byte) << (64 - 8 * at))
+        }
+    }
+}
+
+impl Clip<'_> {
+    /// Sends this value to `sink`, at `at`.
+    pub(crate) fn play<S: Sink + ?Sized>(self, at: &At<'_>, sink: &mut S) -> Result<()> {
+        match self.view() {
+            View::Leaf(leaf) => sink.leaf(at, leaf),
+            View::Wrapped(wrapper, inner) => {
+                let wrapped = Some(&Wrapped { wrapper, outer: at.wrapped });
+                inner.play(&At { wrapped, ..*at }, sink)
+            }
+            View::Container(container, parts) => {
+                sink.open(at, &Container { order: Order::Source, ..*container })?;
+                play_parts(&container.kind, parts, sink)?;
+                sink.close(&container.kind)
+            }
+        }
+    }
+}
+
+fn play_parts<S: Sink + ?Sized>(kind: &Kind, parts: Parts<'_>, sink: &mut S) -> Result<()> {
+    for (position, part) in parts.enumerate() {
+        match (part, sink.room()) {
+            (Part::Skipped(name), _) => sink.skip(name)?,
+            (_, Room::None) => break,
+            (_, Room::ForMark) => return sink.cut(),
+            _ => part.with_key(Ok(()), |key, value| {
+                let played = value.play(&At { key, wrapped: None }, sink);
+                played.map_err(|error| failed_at(error, kind, key, position))
+            })?,
+        }
+    }
+    Ok(())
+}
+
+impl<'a> Part<'a> {
+    /// Calls `then` with the key and the value. A skipped field gives `otherwise`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn with_key<R>(self, otherwise: R, then: impl FnOnce(Key<'_>, Clip<'a>) -> R) -> R {
+        let (name, entry);
+        let (key, value) = match self {
+            Self::Skipped(_) => return otherwise,
+            Self::Item(value) => (Key::None, value),
+            Self::Field(text, value) => {
+                name = Name::new(text);
+                (Key::Field(&name), value)
+            }
+            Self::Entry { text, form, key, value } => {
+                entry = Entry { text, form, value: key };
+                (Key::Entry(&entry), value)
+            }
+        };
+        then(key, value)
+    }
+}
+
+#[cold]
+fn failed_at(error: Error, kind: &Kind, key: Key<'_>, position: usize) -> Error {
+    let error = error.within(key.text().map_or(Segment::Item(position), Segment::member));
+    kind.variant().into_iter().fold(error, |error, id| error.within_member(id.name))
+}

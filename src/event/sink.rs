@@ -1,0 +1,118 @@
+//! The events, as the trait of whatever takes them.
+
+use super::shape::{Container, Kind, Leaf, Name, Wrapper};
+use super::tape::{Clip, KeyForm};
+use crate::base::error::Result;
+
+/// How a container knows one of its parts.
+#[derive(Clone, Copy)]
+pub(crate) enum Key<'a> {
+    /// An item, or the root.
+    None,
+    Field(&'a Name),
+    Entry(&'a Entry<'a>),
+}
+
+impl<'a> Key<'a> {
+    #[inline]
+    pub(crate) fn text(self) -> Option<&'a str> {
+        match self {
+            Self::None => None,
+            Self::Field(name) => Some(name.text),
+            Self::Entry(entry) => Some(entry.text),
+        }
+    }
+}
+
+/// A map's key.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'a> {
+    /// The name by which paths know it: its JSON text, or else what it prints as.
+    pub(crate) text: &'a str,
+    pub(crate) form: KeyForm,
+    /// The key itself, unless it is a plain string.
+    pub(crate) value: Option<Clip<'a>>,
+}
+
+/// The wrappers around a value, innermost first.
+#[derive(Clone, Copy)]
+pub(crate) struct Wrapped<'a> {
+    pub(crate) wrapper: Wrapper,
+    pub(crate) outer: Option<&'a Wrapped<'a>>,
+}
+
+/// What has waited for a value's first event.
+#[derive(Clone, Copy)]
+pub(crate) struct At<'a> {
+    pub(crate) key: Key<'a>,
+    pub(crate) wrapped: Option<&'a Wrapped<'a>>,
+}
+
+impl<'a> At<'a> {
+    /// An item or the root, with no wrappers.
+    pub(crate) const BARE: Self = Self { key: Key::None, wrapped: None };
+
+    #[inline]
+    pub(crate) fn key_only(&self) -> Self {
+        Self { key: self.key, wrapped: None }
+    }
+
+    /// The wrappers, innermost first.
+    pub(crate) fn wrappers(&self) -> impl Iterator<Item = Wrapper> + use<'a> {
+        std::iter::successors(self.wrapped, |link| link.outer).map(|link| link.wrapper)
+    }
+
+    pub(crate) fn outermost_first(&self) -> smallvec::SmallVec<[Wrapper; 4]> {
+        let mut wrappers: smallvec::SmallVec<_> = self.wrappers().collect();
+        wrappers.reverse();
+        wrappers
+    }
+}
+
+/// What a sink that shortens its output still takes.
+pub(crate) enum Room {
+    Free,
+    /// Only a mark that there was more.
+    ForMark,
+    None,
+}
+
+/// Takes the events of one value. It makes no decisions about members.
+pub(crate) trait Sink {
+    fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()>;
+
+    fn open(&mut self, _at: &At<'_>, _container: &Container) -> Result<()> {
+        Ok(())
+    }
+
+    fn close(&mut self, _kind: &Kind) -> Result<()> {
+        Ok(())
+    }
+
+    /// A struct's field does not go out.
+    fn skip(&mut self, _name: &'static str) -> Result<()> {
+        Ok(())
+    }
+
+    /// What the open container still takes.
+    fn room(&self) -> Room {
+        Room::Free
+    }
+
+    /// The open container had room only for a mark, and has another part.
+    fn cut(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    /// The value at `at` has failed, perhaps before its first event.
+    fn failed(&mut self, _at: &At<'_>, _level: u32) {}
+}
+
+/// Takes every event, and keeps none.
+pub(crate) struct Discard;
+
+impl Sink for Discard {
+    fn leaf(&mut self, _: &At<'_>, _: Leaf<'_>) -> Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,230 @@
+//! A flat recording of events, which keeps all of serde's data model, and the way to read it.
+//!
+//! A `Value` forgets integer widths, `Some` and the line between a struct and a map. Formats
+//! care about those, so keys, sorted containers and the rows of `apply` wait on a tape.
+
+use std::ops::Range;
+
+use super::shape::{Container, Leaf, Scalar, Wrapper};
+use crate::conventions::VariantId;
+use crate::conventions::type_name::TypeName;
+
+/// What a map's key is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum KeyForm {
+    /// The name of a field of a struct with `flatten`.
+    Field,
+    /// Any other key that JSON can hold.
+    Plain,
+    /// A key that JSON cannot hold.
+    Odd,
+}
+
+/// A part is its key's node, if it has a key, and then the nodes of its value.
+#[derive(Clone)]
+pub(super) enum Node {
+    Scalar(Scalar),
+    Str(Range<usize>),
+    Bytes(Range<usize>),
+    /// Any other leaf, by its place in `Tape::rare`.
+    Rare(usize),
+    Some,
+    Newtype(&'static str),
+    Type(TypeName),
+    /// A container, by its place in `Tape::containers`.
+    Open(usize),
+    Field(&'static str),
+    /// A field that does not go out. No value follows.
+    Skipped(&'static str),
+    /// A key's text. If the flag is set, the key's own nodes come before the value's.
+    Entry(Range<usize>, KeyForm, bool),
+}
+
+pub(super) enum Rare {
+    Displayed(Range<usize>, usize),
+    ByteList(Range<usize>),
+    UnitVariant(VariantId),
+    Json(&'static str, Range<usize>),
+    Digits(&'static str, Range<usize>),
+}
+
+pub(super) struct Recorded {
+    /// Its length is the true one, if the source gave any.
+    pub(super) container: Container,
+    /// Where its nodes end. While it is open, where they start.
+    pub(super) end: usize,
+    /// If it is sorted, where its parts are listed in `Tape::order`.
+    pub(super) order: Range<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Tape {
+    pub(super) nodes: Vec<Node>,
+    pub(super) text: String,
+    pub(super) bytes: Vec<u8>,
+    pub(super) rare: Vec<Rare>,
+    pub(super) containers: Vec<Recorded>,
+    /// The first node of each part of the sorted containers.
+    pub(super) order: Vec<usize>,
+    /// The open containers, each with the number of parts that its parent had when it opened.
+    pub(super) open: Vec<(usize, usize)>,
+    /// The number of parts of the innermost open container.
+    pub(super) parts: usize,
+}
+
+impl Tape {
+    /// Empties the tape, and keeps its memory.
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.nodes.clear();
+        self.text.clear();
+        self.bytes.clear();
+        self.rare.clear();
+        self.containers.clear();
+        self.order.clear();
+        self.open.clear();
+        self.parts = 0;
+    }
+
+    /// The parts that were recorded outside any container.
+    #[inline]
+    pub(crate) fn parts(&self) -> Parts<'_> {
+        Parts { tape: self, nodes: 0..self.nodes.len(), order: [].iter() }
+    }
+
+    /// The first of them.
+    #[inline]
+    pub(crate) fn value(&self) -> Option<Clip<'_>> {
+        (!self.nodes.is_empty()).then(|| self.part(0).value())?
+    }
+
+    #[inline]
+    pub(super) fn part(&self, at: usize) -> Part<'_> {
+        let clip = |at| Clip { tape: self, at };
+        match &self.nodes[at] {
+            Node::Field(name) => Part::Field(name, clip(at + 1)),
+            Node::Skipped(name) => Part::Skipped(name),
+            Node::Entry(text, form, has_nodes) => {
+                let key = has_nodes.then(|| clip(at + 1));
+                let value = clip(key.map_or(at + 1, Clip::end));
+                Part::Entry { text: &self.text[text.clone()], form: *form, key, value }
+            }
+            _ => Part::Item(clip(at)),
+        }
+    }
+}
+
+/// One value on a tape.
+#[derive(Clone, Copy)]
+pub(crate) struct Clip<'a> {
+    tape: &'a Tape,
+    at: usize,
+}
+
+/// What a clip holds.
+pub(crate) enum View<'a> {
+    Leaf(Leaf<'a>),
+    Wrapped(Wrapper, Clip<'a>),
+    Container(&'a Container, Parts<'a>),
+}
+
+/// One part of a container on a tape.
+#[derive(Clone, Copy)]
+pub(crate) enum Part<'a> {
+    Item(Clip<'a>),
+    Field(&'static str, Clip<'a>),
+    Skipped(&'static str),
+    Entry { text: &'a str, form: KeyForm, key: Option<Clip<'a>>, value: Clip<'a> },
+}
+
+impl<'a> Part<'a> {
+    #[inline]
+    pub(crate) fn value(self) -> Option<Clip<'a>> {
+        match self {
+            Self::Item(value) | Self::Field(_, value) | Self::Entry { value, .. } => Some(value),
+            Self::Skipped(_) => None,
+        }
+    }
+}
+
+/// The parts of a container, in the order in which they go out.
+#[derive(Clone)]
+pub(crate) struct Parts<'a> {
+    tape: &'a Tape,
+    /// The nodes that are left, unless the container is sorted.
+    nodes: Range<usize>,
+    order: std::slice::Iter<'a, usize>,
+}
+
+impl<'a> Parts<'a> {
+    pub(super) fn within(tape: &'a Tape, nodes: Range<usize>) -> Self {
+        Self { tape, nodes, order: [].iter() }
+    }
+
+    /// The next part, and its first node.
+    #[inline]
+    pub(super) fn next_at(&mut self) -> Option<(usize, Part<'a>)> {
+        if self.nodes.is_empty() {
+            return self.order.next().map(|&at| (at, self.tape.part(at)));
+        }
+        let at = self.nodes.start;
+        let part = self.tape.part(at);
+        self.nodes.start = part.value().map_or(at + 1, Clip::end);
+        Some((at, part))
+    }
+}
+
+impl<'a> Iterator for Parts<'a> {
+    type Item = Part<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Part<'a>> {
+        self.next_at().map(|(_, part)| part)
+    }
+}
+
+impl<'a> Clip<'a> {
+    #[inline]
+    pub(crate) fn view(self) -> View<'a> {
+        let Self { tape, at } = self;
+        let inner = Self { tape, at: at + 1 };
+        let text = |range: &Range<usize>| &tape.text[range.clone()];
+        View::Leaf(match &tape.nodes[at] {
+            Node::Scalar(scalar) => Leaf::Scalar(*scalar),
+            Node::Str(range) => Leaf::Str(text(range)),
+            Node::Bytes(range) => Leaf::Bytes(&tape.bytes[range.clone()]),
+            Node::Rare(index) => match &tape.rare[*index] {
+                Rare::Displayed(range, split) => Leaf::Displayed(text(range), *split),
+                Rare::ByteList(range) => Leaf::ByteList(&tape.bytes[range.clone()]),
+                Rare::UnitVariant(id) => Leaf::UnitVariant(id),
+                Rare::Json(name, range) => Leaf::Json(name, text(range)),
+                Rare::Digits(name, range) => Leaf::Digits(name, text(range)),
+            },
+            Node::Some => return View::Wrapped(Wrapper::Some, inner),
+            Node::Newtype(name) => return View::Wrapped(Wrapper::Newtype(name), inner),
+            Node::Type(name) => return View::Wrapped(Wrapper::Type(*name), inner),
+            Node::Open(index) => {
+                let Recorded { container, end, order } = &tape.containers[*index];
+                let nodes = if order.is_empty() { at + 1..*end } else { 0..0 };
+                let order = tape.order[order.clone()].iter();
+                return View::Container(container, Parts { tape, nodes, order });
+            }
+            Node::Field(_) | Node::Skipped(_) | Node::Entry(..) => {
+                unreachable!("a clip starts after its key")
+            }
+        })
+    }
+
+    /// The node after this value's last.
+    #[inline]
+    fn end(self) -> usize {
+        let mut at = self.at;
+        loop {
+            match self.tape.nodes[at] {
+                Node::Some | Node::Newtype(_) | Node::Type(_) => at += 1,
+                Node::Open(index) => return self.tape.containers[index].end,
+                _ => return at + 1,
+            }
+        }
+    }
+}
