@@ -1,0 +1,180 @@
+//! A policy's settings with their selectors compiled.
+
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+use super::settings::{Computed, Effect, Hook, Settings};
+use super::table::Table;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::Depth;
+use crate::selector::syntax::Parser;
+use crate::selector::{Effects, Hits, Matcher};
+use crate::value::{Dict, Value};
+
+const MAX_SELECTOR_BYTES: usize = 64 * 1024;
+const MAX_SELECTORS: usize = 1024;
+
+/// One selector, as typed, and its effect.
+pub(crate) struct Selection {
+    pub(crate) text: Box<str>,
+    pub(crate) effect: Effect,
+}
+
+impl fmt::Display for Selection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}({})", self.effect.name(), self.text)
+    }
+}
+
+pub(crate) struct Rules {
+    pub(crate) settings: Settings,
+    /// In the order of the calls. The matcher knows each by its position here.
+    pub(crate) selections: Vec<Selection>,
+    pub(crate) table: Table,
+    pub(crate) depth: Depth,
+    /// The selectors `<str>`.
+    pub(crate) on_strings: Hits,
+    /// Whether only what is included goes out.
+    pub(crate) has_include: bool,
+    /// Whether some member may go out under another name.
+    pub(crate) renames: bool,
+    pub(crate) has_factories: bool,
+    /// Whether some hook is for one type only.
+    pub(crate) has_typed_hooks: bool,
+    /// Whether some rule holds for one type only, and so needs types' names.
+    pub(crate) names_types: bool,
+}
+
+impl Rules {
+    /// The rules that change nothing.
+    pub(crate) fn none() -> &'static Arc<Self> {
+        static NONE: LazyLock<Arc<Rules>> = LazyLock::new(|| {
+            let rules = Rules::new(Settings::default(), Vec::new(), Matcher::default());
+            rules.table.expect_many_calls();
+            rules.into()
+        });
+        &NONE
+    }
+
+    pub(crate) fn compile(settings: Settings) -> Result<Self> {
+        let texts = || {
+            settings
+                .selections
+                .iter()
+                .flat_map(|(effect, texts)| texts.iter().map(move |text| (effect, text)))
+        };
+        let bytes: usize = texts().map(|(_, text)| text.len()).sum();
+        if bytes > MAX_SELECTOR_BYTES {
+            let message = format_args!(
+                "the selectors run past position {MAX_SELECTOR_BYTES}, the limit of 64 KiB for one \
+                 policy; cover more fields with `*` or `**`"
+            );
+            return Err(Error::new(ErrorKind::Selector, message));
+        }
+
+        let mut matcher = Matcher::new(settings.ignore_case);
+        let mut selections = Vec::new();
+        for (effect, text) in texts() {
+            let mut parser = Parser::new(text);
+            while let Some(selector) = parser.next_selector()? {
+                if selections.len() == MAX_SELECTORS {
+                    return Err(parser.refuse(format_args!(
+                        "more than {MAX_SELECTORS} selectors in one policy; cover more fields with `*` or `**`"
+                    )));
+                }
+                matcher.add(&selector, selections.len(), effect.flag());
+                selections.push(Selection { text: selector.text.into(), effect: effect.clone() });
+            }
+        }
+        Ok(Self::new(settings, selections, matcher))
+    }
+
+    fn new(settings: Settings, selections: Vec<Selection>, matcher: Matcher) -> Self {
+        let new_names = selections.iter().zip(0..).filter_map(|(it, at)| match it.effect {
+            Effect::Rename(name) => Some((at, name)),
+            _ => None,
+        });
+        let mut on_strings = Hits::default();
+        matcher.match_value("str", &mut on_strings);
+        let has_typed_hooks = !settings.typed_factories.is_empty() || !settings.computed.is_empty();
+        let by_type = matcher.type_effects() | matcher.value_effects();
+        Self {
+            renames: settings.rename_all.is_some() || new_names.clone().next().is_some(),
+            has_factories: settings.dict_factory.is_some()
+                || settings.record_factory.is_some()
+                || !settings.typed_factories.is_empty(),
+            has_typed_hooks,
+            names_types: has_typed_hooks || !by_type.is_empty() || !settings.defaults.is_empty(),
+            table: Table::new(matcher, new_names.collect(), settings.rename_all),
+            depth: settings.max_depth.map_or(Depth::DEFAULT, Depth::new),
+            has_include: settings.selections.iter().any(|it| matches!(it.0, Effect::Include)),
+            on_strings,
+            settings,
+            selections,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn matcher(&self) -> &Matcher {
+        &self.table.matcher
+    }
+
+    /// The selectors among `hits` that have one of `effects`, in the order of the calls.
+    pub(crate) fn hit(&self, hits: &Hits, effects: Effects) -> impl Iterator<Item = &Selection> {
+        let mut positions = hits.selections.clone();
+        positions.sort_unstable();
+        positions.dedup();
+        let selections =
+            positions.into_iter().map(|position| &self.selections[usize::from(position)]);
+        selections.filter(move |selection| selection.effect.flag().has(effects))
+    }
+
+    /// Whether some selector starts at a type or is one.
+    pub(crate) fn selects_types(&self) -> bool {
+        !(self.matcher().type_effects() | self.matcher().value_effects()).is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn selects_tags(&self) -> bool {
+        !self.matcher().tag_effects().is_empty()
+    }
+
+    /// The factory for a struct that answers to `names`.
+    pub(crate) fn dict_factory(&self, names: &[&str]) -> Option<&Hook<Dict>> {
+        let typed = names.iter().find_map(|name| {
+            self.settings.typed_factories.iter().rev().find(|(wanted, _)| wanted == name)
+        });
+        typed.map(|(_, factory)| factory).or(self.settings.dict_factory.as_ref())
+    }
+
+    /// The computed fields of a struct that answers to `names`.
+    pub(crate) fn computed(&self, names: &[&str]) -> impl Iterator<Item = &Computed> {
+        self.settings.computed.iter().filter(move |field| names.contains(&&*field.owner))
+    }
+
+    /// The type name of each hook that is for one type only.
+    pub(crate) fn hook_types(&self) -> impl Iterator<Item = &str> {
+        let factories = self.settings.typed_factories.iter().map(|(name, _)| name.as_str());
+        factories.chain(self.settings.computed.iter().map(|field| field.owner.as_str()))
+    }
+
+    /// The default values of a field.
+    pub(crate) fn defaults(&self, owner: &str, field: &str) -> impl Iterator<Item = &Value> {
+        let of_owner = self.settings.defaults.iter().filter(move |dict| dict.name() == Some(owner));
+        of_owner.filter_map(move |dict| dict.get(field))
+    }
+
+    /// Runs the transforms among `hits`, in the order of the calls.
+    pub(crate) fn transform(&self, hits: &Hits, value: Value) -> Result<Value> {
+        // One call's selectors may match a place twice, but it is transformed once.
+        let mut last: Option<&Hook<Value>> = None;
+        self.hit(hits, Effects::TRANSFORM).try_fold(value, |value, it| match &it.effect {
+            Effect::Transform(hook)
+                if !last.replace(hook).is_some_and(|it| Hook::ptr_eq(it, hook)) =>
+            {
+                hook(value)
+            }
+            _ => Ok(value),
+        })
+    }
+}

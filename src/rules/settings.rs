@@ -1,0 +1,104 @@
+//! Everything that a policy's builder was told.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::case::Case;
+use super::field::{Rule, This};
+use crate::base::error::Result;
+use crate::selector::Effects;
+use crate::value::{Dict, Record, Value};
+
+pub(crate) type Hook<T> = Arc<dyn Fn(T) -> Result<Value> + Send + Sync>;
+pub(crate) type Compute = Arc<dyn Fn(&This<'_>) -> Result<Value> + Send + Sync>;
+
+/// What happens where a selector matches.
+#[derive(Clone)]
+pub(crate) enum Effect {
+    Include,
+    Exclude,
+    Redact,
+    Transform(Hook<Value>),
+    Rename(&'static str),
+}
+
+impl Effect {
+    /// The builder method that asks for it.
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Include => "include",
+            Self::Exclude => "exclude",
+            Self::Redact => "redact",
+            Self::Transform(_) => "transform",
+            Self::Rename(_) => "rename",
+        }
+    }
+
+    pub(crate) fn flag(&self) -> Effects {
+        match self {
+            Self::Include => Effects::INCLUDE,
+            Self::Exclude => Effects::EXCLUDE,
+            Self::Redact => Effects::REDACT,
+            Self::Transform(_) => Effects::TRANSFORM,
+            Self::Rename(_) => Effects::RENAME,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Computed {
+    pub(crate) owner: String,
+    pub(crate) after: Option<String>,
+    pub(crate) name: &'static str,
+    pub(crate) compute: Compute,
+}
+
+/// Everything that a builder was told.
+#[derive(Clone, Default)]
+pub(crate) struct Settings {
+    /// The texts of each call that takes selectors.
+    pub(crate) selections: Vec<(Effect, Vec<String>)>,
+    pub(crate) exclude_none: bool,
+    pub(crate) exclude_empty: bool,
+    /// Each struct of defaults, with all the detail that tells two values apart.
+    pub(crate) defaults: Vec<Dict>,
+    /// Each with the name that a report gives it.
+    pub(crate) judges: Vec<(&'static str, Arc<dyn Rule>)>,
+    pub(crate) rename_all: Option<Case>,
+    pub(crate) dict_factory: Option<Hook<Dict>>,
+    pub(crate) typed_factories: Vec<(String, Hook<Dict>)>,
+    pub(crate) record_factory: Option<Hook<Record>>,
+    pub(crate) computed: Vec<Computed>,
+    pub(crate) ignore_case: bool,
+    pub(crate) sort_keys: bool,
+    pub(crate) strict: bool,
+    pub(crate) prune_empty: bool,
+    pub(crate) max_depth: Option<usize>,
+}
+
+impl Settings {
+    /// Lists what is set. Default values are left out, as they may be secret.
+    pub(crate) fn describe(&self, mut out: fmt::DebugStruct<'_, '_>) -> fmt::Result {
+        for (effect, texts) in &self.selections {
+            out.field(effect.name(), texts);
+        }
+        let switches = [
+            ("exclude_none", self.exclude_none),
+            ("exclude_empty", self.exclude_empty),
+            ("ignore_case", self.ignore_case),
+            ("sort_keys", self.sort_keys),
+            ("strict", self.strict),
+            ("prune_empty", self.prune_empty),
+        ];
+        for (name, _) in switches.iter().filter(|(_, on)| *on) {
+            out.field(name, &true);
+        }
+        if let Some(case) = &self.rename_all {
+            out.field("rename_all", case);
+        }
+        if let Some(depth) = &self.max_depth {
+            out.field("max_depth", depth);
+        }
+        out.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,332 @@
+//! The table of decisions, which fills as a policy is used and outlives each call.
+//!
+//! What the selectors make of a static name in a given state never changes. So each answer is
+//! kept as an [`Edge`] of that [`State`], under the name's address. Every cell is written once,
+//! so reading takes no lock. When the table is full, or the state is a passing one, the matcher
+//! gives the same answer anew.
+
+use std::cell::Cell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use super::case::Case;
+use crate::conventions::type_name::Origin;
+use crate::event::Name;
+use crate::selector::{Effects, Hits, Matcher, Position};
+
+/// About the most bytes that one policy's table takes.
+const MAX_BYTES: usize = 2 << 20;
+
+/// How many names a policy's first call decides before it starts to keep the answers. A policy
+/// that is built for one small value never pays for a table.
+const FIRST_CALL_PATIENCE: u32 = 256;
+
+const BUCKETS: usize = 128;
+
+/// A step from one state to another.
+#[derive(Clone, Copy)]
+pub(crate) enum Step<'a> {
+    /// Into a struct's field.
+    Field(&'static str),
+    /// Into a member whose name `rename_all` leaves alone: a variant's step, or a private field.
+    Member(&'static str),
+    /// Into a map's entry.
+    Entry(&'a str),
+    /// Into an item.
+    Item(usize),
+    /// Onto a value that serde calls so. An empty name is a struct whose name is out of reach.
+    Type(&'static str),
+    /// Onto a value of this Rust type.
+    RustType(&'static str),
+}
+
+/// The matcher's position at a value, and the decisions that have been made there.
+pub(crate) struct State {
+    pub(crate) position: Position,
+    /// `None` for a passing state, which is not part of the table.
+    edges: Option<Edges>,
+}
+
+#[derive(Default)]
+struct Edges {
+    by_name: OnceLock<Box<[Link; BUCKETS]>>,
+    /// For every item that no step names.
+    item: OnceLock<Box<Edge>>,
+    /// For every map entry that no name or glob takes.
+    entry: OnceLock<Box<Edge>>,
+}
+
+type Link = OnceLock<Box<Named>>;
+
+/// A node of a hash trie.
+struct Named {
+    key: NameKey,
+    edge: Edge,
+    more: [Link; 4],
+}
+
+/// The address of a static name, and its length mixed with the kind of step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct NameKey(usize, usize);
+
+impl NameKey {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn new(name: &'static str, kind: usize) -> Self {
+        Self(name.as_ptr().addr(), name.len() | kind << (usize::BITS - 2))
+    }
+
+    /// The highest bits choose the bucket, and the next ones the way down from it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn hash(self) -> u64 {
+        ((self.0 ^ self.1.rotate_left(16)) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    }
+}
+
+/// What the selectors make of one step.
+pub(crate) struct Edge {
+    pub(crate) hits: Hits,
+    /// Whether an include may match further in.
+    pub(crate) leads_to_include: bool,
+    /// The name under which a member goes out, unless it is an entry that keeps its key.
+    pub(crate) name: Name,
+    /// For a Rust type, what its name tells.
+    pub(crate) origin: Origin,
+    next: Next,
+}
+
+enum Next {
+    Same,
+    /// The table's state for values that only the root's `**` selectors can still reach.
+    Rest,
+    Own(State),
+}
+
+impl State {
+    pub(crate) fn passing(position: Position) -> Self {
+        Self { position, edges: None }
+    }
+
+    fn kept(position: Position) -> Self {
+        Self { position, edges: Some(Edges::default()) }
+    }
+
+    /// The edge for `step`, if the table has it and the matcher need not be asked.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn known(&self, step: Step<'_>) -> Option<&Edge> {
+        let edges = self.edges.as_ref()?;
+        let edge = match step {
+            Step::Item(_) if !self.position.has_indexes => &edges.item,
+            Step::Entry(_) if !self.position.has_names() => &edges.entry,
+            _ => {
+                let key = step.key()?;
+                return find(edges.by_name.get()?, key).get().map(|named| &named.edge);
+            }
+        };
+        edge.get().map(|edge| &**edge)
+    }
+}
+
+/// The link that holds `key`, or else the empty one where it belongs.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn find(buckets: &[Link; BUCKETS], key: NameKey) -> &Link {
+    let mut hash = key.hash().rotate_left(BUCKETS.ilog2());
+    let mut link = &buckets[hash as usize % BUCKETS];
+    while let Some(named) = link.get().filter(|named| named.key != key) {
+        hash = hash.rotate_left(2);
+        link = &named.more[hash as usize % 4];
+    }
+    link
+}
+
+impl Step<'_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn key(self) -> Option<NameKey> {
+        match self {
+            Self::Field(name) => Some(NameKey::new(name, 0)),
+            Self::Member(name) => Some(NameKey::new(name, 1)),
+            Self::Type(name) => Some(NameKey::new(name, 2)),
+            Self::RustType(name) => Some(NameKey::new(name, 3)),
+            Self::Entry(_) | Self::Item(_) => None,
+        }
+    }
+}
+
+/// How many more answers one call works out before it keeps them. `None` until it first asks.
+#[derive(Default)]
+pub(crate) struct Patience(Cell<Option<u32>>);
+
+pub(crate) struct Table {
+    pub(crate) matcher: Matcher,
+    /// The new name of each selector of `rename`, by the selector's position.
+    new_names: Vec<(u16, &'static str)>,
+    case: Option<Case>,
+    root: State,
+    rest: State,
+    sealed: State,
+    bytes: AtomicUsize,
+    was_used: AtomicBool,
+}
+
+impl Table {
+    pub(super) fn new(
+        matcher: Matcher,
+        new_names: Vec<(u16, &'static str)>,
+        case: Option<Case>,
+    ) -> Self {
+        let start = matcher.start();
+        let (rest, root) = (State::kept(matcher.lasting(&start)), State::kept(start));
+        let sealed = State::kept(Position::default());
+        Self {
+            matcher,
+            new_names,
+            case,
+            root,
+            rest,
+            sealed,
+            bytes: 0.into(),
+            was_used: false.into(),
+        }
+    }
+
+    /// Makes the table keep its answers from the first call on.
+    pub(super) fn expect_many_calls(&self) {
+        self.was_used.store(true, Relaxed);
+    }
+
+    #[inline]
+    pub(crate) fn root(&self) -> &State {
+        &self.root
+    }
+
+    /// The state in which no path can match.
+    #[inline]
+    pub(crate) fn sealed(&self) -> &State {
+        &self.sealed
+    }
+
+    /// The state at the far end of `edge`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn follow<'a>(&'a self, from: &'a State, edge: &'a Edge) -> &'a State {
+        match &edge.next {
+            Next::Same => from,
+            Next::Rest => &self.rest,
+            Next::Own(state) => state,
+        }
+    }
+
+    /// The edge for `step`. If the table cannot keep it, it is put in `spare`.
+    #[inline(never)]
+    pub(crate) fn decide<'a>(
+        &'a self,
+        from: &'a State,
+        step: Step<'_>,
+        patience: &Patience,
+        spare: &'a mut Option<Edge>,
+    ) -> &'a Edge {
+        if let Some(edge) = from.known(step) {
+            return edge;
+        }
+        let (matcher, position) = (&self.matcher, &from.position);
+        let shared = from.edges.as_ref().and_then(|edges| match step {
+            Step::Item(index) if !matcher.names_item(position, index) => Some(&edges.item),
+            Step::Entry(text) if !matcher.names(position, text) => Some(&edges.entry),
+            _ => None,
+        });
+        if let Some(edge) = shared.and_then(OnceLock::get) {
+            return edge;
+        }
+        let mut edge = self.work_out(from, step);
+        let edges = from.edges.as_ref().filter(|_| shared.is_some() || step.key().is_some());
+        let Some(edges) = edges.filter(|_| self.takes(step, &edge, patience)) else {
+            return spare.insert(edge);
+        };
+        if let Next::Own(state) = &mut edge.next {
+            state.edges = Some(Edges::default());
+        }
+        if let Step::Field(_) | Step::Member(_) = step {
+            edge.name = Name::prepared(edge.name.text);
+        }
+        self.bytes.fetch_add(size_of::<Named>(), Relaxed);
+        match (shared, step.key()) {
+            (Some(shared), _) => shared.get_or_init(|| edge.into()),
+            (None, Some(key)) => self.keep(edges, key, edge),
+            (None, None) => spare.insert(edge),
+        }
+    }
+
+    /// Whether to keep `edge`. Only a field waits, and not one that leads to a state of its own,
+    /// since nothing can be kept below a passing state.
+    fn takes(&self, step: Step<'_>, edge: &Edge, patience: &Patience) -> bool {
+        let left = patience.0.get().unwrap_or_else(|| {
+            let was_used = self.was_used.load(Relaxed) || self.was_used.swap(true, Relaxed);
+            if was_used { 0 } else { FIRST_CALL_PATIENCE }
+        });
+        patience.0.set(Some(left.saturating_sub(1)));
+        let is_urgent = matches!(edge.next, Next::Own(_)) || !matches!(step, Step::Field(_));
+        (left == 0 || is_urgent) && self.bytes.load(Relaxed) < MAX_BYTES
+    }
+
+    fn keep<'a>(&self, edges: &'a Edges, key: NameKey, edge: Edge) -> &'a Edge {
+        let buckets = edges.by_name.get_or_init(|| {
+            self.bytes.fetch_add(size_of::<[Link; BUCKETS]>(), Relaxed);
+            Box::new([const { OnceLock::new() }; BUCKETS])
+        });
+        let mut named = Some(Box::new(Named { key, edge, more: Default::default() }));
+        // Another thread may fill the link first, with this name or another.
+        loop {
+            let link = find(buckets, key);
+            named = named.and_then(|named| link.set(named).err());
+            if let Some(found) = link.get().filter(|found| found.key == key) {
+                return &found.edge;
+            }
+        }
+    }
+
+    fn work_out(&self, from: &State, step: Step<'_>) -> Edge {
+        let (matcher, position) = (&self.matcher, &from.position);
+        let (mut hits, mut origin) = (Hits::default(), Origin::Hidden);
+        let next = match step {
+            Step::Field(name) | Step::Member(name) | Step::Entry(name) => {
+                matcher.member(position, Some(name), &mut hits)
+            }
+            Step::Item(index) => matcher.item(position, Some(index), &mut hits),
+            Step::Type(name) => {
+                matcher.match_value(name, &mut hits);
+                matcher.enter_type(position, name)
+            }
+            Step::RustType(type_name) => {
+                origin = Origin::of(type_name);
+                if let Origin::Library(name) | Origin::Named(name) = origin {
+                    matcher.match_value(name, &mut hits);
+                }
+                let enter = |name| matcher.enter_type(position, name);
+                origin.name().map_or_else(|| position.clone(), enter)
+            }
+        };
+        let name = self.new_name(&hits).unwrap_or_else(|| match (step, self.case) {
+            (Step::Field(name), Some(case)) => case.apply_static(name),
+            (Step::Field(name) | Step::Member(name), _) => name,
+            _ => "",
+        });
+        let leads_to_include = next.below.has(Effects::INCLUDE) || matcher.includes_anywhere();
+        let next = if next == *position && from.edges.is_some() {
+            Next::Same
+        } else if next == self.rest.position {
+            Next::Rest
+        } else {
+            Next::Own(State::passing(next))
+        };
+        Edge { hits, leads_to_include, name: Name::new(name), origin, next }
+    }
+
+    /// The name that the last matching `rename` gives.
+    pub(crate) fn new_name(&self, hits: &Hits) -> Option<&'static str> {
+        let mut renames = self.new_names.iter().rev().filter(|_| hits.effects.has(Effects::RENAME));
+        renames.find(|(selection, _)| hits.selections.contains(selection)).map(|&(_, name)| name)
+    }
+
+    /// Whether some `rename` gives this name.
+    pub(crate) fn renames_to(&self, name: &str) -> bool {
+        self.new_names.iter().any(|(_, given)| *given == name)
+    }
+}

@@ -1,0 +1,182 @@
+//! Walks the trie of selectors down a value.
+//!
+//! A position is the set of nodes that the path so far has reached. It never has
+//! more members than the trie has nodes, so `**` cannot make matching blow up.
+
+use smallvec::SmallVec;
+
+use super::matcher::{Effects, Hits, Matcher, Node, NodeId, ROOT, UNKNOWN_TYPE};
+use crate::base::name_bits::may_hold;
+
+/// A node that has been reached, and in the low bit whether a list was passed since.
+/// Only steps by name look through lists.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Cursor(u32);
+
+impl Cursor {
+    fn new(node: NodeId, names_only: bool) -> Self {
+        Self(node << 1 | u32::from(names_only))
+    }
+
+    fn node(self) -> NodeId {
+        self.0 >> 1
+    }
+
+    fn names_only(self) -> bool {
+        self.0 & 1 == 1
+    }
+}
+
+/// How far each selector has got at one value, and what may still follow.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Position {
+    cursors: SmallVec<[Cursor; 8]>,
+    /// The `name_bits` of every member that a step by name or glob may take.
+    name_bits: u64,
+    /// Whether some step names an item by its position.
+    pub(crate) has_indexes: bool,
+    /// The effects that may fall on a member here.
+    pub(crate) on_members: Effects,
+    /// The effects that may fall on an item here.
+    pub(crate) on_items: Effects,
+    /// The effects that may fall anywhere below.
+    pub(crate) below: Effects,
+}
+
+impl Position {
+    /// Whether no path can match here or below.
+    pub(crate) fn is_dead(&self) -> bool {
+        self.cursors.is_empty()
+    }
+
+    /// Whether a step by name or glob may take some member here.
+    pub(crate) fn has_names(&self) -> bool {
+        self.name_bits != 0
+    }
+}
+
+impl Matcher {
+    pub(crate) fn start(&self) -> Position {
+        let mut start = Position::default();
+        self.arrive(ROOT, &mut start, &mut Hits::default());
+        self.summarize(start)
+    }
+
+    /// What is left of `from` where no step is taken: the nodes that follow a `**`.
+    pub(crate) fn lasting(&self, from: &Position) -> Position {
+        self.summarize(self.lasting_cursors(from))
+    }
+
+    /// Whether a step by name or glob takes the member `name`.
+    #[inline]
+    pub(crate) fn names(&self, from: &Position, name: &str) -> bool {
+        let mut is_taken = false;
+        self.each_named_step(from, name, |_| is_taken = true);
+        is_taken
+    }
+
+    /// The position inside a member. `None` stands for any that no name or glob takes.
+    pub(crate) fn member(&self, from: &Position, name: Option<&str>, hits: &mut Hits) -> Position {
+        let mut next = self.lasting_cursors(from);
+        if let Some(name) = name {
+            self.each_named_step(from, name, |id| self.arrive(id, &mut next, hits));
+        }
+        let open = from.cursors.iter().filter(|cursor| !cursor.names_only());
+        for id in open.filter_map(|cursor| self.node(cursor.node()).any) {
+            self.arrive(id, &mut next, hits);
+        }
+        self.summarize(next)
+    }
+
+    /// Calls `reach` with the node after each step by name or glob that takes the member `name`.
+    #[inline]
+    fn each_named_step(&self, from: &Position, name: &str, mut reach: impl FnMut(NodeId)) {
+        if !may_hold(from.name_bits, name) {
+            return;
+        }
+        self.with_spelling(name, |name| {
+            for node in self.nodes_of(from) {
+                let globs = node.globs.iter().filter(|(glob, _)| glob.matches(name));
+                let taken = node.names.get(name).into_iter().chain(globs.map(|(_, id)| id));
+                taken.copied().for_each(&mut reach);
+            }
+        });
+    }
+
+    /// The positions that the steps from here name.
+    pub(crate) fn indexes(&self, from: &Position) -> impl Iterator<Item = usize> {
+        self.nodes_of(from).flat_map(|node| node.indexes.keys().copied())
+    }
+
+    /// Whether some step names the item at `index`.
+    pub(crate) fn names_item(&self, from: &Position, index: usize) -> bool {
+        self.nodes_of(from).any(|node| node.indexes.contains_key(&index))
+    }
+
+    /// The position inside an item. `None` stands for any that no step names.
+    pub(crate) fn item(&self, from: &Position, index: Option<usize>, hits: &mut Hits) -> Position {
+        let mut next = Position::default();
+        for cursor in &from.cursors {
+            let node = self.node(cursor.node());
+            if node.repeats || node.name_bits != 0 {
+                next.cursors.push(Cursor::new(cursor.node(), !node.repeats));
+            }
+            if !cursor.names_only() {
+                let named = index.and_then(|index| node.indexes.get(&index));
+                for &id in named.into_iter().chain(&node.any) {
+                    self.arrive(id, &mut next, hits);
+                }
+            }
+        }
+        self.summarize(next)
+    }
+
+    /// The position at a value of the type `name`, where the selectors `name::` start.
+    /// An empty name stands for a struct whose name is out of reach.
+    pub(crate) fn enter_type(&self, from: &Position, name: &str) -> Position {
+        let mut next = Position { cursors: from.cursors.clone(), ..Position::default() };
+        if let Some(id) = if name.is_empty() { Some(UNKNOWN_TYPE) } else { self.type_node(name) } {
+            self.arrive(id, &mut next, &mut Hits::default());
+        }
+        self.summarize(next)
+    }
+
+    fn nodes_of(&self, position: &Position) -> impl Iterator<Item = &Node> {
+        position.cursors.iter().map(|cursor| self.node(cursor.node()))
+    }
+
+    fn lasting_cursors(&self, from: &Position) -> Position {
+        let lasting = from.cursors.iter().filter(|cursor| self.node(cursor.node()).repeats);
+        Position { cursors: lasting.copied().collect(), ..Position::default() }
+    }
+
+    fn arrive(&self, id: NodeId, position: &mut Position, hits: &mut Hits) {
+        let node = self.node(id);
+        hits.add(&node.ends);
+        if node.name_bits != 0 || node.any.is_some() || !node.indexes.is_empty() {
+            position.cursors.push(Cursor::new(id, false));
+        }
+        if let Some(id) = node.deep {
+            position.cursors.push(Cursor::new(id, false));
+        }
+    }
+
+    fn summarize(&self, mut position: Position) -> Position {
+        position.cursors.sort_unstable();
+        // Of two cursors at one node, the first can take every step that the second can.
+        position.cursors.dedup_by_key(|cursor| cursor.node());
+        for cursor in &position.cursors {
+            let node @ Node { by_name, by_any, by_index, .. } = self.node(cursor.node());
+            position.name_bits |= node.name_bits;
+            position.on_members |= by_name.next;
+            position.below |= by_name.ever;
+            if !cursor.names_only() {
+                position.has_indexes |= !node.indexes.is_empty();
+                position.on_members |= by_any.next;
+                position.on_items |= by_any.next | by_index.next;
+                position.below |= by_any.ever | by_index.ever;
+            }
+        }
+        position
+    }
+}
