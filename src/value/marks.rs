@@ -1,0 +1,95 @@
+//! What a tree remembers about its source while a hook has it. No accessor shows it.
+//!
+//! A member's tags are kept on its key, and a leaf's on the leaf. So they stay with the data
+//! when a hook moves it. `None` and `bool`s have no room for one.
+
+use serde::{Serialize, Serializer};
+
+use super::{Dict, Value};
+use crate::conventions::tags::Newtypes;
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Marks {
+    pub(crate) tags: Newtypes,
+    /// For a mask in a diff: a keyed hash of the value that it hides.
+    pub(crate) hides: Option<u64>,
+    pub(crate) is_yaml_tag: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Marked<T> {
+    pub(super) marks: Marks,
+    pub(super) plain: T,
+}
+
+impl<T> Marked<T> {
+    pub(super) fn new(plain: T) -> Box<Self> {
+        Box::new(Self { marks: Marks::default(), plain })
+    }
+}
+
+impl Value {
+    /// Puts a tag on this leaf, or on each member and leaf inside this container.
+    pub(crate) fn tag(&mut self, newtype: &'static str) {
+        let marks = match self {
+            Self::None | Self::Bool(_) => return,
+            Self::Int(int) => int.marks_mut(),
+            Self::Float(float) => float.marks_mut(),
+            Self::Str(text) => text.marks_mut(),
+            Self::Bytes(bytes) => bytes.marks_mut(),
+            Self::List(items) => return items.iter_mut().for_each(|item| item.tag(newtype)),
+            Self::Tuple(items) => return items.iter_mut().for_each(|item| item.tag(newtype)),
+            Self::Record(items) => return items.iter_mut().for_each(|item| item.tag(newtype)),
+            Self::Dict(dict) => return dict.tag(newtype),
+            Self::Variant(variant) => {
+                return variant.payload_mut().into_iter().for_each(|data| data.tag(newtype));
+            }
+        };
+        if !marks.tags.contains(&newtype) {
+            marks.tags.push(newtype);
+        }
+    }
+
+    /// Puts a tag on the member that has this value.
+    pub(crate) fn tag_member(&mut self, key: &mut Self, newtype: &'static str) {
+        let is_container = self.as_dict().is_some() || self.as_slice().is_some();
+        if let Self::Str(_) = key {
+            key.tag(newtype);
+            if is_container || self.as_variant().is_some() {
+                return;
+            }
+        }
+        self.tag(newtype);
+    }
+}
+
+impl Dict {
+    fn tag(&mut self, newtype: &'static str) {
+        let name = self.struct_name();
+        let tagged = |(mut key, mut value): (Value, Value)| {
+            value.tag_member(&mut key, newtype);
+            (key, value)
+        };
+        *self = std::mem::take(self).into_iter().map(tagged).collect();
+        name.into_iter().for_each(|name| self.set_struct_name(name));
+    }
+}
+
+/// A value inside the newtypes of its tags. `Origin` knows this type by its name.
+pub(super) struct Tagged<'a>(pub(super) &'a [&'static str], pub(super) &'a Value);
+
+impl Serialize for Tagged<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            [] => self.1.serialize(out),
+            [newtype] => out.serialize_newtype_struct(newtype, self.1),
+            [newtype, rest @ ..] => out.serialize_newtype_struct(newtype, &Self(rest, self.1)),
+        }
+    }
+}
+
+impl<T: Clone + Into<Value>> Serialize for Marked<T> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        Tagged(&self.marks.tags, &self.plain.clone().into()).serialize(out)
+    }
+}
