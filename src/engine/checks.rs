@@ -1,0 +1,91 @@
+//! The set of things that the engine still has to do for one value.
+
+use std::ops::{BitOr, BitOrAssign, Sub};
+
+/// Most values have none, so one test sends them down the short way.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Checks(u16);
+
+impl Checks {
+    pub(super) const NOTHING: Self = Self(0);
+    /// It is dropped if it is `None`.
+    pub(super) const NONE: Self = Self(1);
+    /// It is dropped if its source is empty.
+    pub(super) const EMPTY: Self = Self(1 << 1);
+    /// It is dropped if the rules leave nothing in it.
+    pub(super) const PRUNE: Self = Self(1 << 2);
+    /// It is only on the way to an include, so it is dropped if it is a leaf.
+    pub(super) const ON_THE_WAY: Self = Self(1 << 3);
+    /// An inner policy may yet drop it.
+    pub(super) const ABSENT: Self = Self(1 << 4);
+    /// No include has matched it or a container around it.
+    pub(super) const OUTSIDE: Self = Self(1 << 5);
+    /// A selector that hides or transforms has matched it.
+    pub(super) const HIT: Self = Self(1 << 6);
+    /// Its Rust type matters.
+    pub(super) const TYPES: Self = Self(1 << 7);
+    /// `<str>` may match it.
+    pub(super) const STRINGS: Self = Self(1 << 8);
+    /// The user's rules or defaults are asked about it.
+    pub(super) const JUDGED: Self = Self(1 << 9);
+    /// Its name may collide with another member's.
+    pub(super) const CLAIM: Self = Self(1 << 10);
+    /// What becomes of it goes into a report.
+    pub(super) const AUDIT: Self = Self(1 << 11);
+    /// Its container has not been announced yet.
+    pub(super) const WAIT: Self = Self(1 << 12);
+    /// It is inside a newtype that the record factory gets.
+    pub(super) const IN_RECORD: Self = Self(1 << 13);
+    /// It will be masked, and is read only to see whether it is dropped instead.
+    pub(super) const PAST_MASK: Self = Self(1 << 14);
+    /// It is asked for its human-readable form, whatever the output.
+    pub(super) const READABLE: Self = Self(1 << 15);
+
+    /// The checks that may drop a value for the shape of its source.
+    pub(super) const SHAPE: Self =
+        Self::NONE.and(Self::EMPTY).and(Self::ON_THE_WAY).and(Self::ABSENT);
+
+    pub(super) const fn and(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn when(self, condition: bool) -> Self {
+        Self(self.0 * u16::from(condition))
+    }
+
+    #[inline(always)]
+    pub(super) fn only(self, among: Self) -> Self {
+        Self(self.0 & among.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn has(self, any_of: Self) -> bool {
+        self.0 & any_of.0 != 0
+    }
+}
+
+impl BitOr for Checks {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        self.and(other)
+    }
+}
+
+impl BitOrAssign for Checks {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl Sub for Checks {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}
