@@ -1,0 +1,424 @@
+//! An open container, which takes its parts one at a time.
+
+use super::audit::Reason;
+use super::checks::Checks;
+use super::computed;
+use super::member::dropped_by_path;
+use super::mode::Mode;
+use super::out::{Out, Outcome, Part, Source};
+use super::slot::{Form, Frame, Reach, Slot, Tally, Wait};
+use super::verdict::Glance;
+use crate::base::error::{Error, Result};
+use crate::base::forward::attempt;
+use crate::conventions::notes::ContainerNote;
+use crate::conventions::type_name::TypeName;
+use crate::event::{At, HeldKey, Key, Kind, Leaf, Room, Scalar};
+use crate::rules::{Edge, Step};
+use crate::selector::{Effects, Hits};
+
+pub(crate) struct Compound<'a> {
+    pub(super) frame: Frame<'a>,
+    pub(super) out: Out<'a>,
+    pub(super) mode: Mode,
+    /// A map's key whose value has not come yet.
+    key: Option<Box<HeldKey>>,
+    /// Whether a part needs more than its slot before it is sent.
+    is_careful: bool,
+}
+
+/// Sends a part, and gives its outcome, or `None` if the container wants no more. As a function,
+/// this would add a frame to each level of nesting.
+macro_rules! offer {
+    ($this:ident, $part:expr, $edge:expr) => {
+        match if $this.is_careful {
+            attempt!(screen(&$this.frame, $part, $edge, $this.mode.out(&mut $this.out)))
+        } else {
+            Screened::Send
+        } {
+            Screened::Send => {
+                Some(attempt!($this.frame.send($part, $edge, $this.mode.out(&mut $this.out))))
+            }
+            Screened::Settled(outcome) => outcome,
+        }
+    };
+}
+
+impl<'a> Compound<'a> {
+    #[inline(never)]
+    pub(super) fn open(
+        slot: &'a Slot<'a>,
+        kind: Kind,
+        len: Option<usize>,
+        out: Out<'a>,
+    ) -> Result<Self> {
+        slot.run.stack.check()?;
+        // The map of a struct variant's fields is the variant's one container.
+        let depth =
+            if let Kind::FlatVariant(_) = kind { slot.depth } else { slot.depth.in_container()? };
+        let frame = Frame::new(slot, kind, len, depth);
+        let mut compound = Self { frame, out, mode: Mode::Stream, key: None, is_careful: false };
+        compound.start()?;
+        Ok(compound)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn start(&mut self) -> Result<()> {
+        let frame = &mut self.frame;
+        if let Some(note) = ContainerNote::take() {
+            frame.container.resizes = note.resizes;
+            frame.checks |= Checks::ABSENT.when(note.resizes);
+        }
+        frame.prepare()?;
+        let is_special = frame.form != Form::Plain
+            || frame.late.is_some()
+            || frame.slot.run.rules.has_typed_hooks;
+        if is_special && let Some(outcome) = self.preempt()? {
+            (self.mode, self.is_careful) = (Mode::Ended(outcome), true);
+            return Ok(());
+        }
+        self.mode = self.frame.start(&mut self.out)?;
+        self.is_careful = self.frame.form == Form::Transparent
+            || self.frame.checks.has(Checks::ABSENT)
+            || self.frame.wait.get() == Wait::Offered
+            || self.out.is_look()
+            || self.frame.slot.run.is_repr();
+        Ok(())
+    }
+
+    /// What becomes of the container, if that does not depend on its parts.
+    #[inline(never)]
+    fn preempt(&mut self) -> Result<Option<Outcome>> {
+        let (frame, out) = (&self.frame, &mut self.out);
+        let verdict = frame.with_slot(|slot| match frame.form {
+            _ if slot.hits.effects.has(Effects::EXCLUDE) => {
+                Some(Ok(slot.dropped(Reason::Excluded)))
+            }
+            Form::Leaf if slot.checks.has(Checks::ON_THE_WAY) => {
+                Some(Ok(slot.dropped(Reason::Outside)))
+            }
+            _ if slot.is_masked() => Some(slot.send_mask(out)),
+            // The outcome comes with its one field.
+            Form::RawJson => Some(Ok(Outcome::Dropped)),
+            _ => None,
+        });
+        if verdict.is_some() {
+            return verdict.transpose();
+        }
+        if frame.form == Form::Leaf && !out.is_look() {
+            frame.slot.note_exposed();
+        }
+        if let (Some(&id), Some(name)) = (frame.container.kind.variant(), frame.step)
+            && frame.step_hits().effects.has(Effects::EXCLUDE | Effects::REDACT | Effects::UNSURE)
+            && !(matches!(frame.slot.run.target, super::run::Target::Diff(_))
+                && !frame.step_hits().effects.has(Effects::EXCLUDE))
+        {
+            // With its fields hidden, the variant is like one with a single value.
+            let kind = Kind::NewtypeVariant(crate::conventions::VariantId { name, ..id });
+            let mut step = Compound::open(frame.slot, kind, Some(1), out.by_ref())?;
+            step.field(name, &&[(); 0], std::any::type_name::<()>)?;
+            return step.finish().map(Some);
+        }
+        let is_glanced = out.is_look() && !frame.slot.checks.has(Checks::PRUNE);
+        Ok(if frame.takes_hooks() && !is_glanced { frame.needs_computing() } else { None })
+    }
+
+    /// Whether there is any use in offering another part.
+    #[inline]
+    pub(super) fn is_open(&self) -> bool {
+        !matches!(self.mode, Mode::Ended(_))
+    }
+
+    #[inline(never)]
+    pub(super) fn field(
+        &mut self,
+        name: &'static str,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
+        if self.is_careful && self.is_unusual() {
+            return self.unusual(source, type_name);
+        }
+        self.frame.tally.offered += 1;
+        let (frame, spare) = (&self.frame, &mut None);
+        let edge = frame.slot.run.edge(&frame.inside, frame.field_step(name), spare);
+        let slot = &frame.slot_at(edge, Some(name), Key::Field(&edge.name), type_name);
+        match offer!(self, Part { slot, source }, edge) {
+            Some(Outcome::Sent) if frame.slot.computed.is_none() => {
+                self.frame.tally.has_kept = true;
+                Ok(())
+            }
+            outcome => {
+                let shown = edge.name.text;
+                self.after_field(name, shown, outcome)
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn after_field(
+        &mut self,
+        name: &str,
+        shown: &'static str,
+        outcome: Option<Outcome>,
+    ) -> Result<()> {
+        if let Some(Outcome::Dropped | Outcome::Absent) = outcome {
+            skip(&self.frame, shown, self.mode.out(&mut self.out))?;
+        }
+        self.count(outcome)?;
+        if self.frame.slot.computed.is_some() { self.add_computed(Some(name)) } else { Ok(()) }
+    }
+
+    /// A field that `skip_serializing_if` leaves out.
+    pub(super) fn skipped(&mut self, name: &'static str) -> Result<()> {
+        if !self.is_open() {
+            return Ok(());
+        }
+        let frame = &self.frame;
+        frame.slot.run.with_edge(&frame.inside, frame.field_step(name), |edge| {
+            if frame.checks.has(Checks::AUDIT) {
+                let slot =
+                    frame.slot_at(edge, Some(name), Key::Field(&edge.name), frame.slot.type_name);
+                if dropped_by_path(&slot, edge).is_none() && !edge.hits.effects.has(Effects::REDACT)
+                {
+                    slot.note_exposed();
+                }
+            }
+            skip(frame, edge.name.text, self.mode.out(&mut self.out))
+        })?;
+        self.add_computed(Some(name))
+    }
+
+    #[inline(never)]
+    pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+        if self.is_careful && self.is_unusual() {
+            return self.unusual(source, type_name);
+        }
+        self.frame.tally.offered += 1;
+        let (frame, spare) = (&self.frame, &mut None);
+        let edge = frame.slot.run.edge(&frame.inside, Step::Item(frame.position()), spare);
+        let slot = &frame.slot_at(edge, None, Key::None, type_name);
+        match offer!(self, Part { slot, source }, edge) {
+            Some(Outcome::Dropped | Outcome::Absent)
+                if self.frame.container.kind.has_fixed_len() =>
+            {
+                self.fill_gap()
+            }
+            outcome => self.count(outcome),
+        }
+    }
+
+    /// A tuple keeps its length.
+    #[inline(never)]
+    fn fill_gap(&mut self) -> Result<()> {
+        let slot = self.frame.slot.sealed(Reach::Nothing, self.frame.slot.type_name);
+        self.mode.out(&mut self.out).leaf(&slot, Leaf::Scalar(Scalar::None))
+    }
+
+    pub(super) fn key(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+        if !self.is_open() {
+            Part { slot: &self.placeless(type_name), source }.pass_over();
+            return Ok(());
+        }
+        let key = self.key.get_or_insert_with(|| self.frame.slot.run.keys.take());
+        self.frame.read_key(key, source, type_name)
+    }
+
+    #[inline(never)]
+    pub(super) fn value(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+        if self.is_careful && self.is_unusual() {
+            return self.unusual(source, type_name);
+        }
+        let entry =
+            self.key.as_mut().and_then(|key| key.take()).ok_or_else(Error::unpaired_entry)?;
+        self.frame.tally.offered += 1;
+        let frame = &self.frame;
+        let outcome = frame.with_entry(&entry, type_name, |slot, edge| {
+            Ok(offer!(self, Part { slot, source }, edge))
+        })?;
+        let anchor = frame.slot.computed.map(|_| compact_str::CompactString::from(entry.text));
+        self.count(outcome)?;
+        anchor.map_or(Ok(()), |anchor| self.add_computed(Some(&anchor)))
+    }
+
+    /// Takes note of what became of a part. `None` means that no more parts are wanted.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn count(&mut self, outcome: Option<Outcome>) -> Result<()> {
+        match outcome {
+            Some(Outcome::Sent | Outcome::Empty) => self.frame.tally.has_kept = true,
+            Some(Outcome::Absent) => self.frame.tally.offered -= 1,
+            Some(_) => {}
+            None => self.end_early()?,
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn end_early(&mut self) -> Result<()> {
+        let mode = std::mem::replace(&mut self.mode, Mode::Stream);
+        self.mode = Mode::Ended(self.frame.finish(mode, &mut self.out)?);
+        Ok(())
+    }
+
+    #[inline]
+    fn is_unusual(&self) -> bool {
+        !self.is_open() || self.frame.form == Form::Transparent
+    }
+
+    /// A part of a container that has ended, holds raw JSON or is a CBOR tag.
+    #[inline(never)]
+    fn unusual(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+        let frame = &self.frame;
+        match (frame.form, &self.mode) {
+            (Form::RawJson, Mode::Ended(Outcome::Dropped)) if frame.tally.offered == 0 => {
+                let name = frame.container.kind.type_name().unwrap_or_default();
+                let outcome =
+                    Part { slot: frame.slot, source }.read_raw_json(name, self.out.by_ref())?;
+                self.mode = Mode::Ended(outcome);
+            }
+            (_, Mode::Ended(_)) => Part { slot: &self.placeless(type_name), source }.pass_over(),
+            _ => return self.transparent(source, type_name),
+        }
+        self.frame.tally.offered += 1;
+        Ok(())
+    }
+
+    fn placeless(&self, type_name: TypeName) -> Slot<'_> {
+        Slot { parent: Some(&self.frame), ..self.frame.slot.sealed(Reach::Nothing, type_name) }
+    }
+
+    /// A CBOR tag's number passes as it is, and its data stands in the tag's own place.
+    fn transparent(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+        self.frame.tally.offered += 1;
+        let Frame { slot, container, depth, scope, .. } = self.frame;
+        let name = container.kind.step().map(|id| crate::event::Name::new(id.name));
+        let mut inner = slot.sealed(Reach::Nothing, type_name);
+        let is_data = Some(self.frame.tally.offered) == container.len;
+        if self.out.is_look() {
+            // A look must not take the data for all there is.
+            inner = Slot { type_name, depth, checks: slot.checks | Checks::IN_RECORD, ..*slot };
+        } else if is_data {
+            let checks =
+                slot.checks - Checks::CLAIM - Checks::WAIT - Checks::IN_RECORD - Checks::HIT;
+            inner =
+                Slot { at: At::BARE, hits: Hits::none(), type_name, depth, checks, scope, ..*slot };
+            inner.at.key = name.as_ref().map_or(Key::None, Key::Field);
+        }
+        if is_data || !self.out.is_look() {
+            let outcome = Part { slot: &inner, source }.read(self.mode.out(&mut self.out))?;
+            self.frame.tally.has_kept = outcome.is_sent();
+            if is_data && (self.out.is_look() || !outcome.is_sent()) {
+                self.mode = Mode::Ended(if outcome.is_sent() { Outcome::Sent } else { outcome });
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn add_computed(&mut self, anchor: Option<&str>) -> Result<()> {
+        let Some(fields) = self.frame.slot.computed else { return Ok(()) };
+        while self.is_open()
+            && let Some(lazy) = computed::next(fields, anchor)
+        {
+            self.frame.tally.offered += 1;
+            let frame = &self.frame;
+            let outcome = frame.with_computed(lazy, |part, edge| Ok(offer!(self, part, edge)))?;
+            self.count(outcome)?;
+            self.add_computed(Some(lazy.field.name))?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn finish(mut self) -> Result<Outcome> {
+        if let Some(fields) = self.frame.slot.computed {
+            self.add_computed(None)?;
+            fields.iter().for_each(|lazy| lazy.is_sent.set(false));
+        }
+        if let Some(mut key) = self.key.take() {
+            if key.take().is_some() && self.is_open() {
+                return Err(Error::unpaired_entry());
+            }
+            self.frame.slot.run.keys.give_back(key);
+        }
+        self.frame.finish(self.mode, &mut self.out)
+    }
+
+    /// A compound that takes no parts.
+    pub(super) fn ended(slot: &'a Slot<'a>, out: Out<'a>) -> Self {
+        let frame = Frame::new(slot, Kind::List, None, slot.depth);
+        Self { frame, out, mode: Mode::Ended(Outcome::Sent), key: None, is_careful: true }
+    }
+
+    pub(super) fn into_progress(self) -> Progress {
+        Progress(Some((self.frame.tally, self.mode, self.key)))
+    }
+
+    pub(super) fn resume(&mut self, progress: Progress) {
+        if let Some(progress) = progress.0.filter(|_| self.is_open()) {
+            (self.frame.tally, self.mode, self.key) = progress;
+        }
+    }
+}
+
+/// All that a compound's parts have left behind.
+#[derive(Default)]
+pub(super) struct Progress(Option<(Tally, Mode, Option<Box<HeldKey>>)>);
+
+enum Screened {
+    Send,
+    /// The part is not sent. `None` means that the container wants no more.
+    Settled(Option<Outcome>),
+}
+
+/// What must be known about a part before it is sent, in a look, a repr or an outer policy.
+#[inline(never)]
+fn screen(frame: &Frame<'_>, part: Part<'_>, edge: &Edge, mut out: Out<'_>) -> Result<Screened> {
+    // A part that an inner policy drops has no position, and does not fill its container.
+    let must_know =
+        frame.wait.get() == Wait::Offered || frame.inside.position.has_indexes || out.is_look();
+    if frame.checks.has(Checks::ABSENT) && must_know {
+        let slot = &part.slot.sealed(Reach::Nothing, part.slot.type_name);
+        if let Outcome::Absent =
+            (Part { slot, ..part }).glance(Checks::NOTHING, &mut Glance::default())
+        {
+            return Ok(Screened::Settled(Some(Outcome::Absent)));
+        }
+    }
+    if frame.wait.get() == Wait::Offered {
+        frame.release(&mut out)?;
+    }
+    let room = match &mut out {
+        _ if frame.wait.get() != Wait::Nothing => Room::Free,
+        Out::Look(_) => Room::None,
+        Out::Push(sink) => sink.room(),
+        _ => Room::Free,
+    };
+    match room {
+        Room::Free => Ok(Screened::Send),
+        Room::None => {
+            part.pass_over();
+            Ok(Screened::Settled(None))
+        }
+        Room::ForMark => {
+            let matcher = frame.slot.run.rules.matcher();
+            let is_sure = !part.slot.checks.has(Checks::SHAPE | Checks::PRUNE | Checks::JUDGED)
+                && !(matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE);
+            let stays = match is_sure {
+                true => dropped_by_path(part.slot, edge).is_none(),
+                false => frame.send(part, edge, Out::Look(&mut Glance::default()))?.is_sent(),
+            };
+            if !stays {
+                return Ok(Screened::Settled(Some(Outcome::Dropped)));
+            }
+            out.sink().map_or(Ok(()), |sink| sink.cut())?;
+            Ok(Screened::Settled(None))
+        }
+    }
+}
+
+/// Tells a format that a struct's field is left out.
+#[inline]
+fn skip(frame: &Frame<'_>, name: &'static str, mut out: Out<'_>) -> Result<()> {
+    let is_announced = frame.is_held || frame.wait.get() == Wait::Nothing;
+    if is_announced && frame.container.kind.has_fields() { out.skip(name) } else { Ok(()) }
+}

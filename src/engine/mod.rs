@@ -1,0 +1,74 @@
+//! Reads a value through serde, asks the rules about each part, and sends events to an output.
+//!
+//! ```text
+//! reader ─> compound ─> member ─> verdict ─> announce ─> out
+//! ```
+//!
+//! `reader` is the serializer, and `compound` an open container. `member` gives a part its
+//! `slot`, `verdict` decides about it, and `announce` lets its key go out. docs/architecture.md
+//! follows one field along that way. Each module imports only those that stand after it here.
+
+mod open_root;
+
+mod reader;
+
+mod compound;
+
+mod computed;
+mod key;
+mod member;
+mod mode;
+mod raw;
+
+mod judge;
+
+mod frame;
+mod verdict;
+
+mod announce;
+mod hooks;
+
+mod audit;
+mod out;
+
+mod slot;
+
+mod run;
+
+mod checks;
+mod names;
+
+pub(crate) use self::hooks::MASK;
+pub(crate) use self::open_root::{Call, OpenRoot, needs_root, read_unseen};
+pub(crate) use self::out::{Looker, Out, Outcome, Part, Puller, Source};
+pub(crate) use self::reader::Reader;
+pub(crate) use self::run::{Run, Target};
+pub(crate) use self::slot::Slot;
+
+use crate::base::error::Result;
+use crate::conventions::type_name::TypeName;
+
+/// A value of any type, as the root of a conversion.
+#[derive(Clone, Copy)]
+pub(crate) struct Root<'a> {
+    pub(crate) source: &'a dyn Source,
+    pub(crate) type_name: TypeName,
+}
+
+impl<'a> Root<'a> {
+    #[inline]
+    pub(crate) fn of<T: serde::Serialize + ?Sized>(value: &'a &T) -> Self {
+        Self { source: value, type_name: std::any::type_name::<T> }
+    }
+
+    /// Reads the value into `out`. A root that its tag or its type drops gives `None`.
+    #[inline]
+    pub(crate) fn read(self, run: &Run<'_>, mut out: Out<'_>) -> Result<()> {
+        let slot = &Slot::root(run, self.type_name);
+        match (Part { slot, source: self.source }).read(out.by_ref()) {
+            Ok(outcome) if outcome.is_sent() => Ok(()),
+            Ok(_) => out.leaf(slot, crate::event::Leaf::Scalar(crate::event::Scalar::None)),
+            Err(error) => Err(run.recover(error)),
+        }
+    }
+}
