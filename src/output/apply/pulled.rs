@@ -1,0 +1,222 @@
+//! The values that a format enters. All that is compiled once for each format starts here.
+
+use std::any::type_name;
+
+use serde::ser::Error as _;
+use serde::{Serialize, Serializer};
+
+use super::format::{Stage, out_of_turn, write_leaf};
+use super::stream::{Lengths, Live, Outlet, Plan, Pulled, Stream};
+use crate::base::error::{Error, Result};
+use crate::base::forward::attempt;
+use crate::conventions::notes::{
+    ABSENT, ContainerNote, Listening, MapKind, Posted, ValueNote, is_tag_lost, set_tag_arrived,
+};
+use crate::conventions::tags::is_tag;
+use crate::engine::{Out, Outcome, Part, Reader, Root, Run, Slot, Target};
+use crate::event::{self, Clip, Container, Key, Kind, Leaf, Parts, Scalar, View, Wrapper};
+use crate::rules::Rules;
+
+/// Writes `root` under `rules`, with the tag `spread` on each of its parts.
+pub(super) fn write<S: Serializer>(
+    rules: &Rules,
+    root: Root<'_>,
+    lengths: Lengths,
+    spread: Option<&'static str>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    // This only spares work. Behind any wrapper, the reader is served like every other format.
+    let is_relayed = type_name::<S>() == type_name::<Reader<'_>>();
+    let plan =
+        Plan { lengths: if is_relayed { Lengths::Relayed } else { lengths }, level: 0, spread };
+    let run = Run::new(rules, Target::Format { is_overheard: Listening::is_anyone() });
+    let noted = ValueNote::take().filter(|_| spread.is_some());
+    let slot = &Slot::root(&run, noted.map_or(root.type_name, |note| note.type_name));
+    write_live(&Live::new(Part { slot, source: root.source }, plan), out)
+}
+
+impl Serialize for Pulled<'_> {
+    #[inline]
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self::Recorded(clip) => match clip.view() {
+                View::Leaf(leaf) => write_leaf(leaf, out),
+                View::Wrapped(wrapper, inner) => wrap(wrapper, &Self::Recorded(inner), out),
+                View::Container(container, parts) => replay(container, parts, out),
+            },
+            Self::Live(live) => write_live(live, out),
+            Self::Leaf(leaf) => write_leaf(*leaf, out),
+            Self::Wrapped(wrapper, inner) => wrap(wrapper, inner, out),
+        }
+    }
+}
+
+impl Pulled<'_> {
+    /// Tells an outer policy what Rust type this stands in for.
+    #[inline]
+    fn introduce(&self) -> Option<Posted<ValueNote>> {
+        if !Listening::is_anyone() {
+            return None;
+        }
+        let type_name = match self {
+            Self::Live(live) => live.part.slot.type_name,
+            Self::Recorded(clip) => match clip.view() {
+                View::Wrapped(Wrapper::Type(type_name), _) => type_name,
+                _ => return None,
+            },
+            _ => return None,
+        };
+        Some(ValueNote { type_name }.post())
+    }
+}
+
+#[inline(never)]
+fn wrap<S: Serializer>(wrapper: Wrapper, inner: &Pulled<'_>, out: S) -> Result<S::Ok, S::Error> {
+    let _note = inner.introduce();
+    match wrapper {
+        Wrapper::Some => out.serialize_some(inner),
+        Wrapper::Newtype(name) if is_tag(name) && Listening::is_overheard() => {
+            write_tagged(name, name, inner, out)
+        }
+        Wrapper::Newtype(name) => out.serialize_newtype_struct(name, inner),
+        Wrapper::Type(_) => inner.serialize(out),
+    }
+}
+
+#[inline(never)]
+fn replay<S: Serializer>(
+    container: &Container,
+    parts: Parts<'_>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    let mut stage = attempt!(Stage::open(out, &container.kind, container.len, false));
+    for part in parts {
+        attempt!(match part {
+            event::Part::Skipped(name) => stage.skip(name),
+            _ => part.with_key(Ok(()), |key, clip| send(&mut stage, key, &Pulled::Recorded(clip))),
+        });
+    }
+    stage.end()
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn send<S: Serializer>(
+    stage: &mut Stage<S>,
+    key: Key<'_>,
+    value: &Pulled<'_>,
+) -> Result<(), S::Error> {
+    let _note = value.introduce();
+    let recorded_key: Option<Clip<'_>> =
+        if let Key::Entry(entry) = key { entry.value } else { None };
+    stage.part(key, recorded_key.map(Pulled::Recorded), value)
+}
+
+#[inline(never)]
+fn write_live<S: Serializer>(live: &Live<'_>, out: S) -> Result<S::Ok, S::Error> {
+    let is_readable = out.is_human_readable();
+    let mut format = Format { stage: Stage::Ready(out), failure: None };
+    match (read(live, &mut format, is_readable), format.failure) {
+        (_, Some(failure)) => Err(failure),
+        (Err(error), None) => Err(S::Error::custom(error)),
+        (Ok(()), None) => format.stage.end(),
+    }
+}
+
+/// Reads a value into a format.
+fn read(live: &Live<'_>, outlet: &mut dyn Outlet, is_readable: bool) -> Result<()> {
+    ValueNote::take();
+    let Part { slot, source } = live.was_empty.get().and(live.again).unwrap_or(live.part);
+    let (slot, plan) = (&slot.for_format(is_readable), live.plan);
+    let outcome =
+        Part { slot, source }.read(Out::Pull(&mut Stream::new(outlet, slot, plan, is_readable)));
+    live.was_empty.set(Some(matches!(outcome, Ok(Outcome::Empty))));
+    match outcome {
+        Ok(Outcome::Sent | Outcome::Empty) => Ok(()),
+        Ok(_) if plan.level == 0 => outlet.whole(Pulled::Leaf(&Leaf::Scalar(Scalar::None))),
+        Ok(_) if plan.lengths == Lengths::Relayed => {
+            outlet.whole(Pulled::Leaf(&Leaf::Scalar(Scalar::UnitStruct(ABSENT))))
+        }
+        Ok(_) => Err(Error::custom("this value changed after it was counted")),
+        // An outer policy notes the path itself.
+        Err(error) if plan.lengths == Lengths::Relayed => Err(slot.run.recover(error).summary()),
+        Err(error) => Err(slot.run.recover(error)),
+    }
+}
+
+/// A format's serializer, and its own error, which cannot travel through the engine.
+struct Format<S: Serializer> {
+    stage: Stage<S>,
+    failure: Option<S::Error>,
+}
+
+impl<S: Serializer> Format<S> {
+    fn check(&mut self, result: Result<(), S::Error>) -> Result<()> {
+        self.failure = result.err().or(self.failure.take());
+        if self.failure.is_some() { Err(format_failed()) } else { Ok(()) }
+    }
+
+    fn take(&mut self) -> Result<S, S::Error> {
+        match std::mem::replace(&mut self.stage, Stage::Spent) {
+            Stage::Ready(out) => Ok(out),
+            _ => Err(out_of_turn::<S>()),
+        }
+    }
+}
+
+#[cold]
+fn format_failed() -> Error {
+    Error::custom("the format failed")
+}
+
+impl<S: Serializer> Outlet for Format<S> {
+    fn whole(&mut self, value: Pulled<'_>) -> Result<()> {
+        let done = self.take().and_then(|out| value.serialize(out));
+        let done = done.map(|done| self.stage = Stage::Done(done));
+        self.check(done)
+    }
+
+    fn open(&mut self, kind: &Kind, len: Option<usize>, resizes: bool) -> Result<()> {
+        let _note = resizes.then(|| ContainerNote { kind: MapKind::Other, resizes }.post());
+        let opened = self.take().and_then(|out| Stage::open(out, kind, len, resizes));
+        let opened = opened.map(|stage| self.stage = stage);
+        self.check(opened)
+    }
+
+    fn part(&mut self, key: Key<'_>, value: Pulled<'_>) -> Result<()> {
+        let sent = send(&mut self.stage, key, &value);
+        self.check(sent)
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        let skipped = self.stage.skip(name);
+        self.check(skipped)
+    }
+}
+
+/// Writes `value` in a tag's `newtype`.
+///
+/// To flatten a field, or to put an enum's tag into a variant's data, serde merges a value's
+/// members into its parent and ignores newtypes on the way. If a policy is reading and the
+/// newtype has not reached it, each member gets the newtype `copy` instead.
+#[doc(hidden)]
+pub fn write_tagged<T: Serialize + ?Sized, S: Serializer>(
+    newtype: &'static str,
+    copy: &'static str,
+    value: &T,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    set_tag_arrived(false);
+    out.serialize_newtype_struct(newtype, &Payload(copy, value))
+}
+
+/// The value inside a tag. `Origin` knows this type by its name.
+struct Payload<'a, T: ?Sized>(&'static str, &'a T);
+
+impl<T: Serialize + ?Sized> Serialize for Payload<'_, T> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        if is_tag_lost() {
+            return write(Rules::none(), Root::of(&self.1), Lengths::Counted, Some(self.0), out);
+        }
+        self.1.serialize(out)
+    }
+}
