@@ -13,6 +13,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use self::race::Race;
+use self::support::models::Twitter;
 use self::support::{Data, Outcome};
 
 fn main() -> Outcome {
@@ -31,13 +32,28 @@ fn main() -> Outcome {
     convert_back("canada", canada)?;
 
     let hidden = ["location", "utc_offset", "id_str"];
+    let (in_catalog, absent) = (["logo", "amount", "venueCode"], ["name", "secret", "token"]);
     filter("twitter", twitter, hidden)?;
-    filter("citm_catalog", catalog, ["logo", "amount", "venueCode"])?;
-    filter("canada", canada, ["name", "secret", "token"])?;
+    filter("citm_catalog", catalog, in_catalog)?;
+    filter("canada", canada, absent)?;
+    filter("three integers", triple, absent)?;
     filter("twitter x 10", &tenfold, hidden)?;
 
+    hooks("twitter", twitter, hidden)?;
+    hooks("citm_catalog", catalog, in_catalog)?;
+    hooks("canada", canada, absent)?;
+    hooks("three integers", triple, absent)?;
+
     other_rules(twitter)?;
+    repr(twitter);
+    single_call(twitter, triple, hidden);
+    two_threads(twitter, hidden)?;
     pick(&twitter.statuses)
+}
+
+/// Drops three names at any depth, and every `None`.
+fn skips(hidden: [&str; 3]) -> asdict::Result<Policy> {
+    Policy::builder().exclude(hidden.map(|name| format!("**.{name}"))).exclude_none().build()
 }
 
 fn convert<T: Serialize + Clone>(name: &str, value: &T) -> Outcome {
@@ -67,10 +83,8 @@ fn convert_back<T: Serialize + DeserializeOwned + PartialEq + Debug>(
     Ok(())
 }
 
-/// Drops three names at any depth, and every `None`.
 fn filter<T: Serialize>(name: &str, value: &T, hidden: [&'static str; 3]) -> Outcome {
-    let selectors = hidden.map(|name| format!("**.{name}"));
-    let policy = Policy::builder().exclude(selectors).exclude_none().build()?;
+    let policy = skips(hidden)?;
     let hooks = rivals::SkipNames(hidden);
     let value = || black_box(value);
     let edited = || {
@@ -88,6 +102,53 @@ fn filter<T: Serialize>(name: &str, value: &T, hidden: [&'static str; 3]) -> Out
         .with("policy.apply", || serde_json::to_string(&policy.apply(value())))
         .with("serde_hooks", || serde_json::to_string(&serde_hooks::ser::hook(value(), &hooks)))
         .with("edit the JSON tree", edited)
+        .run();
+    Ok(())
+}
+
+fn hooks<T: Serialize>(name: &str, value: &T, hidden: [&str; 3]) -> Outcome {
+    let factory = Policy::builder().dict_factory(|fields| Ok(fields.into())).build()?;
+    let skips = skips(hidden)?;
+    assert_eq!(factory.to_dict(value)?, asdict::to_dict(value)?);
+    Race::new(format!("policy.to_dict: {name}"))
+        .with("asdict::to_dict", || asdict::to_dict(black_box(value)))
+        .with("identity factory", || factory.to_dict(black_box(value)))
+        .with("skips", || skips.to_dict(black_box(value)))
+        .run();
+    Ok(())
+}
+
+fn repr<T: Serialize + Debug>(value: &T) {
+    Race::new("Debug text: twitter")
+        .with("derive(Debug)", || format!("{:?}", black_box(value)))
+        .with("asdict::repr", || format!("{:?}", asdict::repr(black_box(value))))
+        .run();
+}
+
+/// A policy that is built, used once and dropped.
+fn single_call(twitter: &Twitter, triple: &impl Serialize, hidden: [&str; 3]) {
+    fn race<T: Serialize>(name: &str, value: &T, hidden: [&str; 3]) {
+        Race::new(format!("a policy for one call: {name}"))
+            .with("serde_json::to_string, unfiltered", || serde_json::to_string(black_box(value)))
+            .with("build", || skips(black_box(hidden)))
+            .with("build and to_json", || skips(black_box(hidden))?.to_json(black_box(value)))
+            .run();
+    }
+    race("three integers", triple, hidden);
+    race("one status", &twitter.statuses[0], hidden);
+    race("twitter", twitter, hidden);
+}
+
+fn two_threads<T: Serialize + Sync>(value: &T, hidden: [&str; 3]) -> Outcome {
+    let (one, other) = (skips(hidden)?, skips(hidden)?);
+    let work = |policy: &Policy| (0..20).all(|_| black_box(policy.to_json(value)).is_ok());
+    let both = |first, second| {
+        std::thread::scope(|scope| (scope.spawn(move || work(first)), work(second)).1)
+    };
+    Race::new("20 calls on each thread: twitter")
+        .with("two threads, a policy each", || both(&one, &other))
+        .with("two threads, one policy", || both(&one, &one))
+        .with("one thread", || work(&one))
         .run();
     Ok(())
 }

@@ -42,7 +42,11 @@ impl<'a> Race<'a> {
     }
 
     /// Prints each runner's median time, and its ratios to the baseline.
+    /// If the variable `ONLY` is set, only the races whose title has that text are run.
     pub(crate) fn run(mut self) {
+        if std::env::var("ONLY").is_ok_and(|text| !self.title.contains(&text)) {
+            return;
+        }
         let mut laps: Vec<(u32, Vec<f64>)> =
             self.runners.iter_mut().map(|(_, runner)| (calibrate(runner), Vec::new())).collect();
         for _ in 0..ROUNDS {

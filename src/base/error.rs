@@ -33,6 +33,8 @@ struct Details {
     kind: ErrorKind,
     message: String,
     path: Path,
+    /// Whether the next step that `within` gets is a key that has no place in a path.
+    is_about_key: bool,
     source: Option<io::Error>,
 }
 
@@ -89,7 +91,38 @@ impl Error {
         let mut message = String::new();
         // What a failing `Display` wrote before it failed is still the best message.
         let _ = fmt::write(&mut message, text);
-        Self(Box::new(Details { kind, message, path: Path::default(), source: None }))
+        Self::of(kind, message)
+    }
+
+    fn of(kind: ErrorKind, message: String) -> Self {
+        let path = Path::default();
+        Self(Box::new(Details { kind, message, path, is_about_key: false, source: None }))
+    }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The kind and the message, with no path.
+    pub(crate) fn summary(&self) -> Self {
+        Self::of(self.kind(), self.0.message.clone())
+    }
+
+    /// Whether `other` is this error's summary, perhaps after a spell as text.
+    pub(crate) fn is_summary(&self, other: &Self) -> bool {
+        other.path().is_empty() && self.message() == other.message()
+    }
+
+    /// The same error at another place.
+    pub(crate) fn at(mut self, path: Path) -> Self {
+        self.0.path = path;
+        self
+    }
+
+    /// Makes the path end at the map, and not at the entry whose key is at fault.
+    pub(crate) fn about_key(mut self) -> Self {
+        self.0.is_about_key = true;
+        self
     }
 
     pub(crate) fn io(source: io::Error) -> Self {
@@ -109,7 +142,9 @@ impl Error {
     /// The same error as seen from the container that holds the value at `segment`.
     #[cold]
     pub(crate) fn within(mut self, segment: Segment) -> Self {
-        self.0.path.prepend(segment);
+        if !std::mem::take(&mut self.0.is_about_key) {
+            self.0.path.prepend(segment);
+        }
         self
     }
 
@@ -118,15 +153,10 @@ impl Error {
         self.within(Segment::member(name))
     }
 
-    pub(crate) fn path_mut(&mut self) -> &mut Path {
-        &mut self.0.path
-    }
-
     /// The same error, placed at the value in hand rather than somewhere inside it.
     #[cold]
-    pub(crate) fn without_path(mut self) -> Self {
-        self.0.path = Path::default();
-        self
+    pub(crate) fn without_path(self) -> Self {
+        self.at(Path::default())
     }
 }
 

@@ -11,9 +11,6 @@ const WRAPPERS_PER_CONTAINER: usize = 3;
 /// The stack that a level may take on average, so that the default limit fits into 2 MiB.
 const STACK_PER_CONTAINER: usize = 7 << 10;
 
-/// How many levels lie between two looks at the stack.
-const STACK_CHECK_INTERVAL: u32 = 8;
-
 /// The most items for which room is made on the word of a length hint.
 const MAX_PREALLOCATED: usize = 4096;
 
@@ -34,20 +31,15 @@ impl Depth {
         Self { containers: containers as u32, wrappers: (levels * WRAPPERS_PER_CONTAINER) as u32 }
     }
 
-    /// Whether to call `check_stack` before entering a container, or else a wrapper.
+    /// The bytes of stack that this whole depth may take.
     #[inline]
-    pub(crate) fn is_checkpoint(self, is_container: bool) -> bool {
-        let left = if is_container { self.containers } else { self.wrappers };
-        left.is_multiple_of(STACK_CHECK_INTERVAL)
+    fn stack(self) -> usize {
+        DEFAULT_MAX_DEPTH.max(self.containers as usize).saturating_mul(STACK_PER_CONTAINER)
     }
 
-    /// Fails if more stack has been used since `start` than this whole depth may take.
-    pub(crate) fn check_stack(self, start: usize) -> Result<()> {
-        let levels = DEFAULT_MAX_DEPTH.max(self.containers as usize);
-        if start.abs_diff(stack_position()) > levels.saturating_mul(STACK_PER_CONTAINER) {
-            return Err(too_deep());
-        }
-        Ok(())
+    /// How many more containers may nest.
+    pub(crate) fn containers(self) -> u32 {
+        self.containers
     }
 
     /// What is left inside a container.
@@ -69,8 +61,32 @@ impl Depth {
     }
 }
 
+/// The part of the stack that a conversion may use. Levels are counted too, but a user's frames
+/// can be of any size.
+#[derive(Clone, Copy)]
+pub(crate) struct Stack {
+    start: usize,
+    size: usize,
+}
+
+impl Stack {
+    #[inline]
+    pub(crate) fn from_here(depth: Depth) -> Self {
+        Self { start: stack_position(), size: depth.stack() }
+    }
+
+    #[inline]
+    pub(crate) fn check(self) -> Result<()> {
+        if self.start.saturating_sub(stack_position()) > self.size {
+            Err(too_deep())
+        } else {
+            Ok(())
+        }
+    }
+}
+
 #[inline]
-pub(crate) fn stack_position() -> usize {
+fn stack_position() -> usize {
     let marker = 0_u8;
     (&raw const marker).addr()
 }

@@ -61,13 +61,6 @@ impl Path {
     pub(crate) fn prepend(&mut self, segment: Segment) {
         self.reversed.push(segment);
     }
-
-    /// Drops the innermost step.
-    pub(crate) fn leave(&mut self) {
-        if !self.is_empty() {
-            self.reversed.remove(0);
-        }
-    }
 }
 
 impl fmt::Display for Path {

@@ -55,6 +55,9 @@ pub(crate) struct Visible<'a>(pub(crate) &'a str);
 
 impl fmt::Display for Visible<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return f.write_str(self.0);
+        }
         self.0.chars().try_for_each(|c| write_visible(f, c))
     }
 }
@@ -66,5 +69,52 @@ fn write_visible(out: &mut impl Write, c: char) -> fmt::Result {
         '\t' => out.write_str("\\t"),
         _ if is_printable(c) => out.write_char(c),
         _ => c.encode_utf16(&mut [0; 2]).iter().try_for_each(|unit| write!(out, "\\u{unit:04x}")),
+    }
+}
+
+/// Appends what `value` displays to `text`, and stops after `most` characters.
+///
+/// If it came in just two pieces, this gives the length of the first, and otherwise zero.
+/// Unlike `to_string`, it survives a `Display` that fails.
+pub(crate) fn collect(
+    value: &dyn fmt::Display,
+    text: &mut impl Write,
+    most: Option<usize>,
+) -> Result<usize, fmt::Error> {
+    struct Collector<'a> {
+        text: &'a mut dyn Write,
+        room: Option<usize>,
+        pieces: usize,
+        first: usize,
+    }
+
+    impl Write for Collector<'_> {
+        fn write_str(&mut self, piece: &str) -> fmt::Result {
+            if self.pieces == 0 {
+                self.first = piece.len();
+            }
+            self.pieces += usize::from(!piece.is_empty());
+            let Some(room) = &mut self.room else { return self.text.write_str(piece) };
+            piece.chars().try_for_each(|c| {
+                *room = room.checked_sub(1).ok_or(fmt::Error)?;
+                self.text.write_char(c)
+            })
+        }
+    }
+
+    let mut collector = Collector { text, room: most, pieces: 0, first: 0 };
+    match write!(collector, "{value}") {
+        Err(error) if collector.room != Some(0) => Err(error),
+        _ => Ok(if collector.pieces == 2 { collector.first } else { 0 }),
+    }
+}
+
+/// Displays a text in two pieces, parted where [`collect`] said.
+pub(crate) struct Pieces<'a>(pub(crate) &'a str, pub(crate) usize);
+
+impl fmt::Display for Pieces<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (first, second) = self.0.split_at_checked(self.1).unwrap_or(("", self.0));
+        [first, second].into_iter().filter(|it| !it.is_empty()).try_for_each(|it| f.write_str(it))
     }
 }

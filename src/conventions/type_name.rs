@@ -1,15 +1,17 @@
 //! Reads `std::any::type_name` for what serde does not tell: above all the name
 //! of a struct with `flatten`, which serde presents as a nameless map.
 
-/// Gives the name of a value's type. A function keeps the cost at one word until it is needed.
+use super::notes::MapKind;
+
+/// Gives a type's name. A function keeps the cost at one word until the name is needed.
 pub(crate) type TypeName = fn() -> &'static str;
 
-/// The [`TypeName`] of a value whose type is out of sight.
+/// The type name of a value whose type is out of sight.
 pub(crate) fn unseen() -> &'static str {
     "dyn"
 }
 
-/// Types that serialize as their first type argument does.
+/// Types of std that serialize as their first type argument does.
 const STD_WRAPPERS: [&str; 12] = [
     "Box",
     "Rc",
@@ -24,107 +26,150 @@ const STD_WRAPPERS: [&str; 12] = [
     "Saturating",
     "Reverse",
 ];
-const OWN_WRAPPERS: [&str; 2] = ["Child", "Applied"];
+
+/// This crate's types that do the same.
+const OWN_WRAPPERS: [&str; 2] = ["Applied", "Payload"];
+
+/// This crate's types that stand in for a value of any type.
+const OWN_STAND_INS: [&str; 2] = ["Tagged", "Pulled"];
+
+/// Crates whose types stand in for a value of the user's, and so hide its type.
+const STAND_IN_CRATES: [&str; 5] = [
+    "serde",               // private/ser.rs: Content, the buffer for flattened variants
+    "serde_with",          // ser/mod.rs: SerializeAsWrap
+    "erased_serde",        // ser.rs
+    "typetag",             // ser.rs, content.rs
+    "serde_path_to_error", // ser.rs: TrackedValue
+];
+
+/// Crates whose maps of unknown length are real maps, and no structs with `flatten`.
+const DOCUMENT_CRATES: [&str; 6] = ["core", "alloc", "std", "serde_transcode", "bson", "minijinja"];
 
 /// Where a value's `Serialize` comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
-    /// The language, std or this crate, none of which uses `flatten`.
-    Library,
+    /// A type of the language, std, this crate or a format, none of which uses `flatten`.
+    /// The name is empty for tuples and slices.
+    Library(&'static str),
     /// A type with this name.
     Named(&'static str),
     /// The fields of a struct variant, sent as a map.
     VariantFields,
-    /// A stand-in that hides the real type: `serialize_with`, or a trait object.
+    /// A stand-in that hides the real type, as `serialize_with` and trait objects do.
     Hidden,
 }
 
 impl Origin {
-    pub(crate) fn of(type_name: TypeName) -> Self {
-        let mut rest = peel(type_name());
+    pub(crate) fn of(type_name: &'static str) -> Self {
+        let mut rest = peel(type_name);
         loop {
             if rest.starts_with("dyn") && !rest[3..].starts_with(is_path_char) {
                 return Self::Hidden;
             }
             let (name, arguments) = last_segment(rest);
-            let is_std = ["core::", "alloc::", "std::"].iter().any(|root| rest.starts_with(root));
-            let is_own = rest.starts_with("asdict::");
+            let (root, after) =
+                rest.split_at(rest.find(|c| !is_word_char(c)).unwrap_or(rest.len()));
+            let (is_std, is_own) = (matches!(root, "core" | "alloc" | "std"), root == "asdict");
             if is_std && STD_WRAPPERS.contains(&name) || is_own && OWN_WRAPPERS.contains(&name) {
                 rest = peel(arguments);
                 continue;
             }
             return match name {
+                _ if !root.is_empty() && !after.starts_with("::") => Self::Library(root),
+                // serde_derive: ser.rs
                 "__EnumFlatten" => Self::VariantFields,
                 "VariantFields" if is_own => Self::VariantFields,
-                "Tagged" if is_own => Self::Hidden,
-                _ if is_std || is_own || name.is_empty() => Self::Library,
-                _ if name.starts_with("__") => Self::Hidden,
+                _ if is_own && OWN_STAND_INS.contains(&name) => Self::Hidden,
+                _ if name.starts_with("__") || STAND_IN_CRATES.contains(&root) => Self::Hidden,
+                _ if is_own || name.is_empty() || DOCUMENT_CRATES.contains(&root) => {
+                    Self::Library(name)
+                }
                 _ => Self::Named(name),
             };
         }
     }
 
-    /// The name of the struct that a map of length `len` from this type stands for:
-    /// `None` for a real map, and empty for a struct whose name is out of reach.
-    pub(crate) fn flattened_struct(of: TypeName, len: Option<usize>) -> Option<&'static str> {
-        if len.is_some() {
-            return None;
-        }
-        match Self::of(of) {
-            Self::Library => None,
+    /// The name of a user's type.
+    pub(crate) fn name(self) -> Option<&'static str> {
+        match self {
             Self::Named(name) => Some(name),
-            Self::VariantFields | Self::Hidden => Some(""),
+            _ => None,
         }
     }
+
+    /// What a map of length `len` from this type stands for. serde sends a struct with `flatten`
+    /// as a map of unknown length.
+    pub(crate) fn map_kind(self, len: Option<usize>) -> MapKind {
+        match (self, len) {
+            (Self::Library("HashMap" | "BTreeMap"), _) => MapKind::Std,
+            (Self::Library(_), _) | (_, Some(_)) => MapKind::Other,
+            (Self::Named(name), None) => MapKind::Struct(name),
+            (Self::VariantFields | Self::Hidden, None) => MapKind::Struct(""),
+        }
+    }
+}
+
+/// Whether this is a set whose order is random.
+pub(crate) fn is_hash_set(type_name: &'static str) -> bool {
+    // Most lists are ruled out without parsing.
+    !type_name.starts_with("alloc::vec::")
+        && type_name.contains("HashSet")
+        && matches!(Origin::of(type_name), Origin::Library("HashSet") | Origin::Named("HashSet"))
 }
 
 /// Whether this type holds the fields of a struct variant.
-pub(crate) fn is_variant_fields(of: TypeName) -> bool {
+pub(crate) fn is_variant_fields(type_name: &'static str) -> bool {
     // Most newtype variants are ruled out without parsing.
-    (of().contains("__EnumFlatten") || of().contains("VariantFields"))
-        && Origin::of(of) == Origin::VariantFields
-}
-
-/// The type inside the wrappers that another policy has put around it.
-pub(crate) fn without_own_wrappers(mut name: &str) -> &str {
-    while name.starts_with("asdict::")
-        && let ("Child", arguments) = last_segment(name)
-    {
-        let arguments = arguments.trim_start_matches("'_, ");
-        name = arguments.strip_suffix('>').unwrap_or(arguments);
-    }
-    name
+    (type_name.contains("__EnumFlatten") || type_name.contains("VariantFields"))
+        && Origin::of(type_name) == Origin::VariantFields
 }
 
 /// Whether a map key of this type is a struct's field name. The derive sends
 /// those as `str`, while a flattened map lends its keys, as `&K`.
 pub(crate) fn is_field_name(key: &str) -> bool {
-    without_own_wrappers(key) == "str"
+    key == "str"
 }
 
-/// Whether this is one of std's collections, which can be serialized any number of times.
-#[inline(always)]
-pub(crate) fn is_std_collection(name: &str) -> bool {
-    let name = name.strip_prefix('&').unwrap_or(name);
-    name.starts_with('[')
-        || name.starts_with("alloc::vec::Vec<")
-        || name.starts_with("alloc::collections::")
-        || name.starts_with("std::collections::")
+/// The type of a member as its container declares it. A map lends its values.
+pub(crate) fn as_declared(type_name: &str, is_lent: bool) -> &str {
+    type_name.strip_prefix('&').filter(|_| is_lent).unwrap_or(type_name)
 }
 
-/// Whether this is an integer, a `bool` or a string, perhaps in an `Option`, which the engine
-/// would hand on untouched. For a given type, the compiler works it out.
-#[inline(always)]
-pub(crate) fn is_std_leaf(name: &str) -> bool {
-    let name = name.strip_prefix('&').unwrap_or(name);
-    let inside = name.strip_prefix("core::option::Option<").and_then(|rest| rest.strip_suffix('>'));
-    let name = inside.unwrap_or(name);
-    matches!(name, "str" | "&str" | "alloc::string::String" | "bool" | "()")
-        || matches!(name, "u8" | "u16" | "u32" | "u64" | "usize" | "i8" | "i16" | "i32" | "i64")
+/// Whether this is how `Vec<u8>` or `[u8]` comes to `collect_seq`. rmp-serde can write such a
+/// list as bytes, but only from that call (encode.rs).
+pub(crate) fn is_byte_list(iterable: &str) -> bool {
+    matches!(iterable, "&alloc::vec::Vec<u8>" | "&[u8]")
+}
+
+/// Whether this is a shared reference, so that to iterate over it uses nothing up.
+pub(crate) fn is_borrowed(type_name: &str) -> bool {
+    type_name.starts_with('&') && !type_name.starts_with("&mut ")
+}
+
+/// Whether this value reads from an input as it is serialized (serde-transcode: lib.rs).
+/// It can be entered only once.
+pub(crate) fn reads_input(type_name: &str) -> bool {
+    type_name.contains("serde_transcode::")
+}
+
+/// Whether the input may stay where it is unless this value is entered, so that the next
+/// value would get this one's data. Behind erased-serde there is no telling.
+pub(crate) fn may_read_input(type_name: &str) -> bool {
+    reads_input(type_name) || type_name.contains("dyn erased_serde::")
+}
+
+/// Whether a format with this error type writes the private JSON struct `name` as bare text.
+pub(crate) fn takes_raw_json(error_type: &str, name: &str) -> bool {
+    let format = error_type.split("::").next().unwrap_or_default();
+    format == "asdict" || name.strip_prefix('$').is_some_and(|name| name.starts_with(format))
+}
+
+fn is_word_char(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
 }
 
 fn is_path_char(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == ':'
+    is_word_char(c) || c == ':'
 }
 
 /// Skips references, and the lifetimes that start a list of arguments.
@@ -167,7 +212,7 @@ mod tests {
     #[test]
     fn reads_the_name_behind_wrappers_and_arguments() {
         macro_rules! check {
-            ($($text:literal => $origin:expr,)*) => { $(assert_eq!(Origin::of(|| $text), $origin, $text);)* };
+            ($($text:literal => $origin:expr,)*) => { $(assert_eq!(Origin::of($text), $origin, $text);)* };
         }
         check! {
             "app::User" => Named("User"),
@@ -180,10 +225,13 @@ mod tests {
             "alloc::boxed::Box<dyn app::Erased>" => Hidden,
             "app::_::<impl serde::Serialize for app::A>::serialize::__SerializeWith<'_>" => Hidden,
             "app::_::<impl serde::Serialize for app::A>::serialize::__EnumFlatten<'_>" => VariantFields,
-            "alloc::vec::Vec<app::User>" => Library,
-            "alloc::boxed::Box<[app::User]>" => Library,
-            "(app::User, u8)" => Library,
-            "u8" => Library,
+            "alloc::vec::Vec<app::User>" => Library("Vec"),
+            "alloc::boxed::Box<[app::User]>" => Library(""),
+            "(app::User, u8)" => Library(""),
+            "u8" => Library("u8"),
+            "alloc::boxed::Box<u8>" => Library("u8"),
+            "serde_with::ser::SerializeAsWrap<'_, app::User, serde_with::Same>" => Hidden,
+            "serde_derived::User" => Named("User"),
         }
     }
 }

@@ -8,7 +8,8 @@ use crate::base::error::{Error, Result};
 use crate::base::forward::{attempt, compound};
 use crate::base::limits::{self, Depth};
 use crate::base::path::Segment;
-use crate::conventions::protocol::{self, VariantId};
+use crate::conventions::VariantId;
+use crate::conventions::private::holds;
 use crate::value::dict::{FieldsBuilder, MapBuilder};
 use crate::value::{Dict, List, Record, Tuple, Value, Variant, unwrap_private_struct};
 
@@ -98,7 +99,7 @@ impl<D: Destination> Fields<D> {
         len: usize,
     ) -> Self {
         let fields = FieldsBuilder::new(name, limits::capacity(Some(len)));
-        Self { to, depth, variant, is_private: protocol::is_private(name), fields }
+        Self { to, depth, variant, is_private: holds(name).is_some(), fields }
     }
 
     #[inline(always)]
@@ -128,16 +129,16 @@ impl<D: Destination> Fields<D> {
         if self.variant.is_none() && !self.is_private {
             return Ok(self.to.put(fields.into()));
         }
-        Ok(self.to.put(special_fields(self.variant, fields)?))
+        Ok(self.to.put(special_fields(self.variant, fields, self.depth)?))
     }
 }
 
 /// The value of a struct variant, or else of a format's private struct.
 #[inline(never)]
-fn special_fields(variant: Option<VariantId>, fields: Dict) -> Result<Value> {
+fn special_fields(variant: Option<VariantId>, fields: Dict, depth: Depth) -> Result<Value> {
     match variant {
         Some(id) => Ok(Variant::with_fields(id, fields.into()).into()),
-        None => unwrap_private_struct(fields),
+        None => unwrap_private_struct(fields, depth),
     }
 }
 

@@ -12,7 +12,8 @@ use serde::de::DeserializeOwned;
 
 pub(crate) use self::compound::Shape;
 pub(crate) use self::shape::{into_dict, into_tuple};
-pub(crate) use self::tree::{Return, Tree, newtype, newtype_variant};
+use self::tree::{Return, Tree};
+pub(crate) use self::tree::{newtype, newtype_variant};
 use crate::base::error::Result;
 use crate::base::limits::Depth;
 use crate::value::{Dict, Tuple, Value};

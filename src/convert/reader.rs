@@ -7,7 +7,7 @@ use super::access::{self, Choice};
 use super::node::Node;
 use crate::base::error::{Error, Result};
 use crate::base::limits::Depth;
-use crate::conventions::protocol::{JSON_NUMBER, JSON_RAW};
+use crate::conventions::private::{JSON_NUMBER, JSON_RAW};
 use crate::value::{Float, Int, Precision, RecordKind, Value, has_arbitrary_precision};
 
 pub(super) struct Reader<N> {

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Segment;
-use crate::conventions::protocol;
+use crate::conventions::private::holds;
 use crate::value::{Dict, Payload, RecordKind, Tuple, Value};
 
 #[inline]
@@ -77,7 +77,7 @@ fn structs_to_tuples(value: &mut Value) -> Result<()> {
                 .map_or(Ok(()), structs_to_tuples)
                 .map_err(|e| e.within_member(name))
         }
-        Value::Dict(dict) if dict.struct_name().is_some_and(protocol::is_private) => Ok(()),
+        Value::Dict(dict) if dict.struct_name().and_then(holds).is_some() => Ok(()),
         Value::Dict(dict) => {
             for (key, value) in &mut *dict {
                 structs_to_tuples(value).map_err(|error| error.within_member(&key.key_text()))?;

@@ -8,8 +8,10 @@ use super::compound::{Entries, Fields, Items, Shape};
 use crate::base::error::{Error, Result};
 use crate::base::forward::each_primitive;
 use crate::base::limits::{self, Depth};
-use crate::conventions::protocol::{self, NAMED_MAP, VariantId};
-use crate::conventions::type_name::{Origin, TypeName, is_variant_fields};
+use crate::conventions::notes::ContainerNote;
+use crate::conventions::private::{Holds, holds};
+use crate::conventions::type_name::{Origin, is_variant_fields};
+use crate::conventions::{VariantId, tags};
 use crate::value::{Bytes, Record, Str, Value, Variant, push};
 
 /// Where a finished value goes.
@@ -44,18 +46,14 @@ impl Destination for &mut Vec<Value> {
 pub(crate) struct Tree<D> {
     to: D,
     depth: Depth,
-    type_name: TypeName,
+    /// A function keeps the cost at one word until the name is needed.
+    type_name: fn() -> &'static str,
 }
 
 impl<D: Destination> Tree<D> {
     #[inline]
-    pub(crate) fn new(to: D, depth: Depth, type_name: TypeName) -> Self {
-        Self { to, depth, type_name }
-    }
-
-    #[inline]
     pub(crate) fn write<T: Serialize + ?Sized>(to: D, depth: Depth, value: &T) -> Result<D::Ok> {
-        value.serialize(Self::new(to, depth, std::any::type_name::<T>))
+        value.serialize(Self { to, depth, type_name: std::any::type_name::<T> })
     }
 
     #[inline]
@@ -69,7 +67,6 @@ impl<D: Destination> Tree<D> {
     }
 
     fn entries(self, name: Option<&'static str>, len: Option<usize>) -> Result<Entries<D>> {
-        let len = len.filter(|&len| len != protocol::UNKNOWN_MAP_LEN);
         Ok(Entries::new(self.to, self.depth.in_container()?, name, limits::capacity(len)))
     }
 }
@@ -155,12 +152,10 @@ impl<D: Destination> Serializer for Tree<D> {
         value: &T,
     ) -> Result<D::Ok> {
         let id = VariantId { enum_name, index, name };
-        let is_fields = is_variant_fields(std::any::type_name::<T>);
-        let is_step = enum_name != NAMED_MAP;
-        let is_container = is_step && !is_fields;
-        let depth = if is_container { self.depth.in_container()? } else { self.depth };
-        let payload = Tree::write(Return, depth, value)
-            .map_err(|e| if is_step { e.within_member(name) } else { e })?;
+        let is_fields = is_variant_fields(std::any::type_name::<T>());
+        // The fields' own map is the variant's one container.
+        let depth = if is_fields { self.depth } else { self.depth.in_container()? };
+        let payload = Tree::write(Return, depth, value).map_err(|e| e.within_member(name))?;
         self.put(newtype_variant(id, is_fields, payload))
     }
 
@@ -190,7 +185,11 @@ impl<D: Destination> Serializer for Tree<D> {
     }
 
     fn serialize_map(self, len: Option<usize>) -> Result<Entries<D>> {
-        let name = Origin::flattened_struct(self.type_name, len);
+        let name = match (ContainerNote::take(), len) {
+            (Some(note), _) => note.kind.struct_name(),
+            (None, None) => Origin::of((self.type_name)()).map_kind(len).struct_name(),
+            (None, Some(_)) => None,
+        };
         self.entries(name, len)
     }
 
@@ -223,20 +222,17 @@ impl<D: Destination> Serializer for Tree<D> {
     }
 }
 
-/// The value of a newtype around `item`. A tag leaves no trace.
+/// The value of a newtype around `item`. A tag leaves no trace, and nor does the wrapper of a raw
+/// BSON document, which promises bytes.
 pub(crate) fn newtype(name: &'static str, item: Value) -> Value {
-    if protocol::is_tag(name) { item } else { Record::wrapper(name, Some(item)).into() }
+    if tags::is_tag(name) || holds(name) == Some(Holds::Bson) {
+        return item;
+    }
+    Record::wrapper(name, Some(item)).into()
 }
 
 /// The value of what serde sends as a newtype variant.
 pub(crate) fn newtype_variant(id: VariantId, is_fields: bool, payload: Value) -> Value {
-    match payload {
-        Value::Dict(mut fields) if id.enum_name == NAMED_MAP => {
-            fields.set_struct_name(id.name);
-            fields.into()
-        }
-        other if id.enum_name == NAMED_MAP => other,
-        fields if is_fields => Variant::with_fields(id, fields).into(),
-        payload => Variant::new(id, Some(payload)).into(),
-    }
+    if is_fields { Variant::with_fields(id, payload) } else { Variant::new(id, Some(payload)) }
+        .into()
 }

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::rules::{Computed, Effect, Rules, Settings};
-use super::{Action, Case, Field, Policy, Rule, Selectors, This};
+use super::{Policy, Selectors};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::convert::to_dict;
+use crate::convert::into_dict;
+use crate::engine::{Out, Root, Run, Target};
+use crate::event::Tape;
+use crate::rules::{Action, Case, Computed, Effect, Field, Rule, Rules, Settings, This};
 use crate::value::{Dict, Record, Value};
 
 /// Collects the rules of a [`Policy`].
@@ -69,7 +71,7 @@ impl PolicyBuilder {
     /// # Ok::<(), asdict::Error>(())
     /// ```
     pub fn exclude_defaults<T: Serialize + ?Sized>(mut self, defaults: &T) -> Self {
-        let mistake = match to_dict(defaults) {
+        let mistake = match exact_dict(Root::of(&defaults)) {
             Ok(dict) if dict.name().is_some() => {
                 self.settings.defaults.push(dict);
                 return self;
@@ -288,6 +290,12 @@ impl PolicyBuilder {
         self.settings.selections.push((effect, selectors.into_texts()));
         self
     }
+}
+
+fn exact_dict(root: Root<'_>) -> Result<Dict> {
+    let mut tape = Tape::default();
+    root.read(&Run::new(Rules::none(), Target::Plain), Out::Tape(&mut tape))?;
+    into_dict(tape.value().map(|value| value.to_exact_value()).transpose()?.unwrap_or_default())
 }
 
 impl fmt::Debug for PolicyBuilder {

@@ -4,8 +4,9 @@ use std::fmt;
 
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::{Case, Policy, PolicyBuilder};
+use super::{Policy, PolicyBuilder};
 use crate::base::text::Quoted;
+use crate::rules::Case;
 
 const KEYS: [&str; 9] = [
     "include",

@@ -1,26 +1,15 @@
-//! What a policy says: its selectors, rules, hooks and options. `stream` acts on it.
+//! A policy as users make it: by the builder, or from a file.
 
 mod builder;
-mod case;
 mod config;
-mod field;
-mod report;
-mod rules;
 mod selectors;
 
 use std::fmt;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 pub use self::builder::PolicyBuilder;
-pub use self::case::Case;
-pub(crate) use self::field::Inspect;
-pub use self::field::{Action, Field, Rule, This};
-pub(crate) use self::report::Audit;
-pub use self::report::{Change, ChangeKind, Report};
-pub(crate) use self::rules::{Computed, Effect, Hook, Owner, Rules};
 pub use self::selectors::Selectors;
-pub(crate) use crate::selector::State;
-pub(crate) use crate::selector::{Effects, Hits};
+use crate::rules::Rules;
 
 /// Chooses which fields go out, and in what shape.
 ///
@@ -61,12 +50,6 @@ impl Policy {
         PolicyBuilder::from_settings(self.0.settings.clone())
     }
 
-    /// The policy with no rules.
-    pub(crate) fn empty() -> &'static Self {
-        static EMPTY: LazyLock<Policy> = LazyLock::new(|| Policy(Arc::default()));
-        &EMPTY
-    }
-
     pub(crate) fn rules(&self) -> &Rules {
         &self.0
     }
@@ -74,7 +57,7 @@ impl Policy {
 
 impl Default for Policy {
     fn default() -> Self {
-        Self::empty().clone()
+        Self(Rules::none().clone())
     }
 }
 

@@ -11,7 +11,7 @@ use crate::base::name_bits::name_bits;
 use crate::selector::syntax::{Anchor, Selector, Step};
 
 /// A set of kinds of effect.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Effects(u8);
 
 impl Effects {
@@ -22,6 +22,17 @@ impl Effects {
     pub(crate) const RENAME: Self = Self(16);
     /// A type selector would hide this if its struct, whose name is out of reach, were that type.
     pub(crate) const UNSURE: Self = Self(32);
+
+    /// A repr masks this for its tag, with no selector.
+    pub(crate) const GUARD: Self = Self(64);
+
+    /// The effects that keep a value from going out as it is.
+    pub(crate) const HIDING: Self = Self(Self::EXCLUDE.0 | Self::REDACT.0 | Self::TRANSFORM.0);
+
+    #[inline]
+    pub(crate) fn is_empty(self) -> bool {
+        self.0 == 0
+    }
 
     /// Whether the two sets share a kind.
     #[inline]
@@ -53,7 +64,23 @@ pub(crate) struct Hits {
 }
 
 impl Hits {
-    pub(super) fn add(&mut self, other: &Self) {
+    #[inline]
+    pub(crate) fn none() -> &'static Self {
+        static NONE: Hits = Hits { effects: Effects(0), selections: SmallVec::new_const() };
+        &NONE
+    }
+
+    pub(crate) fn if_any(&self) -> Option<Self> {
+        (!self.effects.is_empty()).then(|| self.clone())
+    }
+
+    pub(crate) fn with(&self, other: &Self) -> Self {
+        let mut both = self.clone();
+        both.add(other);
+        both
+    }
+
+    pub(crate) fn add(&mut self, other: &Self) {
         self.effects |= other.effects;
         other.selections.iter().for_each(|&selection| self.selections.push(selection));
     }
@@ -99,11 +126,15 @@ pub(crate) struct Matcher {
     nodes: Vec<Node>,
     types: BTreeMap<CompactString, NodeId>,
     tags: BTreeMap<CompactString, Hits>,
+    /// The selectors `<Type>`, by the type's name.
+    values: BTreeMap<CompactString, Hits>,
     ignore_case: bool,
     /// The effects of type selectors, which may start to match anywhere.
     type_effects: Effects,
     /// The effects of tag selectors, which may match anywhere.
     tag_effects: Effects,
+    /// The effects of the selectors `<Type>`, which may match anywhere.
+    value_effects: Effects,
 }
 
 impl Default for Matcher {
@@ -118,7 +149,9 @@ impl Matcher {
             nodes: vec![Node::default(), Node::default()],
             types: BTreeMap::new(),
             tags: BTreeMap::new(),
+            values: BTreeMap::new(),
             ignore_case,
+            value_effects: Effects::default(),
             type_effects: Effects::default(),
             tag_effects: Effects::default(),
         }
@@ -132,13 +165,17 @@ impl Matcher {
                 self.tag_effects |= effects;
                 self.tags.entry(self.spell(tag)).or_default().add(&hit(effects));
             }
+            Anchor::Value(name) => {
+                self.value_effects |= effects;
+                self.values.entry(self.spell(name)).or_default().add(&hit(effects));
+            }
             Anchor::Type(name) => {
                 self.type_effects |= effects;
                 let fresh = self.fresh_id();
                 let start = *self.types.entry(self.spell(name)).or_insert(fresh);
                 self.create(start);
                 self.add_path(start, &selector.steps, &hit(effects));
-                if effects.has(Effects::EXCLUDE | Effects::REDACT | Effects::TRANSFORM) {
+                if effects.has(Effects::HIDING) {
                     self.add_path(UNKNOWN_TYPE, &selector.steps, &hit(Effects::UNSURE));
                 }
             }
@@ -219,25 +256,28 @@ impl Matcher {
         self.with_spelling(name, |name| self.types.get(name).copied())
     }
 
-    pub(crate) fn has_types(&self) -> bool {
-        !self.types.is_empty()
-    }
-
-    pub(crate) fn has_type(&self, name: &str) -> bool {
-        self.type_node(name).is_some()
-    }
-
-    pub(crate) fn has_tags(&self) -> bool {
-        !self.tags.is_empty()
+    pub(crate) fn type_effects(&self) -> Effects {
+        self.type_effects
     }
 
     pub(crate) fn tag_effects(&self) -> Effects {
         self.tag_effects
     }
 
+    pub(crate) fn value_effects(&self) -> Effects {
+        self.value_effects
+    }
+
+    /// Adds the selectors `<name>`.
+    pub(crate) fn match_value(&self, name: &str, hits: &mut Hits) {
+        if let Some(found) = self.with_spelling(name, |name| self.values.get(name)) {
+            hits.add(found);
+        }
+    }
+
     /// Whether an include may match at any place, whatever the path there.
     pub(crate) fn includes_anywhere(&self) -> bool {
-        (self.type_effects | self.tag_effects).has(Effects::INCLUDE)
+        (self.type_effects | self.tag_effects | self.value_effects).has(Effects::INCLUDE)
     }
 
     /// Adds the selectors that name `tag`.

@@ -2,8 +2,8 @@
 
 mod glob;
 mod matcher;
-mod state;
+mod position;
 pub(crate) mod syntax;
 
 pub(crate) use self::matcher::{Effects, Hits, Matcher};
-pub(crate) use self::state::State;
+pub(crate) use self::position::Position;

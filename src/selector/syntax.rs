@@ -22,6 +22,8 @@ pub(crate) enum Anchor<'a> {
     Type(&'a str),
     /// A tag, which has no steps.
     Tag(&'a str),
+    /// `<Type>`, which has no steps.
+    Value(&'a str),
 }
 
 #[derive(Debug, PartialEq, Eq)]

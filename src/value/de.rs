@@ -9,9 +9,9 @@ use serde::de::{
 
 use super::dict::FieldsBuilder;
 use super::json::{has_arbitrary_precision, parse_number};
-use super::{Bytes, Dict, List, Tuple, Value};
+use super::{Bytes, Dict, List, Tuple, Value, Variant};
 use crate::base::limits::{self, Depth};
-use crate::conventions::protocol::{JSON_NUMBER, TOML_DATE, TOML_DATE_FIELD};
+use crate::conventions::private::{CBOR_TAGGED, JSON_NUMBER, TOML_DATE, TOML_DATE_FIELD};
 
 /// Reads any self-describing format, to a depth of 256 containers.
 impl<'de> Deserialize<'de> for Value {
@@ -124,10 +124,17 @@ impl<'de> Visitor<'de> for Seed {
         Ok(private_leaf(&dict).unwrap_or(Value::Dict(dict)))
     }
 
-    /// YAML's tags arrive so, and read as JSON writes a variant.
+    /// The tags of CBOR and YAML arrive so. YAML's read as JSON writes a variant.
     fn visit_enum<A: EnumAccess<'de>>(self, input: A) -> Result<Value, A::Error> {
         let seed = self.in_container()?;
         let (name, data) = input.variant_seed(seed)?;
+        if name == CBOR_TAGGED.name {
+            let parts = match data.tuple_variant(2, self)? {
+                Value::List(parts) => Tuple::from_vec(parts.into()).into(),
+                other => other,
+            };
+            return Ok(Variant::with_fields(CBOR_TAGGED, parts).into());
+        }
         Ok(Dict::from([(name, data.newtype_variant_seed(seed)?)]).into())
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
+use super::marks::{Marked, Marks};
 use super::python::Digits;
 
 /// The number in a [`Value::Float`](crate::Value::Float).
@@ -24,6 +25,7 @@ pub(crate) enum Precision {
     Single(f32),
     Double(f64),
     Decimal(Box<Decimal>),
+    Marked(Box<Marked<Float>>),
 }
 
 /// A number from serde_json's `arbitrary_precision` that an `f64` would write otherwise.
@@ -44,6 +46,17 @@ impl Float {
             }
             Precision::Double(number) => *number,
             Precision::Decimal(decimal) => decimal.nearest,
+            Precision::Marked(marked) => marked.plain.as_f64(),
+        }
+    }
+
+    pub(super) fn marks_mut(&mut self) -> &mut Marks {
+        if !matches!(self.0, Precision::Marked(_)) {
+            self.0 = Precision::Marked(Marked::new(std::mem::take(self)));
+        }
+        match &mut self.0 {
+            Precision::Marked(marked) => &mut marked.marks,
+            _ => unreachable!("the number was just marked"),
         }
     }
 
@@ -69,6 +82,7 @@ impl Float {
     fn exact(&self) -> Option<&Digits> {
         match &self.0 {
             Precision::Decimal(decimal) => decimal.exact.as_ref(),
+            Precision::Marked(marked) => marked.plain.exact(),
             _ => None,
         }
     }
@@ -111,6 +125,7 @@ impl Hash for Float {
 impl fmt::Display for Float {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&self.0, self.as_f64()) {
+            (Precision::Marked(marked), _) => marked.plain.fmt(f),
             (Precision::Decimal(decimal), _) if decimal.exact.is_some() => {
                 f.write_str(&decimal.text)
             }

@@ -2,6 +2,9 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use super::marks::{Marked, Marks};
 
 /// The number in a [`Value::Int`](crate::Value::Int): exact, and equal across widths.
 ///
@@ -12,7 +15,7 @@ use std::fmt;
 /// assert_eq!(Int::from(u128::MAX).as_u128(), Some(u128::MAX));
 /// assert_eq!(Int::from(-1).as_u64(), None);
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct Int(pub(super) Width);
 
 /// Each number has one form, the first that holds it, so the derived traits are right.
@@ -21,6 +24,7 @@ pub(super) enum Width {
     Unsigned(u64),
     Negative(i64),
     Wide(Box<Wide>),
+    Marked(Box<Marked<Int>>),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -35,17 +39,17 @@ impl Int {
     /// The number, if it fits.
     #[inline]
     pub fn as_i64(&self) -> Option<i64> {
-        match self.0 {
+        match *self.width() {
             Width::Unsigned(number) => number.try_into().ok(),
             Width::Negative(number) => Some(number),
-            Width::Wide(_) => None,
+            _ => None,
         }
     }
 
     /// The number, if it fits.
     #[inline]
     pub fn as_u64(&self) -> Option<u64> {
-        match self.0 {
+        match *self.width() {
             Width::Unsigned(number) => Some(number),
             _ => None,
         }
@@ -72,7 +76,7 @@ impl Int {
         match &self.0 {
             Width::Unsigned(number) => *number as f64,
             Width::Negative(number) => *number as f64,
-            Width::Wide(_) => self.to_string().parse().unwrap_or(f64::NAN),
+            _ => self.to_string().parse().unwrap_or(f64::NAN),
         }
     }
 
@@ -95,8 +99,27 @@ impl Int {
         }
     }
 
-    fn wide(&self) -> Option<&Wide> {
+    pub(super) fn marks_mut(&mut self) -> &mut Marks {
+        if !matches!(self.0, Width::Marked(_)) {
+            self.0 = Width::Marked(Marked::new(std::mem::take(self)));
+        }
+        match &mut self.0 {
+            Width::Marked(marked) => &mut marked.marks,
+            _ => unreachable!("the number was just marked"),
+        }
+    }
+
+    /// The number without its marks.
+    #[inline]
+    fn width(&self) -> &Width {
         match &self.0 {
+            Width::Marked(marked) => &marked.plain.0,
+            plain => plain,
+        }
+    }
+
+    fn wide(&self) -> Option<&Wide> {
+        match self.width() {
             Width::Wide(wide) => Some(wide),
             _ => None,
         }
@@ -154,6 +177,20 @@ impl Default for Int {
     }
 }
 
+impl PartialEq for Int {
+    fn eq(&self, other: &Self) -> bool {
+        self.width() == other.width()
+    }
+}
+
+impl Eq for Int {}
+
+impl Hash for Int {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.width().hash(state);
+    }
+}
+
 impl Ord for Int {
     fn cmp(&self, other: &Self) -> Ordering {
         if let (Some(left), Some(right)) = (self.as_i128(), other.as_i128()) {
@@ -180,6 +217,7 @@ impl fmt::Display for Int {
         match &self.0 {
             Width::Unsigned(number) => number.fmt(f),
             Width::Negative(number) => number.fmt(f),
+            Width::Marked(marked) => marked.plain.fmt(f),
             Width::Wide(wide) => match &**wide {
                 Wide::Unsigned(number) => number.fmt(f),
                 Wide::Negative(number) => number.fmt(f),

@@ -7,9 +7,10 @@ use serde_json::Value as Json;
 use super::float::Precision;
 use super::{Dict, Float, Int, Value};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::limits::{self, Depth};
+use crate::base::limits::Depth;
 use crate::base::path::Segment;
-use crate::conventions::protocol::{JSON_NUMBER, JSON_RAW};
+use crate::conventions::private::{Holds, JSON_NUMBER, holds};
+use crate::conventions::raw_json;
 
 /// Whether some crate in the build turned on serde_json's `arbitrary_precision`.
 pub(crate) fn has_arbitrary_precision() -> bool {
@@ -27,21 +28,45 @@ pub(super) fn parse_number(text: &str) -> Option<Value> {
     }
 }
 
+/// A number in the private struct `name`. Digits that only `arbitrary_precision` could write
+/// back are kept only where that is on, and otherwise give the nearest float.
+pub(crate) fn number_from_json(name: &str, text: &str) -> Result<Value> {
+    let number =
+        parse_number(text).ok_or_else(|| Error::custom("a JSON number holds no number"))?;
+    let is_digits = match &number {
+        Value::Int(int) => int.as_digits().is_some(),
+        other => matches!(other, Value::Float(Float(Precision::Decimal(_)))),
+    };
+    let is_kept = !is_digits || name == JSON_NUMBER || has_arbitrary_precision();
+    Ok(if is_kept { number } else { number.as_f64().into() })
+}
+
+/// The value of the JSON text in the private struct `name`.
+pub(crate) fn value_from_json(name: &str, text: &str, depth: Depth) -> Result<Value> {
+    let part = |text| value_from_json(name, text, depth.in_container()?);
+    Ok(match raw_json::Json::parse(text)? {
+        raw_json::Json::Null => Value::None,
+        raw_json::Json::Bool(value) => value.into(),
+        raw_json::Json::Number(text) => number_from_json(name, text)?,
+        raw_json::Json::String(text) => text.into(),
+        raw_json::Json::Array(items) => {
+            Value::List(items.into_iter().map(part).collect::<Result<_>>()?)
+        }
+        raw_json::Json::Object(members) => {
+            let members = members.into_iter().map(|(key, text)| Ok((key, part(text)?)));
+            Value::Dict(members.collect::<Result<_>>()?)
+        }
+    })
+}
+
 /// The value that a private struct stands for: a number, parsed raw JSON, or
 /// the struct itself.
 #[cold]
-pub(crate) fn unwrap_private_struct(fields: Dict) -> Result<Value> {
+pub(crate) fn unwrap_private_struct(fields: Dict, depth: Depth) -> Result<Value> {
     let name = fields.struct_name().unwrap_or_default();
-    match (name, fields.get(name).and_then(Value::as_str)) {
-        (JSON_NUMBER, Some(text)) => {
-            parse_number(text).ok_or_else(|| Error::custom("a serde_json number holds no number"))
-        }
-        (JSON_RAW, Some(text)) => serde_json::from_str(text).map_err(|error| {
-            if error.to_string().starts_with("recursion limit") {
-                return limits::too_deep();
-            }
-            Error::custom(format_args!("raw JSON cannot be parsed: {error}"))
-        }),
+    match (holds(name), fields.get(name).and_then(Value::as_str)) {
+        (Some(Holds::Digits), Some(text)) => number_from_json(name, text),
+        (Some(Holds::Json), Some(text)) => value_from_json(name, text, depth),
         _ => Ok(fields.into()),
     }
 }

@@ -11,6 +11,8 @@ mod json;
 mod key;
 mod list;
 mod lookup;
+mod marks;
+mod private;
 pub(crate) mod python;
 mod read;
 mod record;
@@ -18,11 +20,14 @@ mod ser;
 mod slots;
 mod text;
 mod variant;
+mod walk;
 
 pub(crate) use self::float::Precision;
-pub(crate) use self::json::{has_arbitrary_precision, unwrap_private_struct};
+pub(crate) use self::json::{
+    has_arbitrary_precision, number_from_json, unwrap_private_struct, value_from_json,
+};
 pub(crate) use self::record::RecordKind;
-pub(crate) use self::ser::serialize_as_struct;
+pub(crate) use self::ser::{VariantFields, open_map};
 pub(crate) use self::slots::push;
 pub(crate) use self::variant::Payload;
 pub use self::{
@@ -33,8 +38,9 @@ pub use self::{
 /// Any converted value.
 ///
 /// `Display` and `Debug` print what Python prints. The accessors answer as the
-/// JSON would: they look through a newtype, a unit variant reads as its name,
-/// and a variant with data reads as a dict of one entry.
+/// JSON would: they look through a newtype, and a unit variant reads as its name.
+/// [`get`](Self::get) and paths enter a variant's data by the variant's name, though
+/// [`as_dict`](Self::as_dict) gives `None` for a variant.
 ///
 /// ```
 /// use asdict::Value;

@@ -33,7 +33,7 @@ impl Value {
         as_list -> &List = Self::List(list) => list;
         /// The tuple, if this is one.
         as_tuple -> &Tuple = Self::Tuple(tuple) => tuple;
-        /// The dict, if this is one.
+        /// The dict, if this is one. A variant is none: `get(name)` gives its data.
         as_dict -> &Dict = Self::Dict(dict) => dict;
         /// The variant, if this is one.
         as_variant -> &Variant = Self::Variant(variant) => variant;

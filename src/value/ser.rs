@@ -9,11 +9,17 @@ use serde::ser::{
 
 use super::float::Precision;
 use super::int::{Wide, Width};
+use super::marks::Tagged;
+use super::private::{Private, PrivateItem};
+use super::text::ByteStorage;
 use super::{
     Bytes, Dict, Float, Int, List, Payload, Record, RecordKind, Str, Tuple, Value, Variant,
 };
 use crate::base::forward::attempt;
-use crate::conventions::protocol::{self, JSON_NUMBER, NAMED_MAP, VariantId};
+use crate::base::text::Pieces;
+use crate::conventions::VariantId;
+use crate::conventions::notes::{ContainerNote, MapKind};
+use crate::conventions::private::{JSON_NUMBER, holds};
 
 impl Serialize for Value {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
@@ -38,6 +44,7 @@ impl Serialize for Int {
         match &self.0 {
             Width::Unsigned(number) => out.serialize_u64(*number),
             Width::Negative(number) => out.serialize_i64(*number),
+            Width::Marked(marked) => marked.serialize(out),
             Width::Wide(wide) => match &**wide {
                 Wide::Unsigned(number) => out.serialize_u128(*number),
                 Wide::Negative(number) => out.serialize_i128(*number),
@@ -53,6 +60,7 @@ impl Serialize for Float {
             Precision::Single(number) => out.serialize_f32(*number),
             Precision::Double(number) => out.serialize_f64(*number),
             Precision::Decimal(decimal) => serialize_digits(out, &decimal.text),
+            Precision::Marked(marked) => marked.serialize(out),
         }
     }
 }
@@ -65,13 +73,20 @@ fn serialize_digits<S: Serializer>(out: S, digits: &str) -> Result<S::Ok, S::Err
 
 impl Serialize for Str {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        out.serialize_str(self)
+        match self.marked() {
+            None => out.serialize_str(self),
+            Some(marked) if marked.marks.is_yaml_tag => out.collect_str(&Pieces(self, 1)),
+            Some(marked) => marked.serialize(out),
+        }
     }
 }
 
 impl Serialize for Bytes {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        out.serialize_bytes(self)
+        match &self.0 {
+            ByteStorage::Plain(bytes) => out.serialize_bytes(bytes),
+            ByteStorage::Marked(marked) => marked.serialize(out),
+        }
     }
 }
 
@@ -100,19 +115,13 @@ impl Serialize for Record {
         let name = self.static_name();
         match (self.kind(), self.items()) {
             (RecordKind::Unit, _) => out.serialize_unit_struct(name),
-            (RecordKind::Newtype, [item]) => match as_extension(name, item) {
-                Some(extension) => out.serialize_newtype_struct(name, &extension),
-                None => out.serialize_newtype_struct(name, item),
-            },
+            (RecordKind::Newtype, [item]) if holds(name).is_some() => {
+                out.serialize_newtype_struct(name, &PrivateItem(name, item))
+            }
+            (RecordKind::Newtype, [item]) => out.serialize_newtype_struct(name, item),
             (_, items) => serialize_tuple_struct(out, name, items),
         }
     }
-}
-
-/// MessagePack takes an extension's type as an `i8` and nothing else.
-fn as_extension<'a>(name: &str, item: &'a Value) -> Option<(i8, &'a Value)> {
-    let ("_ExtStruct", [Value::Int(code), data]) = (name, item.as_slice()?) else { return None };
-    Some((code.as_i64()?.try_into().ok()?, data))
 }
 
 fn serialize_tuple_struct<S: Serializer>(
@@ -130,65 +139,49 @@ fn serialize_tuple_struct<S: Serializer>(
 /// A dict is a map to every format, unless it holds a format's own private struct.
 impl Serialize for Dict {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        if let Some(name) = self.struct_name().filter(|name| protocol::is_private(name))
-            && let Some(fields) = self.static_fields()
-        {
-            return serialize_private(out, name, self.len(), fields);
+        if let Some(private) = Private::of(self) {
+            return private.serialize(out);
         }
-        serialize_as_struct(out, self.struct_name(), &Entries(self))
-    }
-}
-
-fn serialize_private<'a, S: Serializer>(
-    out: S,
-    name: &'static str,
-    len: usize,
-    fields: impl Iterator<Item = (&'static str, &'a Value)>,
-) -> Result<S::Ok, S::Error> {
-    let mut private = attempt!(out.serialize_struct(name, len));
-    for (key, value) in fields {
-        attempt!(private.serialize_field(key, value));
-    }
-    private.end()
-}
-
-/// Serializes a map, and tells this crate's serializers if it stands for a struct.
-pub(crate) fn serialize_as_struct<S: Serializer>(
-    out: S,
-    name: Option<&'static str>,
-    map: &(impl Serialize + ?Sized),
-) -> Result<S::Ok, S::Error> {
-    match name {
-        Some(name) if protocol::is_ours::<S>() => {
-            out.serialize_newtype_variant(NAMED_MAP, 0, name, map)
-        }
-        _ => map.serialize(out),
-    }
-}
-
-struct Entries<'a>(&'a Dict);
-
-impl Serialize for Entries<'_> {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut map = attempt!(out.serialize_map(Some(self.0.len())));
-        for (key, value) in self.0 {
-            match key {
-                // Sent as `str`, a key counts as a field's name if the dict is a struct.
-                Value::Str(name) => attempt!(map.serialize_entry(name.as_str(), value)),
-                _ => attempt!(map.serialize_entry(key, value)),
-            }
+        let kind = self.struct_name().map_or(MapKind::Other, MapKind::Struct);
+        let mut map = attempt!(open_map(out, kind, Some(self.len()), false));
+        for (key, value) in self {
+            attempt!(serialize_entry(&mut map, key, value));
         }
         map.end()
     }
 }
 
-/// The fields of a struct variant whose names are known only at run time.
-/// `Origin` knows this type by its name.
-struct VariantFields<'a>(&'a Dict);
+/// Opens a map, and tells this crate's serializers what it stands for.
+pub(crate) fn open_map<S: Serializer>(
+    out: S,
+    kind: MapKind,
+    len: Option<usize>,
+    resizes: bool,
+) -> Result<S::SerializeMap, S::Error> {
+    let _note = ContainerNote { kind, resizes }.post();
+    out.serialize_map(len)
+}
 
-impl Serialize for VariantFields<'_> {
+fn serialize_entry<M: SerializeMap>(
+    map: &mut M,
+    key: &Value,
+    value: &Value,
+) -> Result<(), M::Error> {
+    let Value::Str(name) = key else { return map.serialize_entry(key, value) };
+    // Sent as `str`, a key counts as a field's name if the dict is a struct.
+    match name.marks() {
+        None => map.serialize_entry(name.as_str(), value),
+        Some(marks) if marks.is_yaml_tag => map.serialize_entry(key, value),
+        Some(marks) => map.serialize_entry(name.as_str(), &Tagged(&marks.tags, value)),
+    }
+}
+
+/// The fields of a struct variant, sent as a map. `Origin` knows this type by its name.
+pub(crate) struct VariantFields<'a, T>(pub(crate) &'a T);
+
+impl<T: Serialize> Serialize for VariantFields<'_, T> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        serialize_as_struct(out, Some(""), &Entries(self.0))
+        self.0.serialize(out)
     }
 }
 

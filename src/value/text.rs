@@ -1,13 +1,16 @@
 //! Strings and bytes.
 
 use std::borrow::Borrow;
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
 use compact_str::CompactString;
 
+use super::marks::{Marked, Marks};
 use crate::base::error::{Error, Result};
+use crate::base::text::collect;
+use crate::conventions::private::is_yaml_tag;
 
 /// The text of a [`Value::Str`](crate::Value::Str). It derefs to `str`.
 #[derive(Clone)]
@@ -19,6 +22,7 @@ enum Storage {
     Static(&'static str),
     /// Inline up to 24 bytes.
     Owned(CompactString),
+    Marked(Box<Marked<Str>>),
 }
 
 impl Str {
@@ -28,6 +32,29 @@ impl Str {
         match &self.0 {
             Storage::Static(text) => text,
             Storage::Owned(text) => text,
+            Storage::Marked(marked) => marked.text(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn marked(&self) -> Option<&Marked<Self>> {
+        match &self.0 {
+            Storage::Marked(marked) => Some(marked),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn marks(&self) -> Option<&Marks> {
+        self.marked().map(|marked| &marked.marks)
+    }
+
+    pub(crate) fn marks_mut(&mut self) -> &mut Marks {
+        if self.marked().is_none() {
+            self.0 = Storage::Marked(Marked::new(std::mem::take(self)));
+        }
+        match &mut self.0 {
+            Storage::Marked(marked) => &mut marked.marks,
+            _ => unreachable!("the text was just marked"),
         }
     }
 
@@ -40,7 +67,7 @@ impl Str {
     pub(crate) fn as_static(&self) -> Option<&'static str> {
         match self.0 {
             Storage::Static(text) => Some(text),
-            Storage::Owned(_) => None,
+            _ => None,
         }
     }
 
@@ -53,8 +80,24 @@ impl Str {
     /// What `value` displays. Unlike `to_string`, this survives a failing `Display`.
     pub(crate) fn collect(value: &dyn Display) -> Result<Self> {
         let mut text = CompactString::default();
-        write!(text, "{value}").map_err(|_| Error::failed_display())?;
-        Ok(Self(Storage::Owned(text)))
+        let split = collect(value, &mut text, None).map_err(|_| Error::failed_display())?;
+        Ok(Self(Storage::Owned(text)).displayed(split))
+    }
+
+    /// Keeps what the pieces of a `Display` mean.
+    pub(crate) fn displayed(mut self, split: usize) -> Self {
+        if is_yaml_tag(&self, split) {
+            self.marks_mut().is_yaml_tag = true;
+        }
+        self
+    }
+}
+
+impl Marked<Str> {
+    #[cold]
+    #[inline(never)]
+    fn text(&self) -> &str {
+        &self.plain
     }
 }
 
@@ -103,6 +146,7 @@ impl From<Str> for String {
         match text.0 {
             Storage::Static(text) => text.into(),
             Storage::Owned(text) => text.into_string(),
+            Storage::Marked(marked) => marked.plain.into(),
         }
     }
 }
@@ -129,14 +173,55 @@ impl Display for Str {
 }
 
 /// The content of a [`Value::Bytes`](crate::Value::Bytes). It derefs to `[u8]`.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Bytes(Box<[u8]>);
+#[derive(Clone)]
+pub struct Bytes(pub(super) ByteStorage);
+
+#[derive(Clone)]
+pub(super) enum ByteStorage {
+    Plain(Box<[u8]>),
+    Marked(Box<Marked<Bytes>>),
+}
+
+impl Bytes {
+    pub(super) fn marks_mut(&mut self) -> &mut Marks {
+        if let ByteStorage::Plain(_) = self.0 {
+            self.0 = ByteStorage::Marked(Marked::new(std::mem::take(self)));
+        }
+        match &mut self.0 {
+            ByteStorage::Marked(marked) => &mut marked.marks,
+            ByteStorage::Plain(_) => unreachable!("the bytes were just marked"),
+        }
+    }
+}
+
+impl Default for Bytes {
+    fn default() -> Self {
+        Vec::new().into()
+    }
+}
+
+impl PartialEq for Bytes {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl Eq for Bytes {}
+
+impl Hash for Bytes {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (**self).hash(state);
+    }
+}
 
 impl Deref for Bytes {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        &self.0
+        match &self.0 {
+            ByteStorage::Plain(bytes) => bytes,
+            ByteStorage::Marked(marked) => &marked.plain,
+        }
     }
 }
 
@@ -148,18 +233,21 @@ impl AsRef<[u8]> for Bytes {
 
 impl From<&[u8]> for Bytes {
     fn from(bytes: &[u8]) -> Self {
-        Self(bytes.into())
+        Self(ByteStorage::Plain(bytes.into()))
     }
 }
 
 impl From<Vec<u8>> for Bytes {
     fn from(bytes: Vec<u8>) -> Self {
-        Self(bytes.into())
+        Self(ByteStorage::Plain(bytes.into()))
     }
 }
 
 impl From<Bytes> for Vec<u8> {
     fn from(bytes: Bytes) -> Self {
-        bytes.0.into()
+        match bytes.0 {
+            ByteStorage::Plain(bytes) => bytes.into(),
+            ByteStorage::Marked(marked) => marked.plain.into(),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 
 use super::Value;
-use crate::conventions::protocol::VariantId;
+use crate::conventions::VariantId;
 
 /// A variant of an externally tagged enum: the enum's name, its own, and its data.
 ///

@@ -1,30 +1,37 @@
-//! The outputs that need no options: JSON with no policy, and a policy's tree and report.
+//! A policy's tree and report.
 
-use std::any::type_name;
+use std::cell::RefCell;
 
 use serde::Serialize;
 
 use crate::base::error::Result;
-use crate::convert::{Return, Tree, into_dict, into_tuple};
-use crate::policy::{Policy, Report};
-use crate::stream::root::Serializer;
-use crate::stream::{Engine, Output};
+use crate::convert::{into_dict, into_tuple};
+use crate::engine::{Out, Root, Run, Target};
+use crate::event::Discard;
+use crate::policy::Policy;
+use crate::rules::{Audit, Report, Rules};
+use crate::sink::Builder;
 use crate::value::{Dict, Tuple, Value};
 
-/// Writes any value as compact JSON: the bytes of `serde_json::to_string`, with
-/// a path in each error and no stack overflow on a cycle.
-///
-/// ```
-/// assert_eq!(asdict::to_json(&(1, "a", 0.3_f32))?, r#"[1,"a",0.3]"#);
-/// # Ok::<(), asdict::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// [`InvalidKey`](crate::ErrorKind::InvalidKey) for a key that JSON cannot hold,
-/// and those of [`to_value`](crate::to_value).
-pub fn to_json<T: Serialize + ?Sized>(value: &T) -> Result<String> {
-    Policy::empty().to_json(value)
+pub(crate) fn build(rules: &Rules, target: Target<'_>, root: Root<'_>) -> Result<Value> {
+    let mut tree = Builder::root(false, false);
+    root.read(&Run::new(rules, target), Out::Tree(&mut tree))?;
+    Ok(finish(rules, tree.into_root()))
+}
+
+/// Hooks get their dicts in the order of the source, so a tree is sorted last of all.
+#[inline]
+pub(super) fn finish(rules: &Rules, mut tree: Value) -> Value {
+    if rules.settings.sort_keys {
+        tree.sort_all_keys();
+    }
+    tree
+}
+
+fn explain(rules: &Rules, root: Root<'_>) -> Result<Report> {
+    let audit = RefCell::new(Audit::new(rules));
+    root.read(&Run::new(rules, Target::Audit(&audit)), Out::Push(&mut Discard))?;
+    Ok(audit.into_inner().into_report(rules))
 }
 
 impl Policy {
@@ -45,9 +52,7 @@ impl Policy {
     /// Those of [`to_value`](crate::to_value) and of the policy's hooks, and
     /// [`DuplicateKey`](crate::ErrorKind::DuplicateKey) if two members get the same name.
     pub fn to_value<T: Serialize + ?Sized>(&self, value: &T) -> Result<Value> {
-        let engine = Engine::new(self, Output::TREE);
-        let tree = Tree::new(Return, self.rules().depth(), type_name::<T>);
-        engine.write(value, tree).map_err(|error| engine.recover(error))
+        build(self.rules(), Target::Plain, Root::of(&value))
     }
 
     /// As [`to_tuple`](crate::to_tuple), under this policy. Selectors match the
@@ -59,11 +64,6 @@ impl Policy {
     /// those of [`to_value`](Self::to_value).
     pub fn to_tuple<T: Serialize + ?Sized>(&self, value: &T) -> Result<Tuple> {
         into_tuple(self.to_value(value)?)
-    }
-
-    /// A [`Serializer`] that applies this policy.
-    pub fn serializer(&self) -> Serializer {
-        Serializer(self.clone())
     }
 
     /// Tells what this policy does to `value`, and which selectors match nothing in it.
@@ -89,6 +89,6 @@ impl Policy {
     ///
     /// As [`to_value`](Self::to_value).
     pub fn explain<T: Serialize + ?Sized>(&self, value: &T) -> Result<Report> {
-        Engine::explain(self, value)
+        explain(self.rules(), Root::of(&value))
     }
 }

@@ -22,13 +22,6 @@
 //! # Ok::<(), asdict::Error>(())
 //! ```
 
-mod spread;
-
-use serde::{Serialize, Serializer};
-
-pub(crate) const SECRET: &str = "secret";
-pub(crate) const NO_REPR: &str = "no_repr";
-
 /// Declares functions that put [tags](mod@crate::tag) on a field.
 ///
 /// A tag's name is made of ASCII letters and digits, `_`, `-`, and the letters of other scripts.
@@ -66,7 +59,12 @@ macro_rules! tag {
                 $crate::__private::is_tag_name($tag),
                 "a tag's name must not be empty, and holds only letters, digits, `_` and `-`",
             );)+
-            $crate::__private::write_tagged(::core::concat!("__asdict_tag" $(, ".", $tag)+), value, serializer)
+            $crate::__private::write_tagged(
+                ::core::concat!("__asdict_tag" $(, ".", $tag)+),
+                ::core::concat!("__asdict_tag" $(, ".", $tag)+, "."),
+                value,
+                serializer,
+            )
         }
         $($crate::tag!($($rest)*);)?
     };
@@ -102,13 +100,4 @@ pub const fn is_tag_name(name: &str) -> bool {
         rest = tail;
     }
     !name.is_empty()
-}
-
-#[doc(hidden)]
-pub fn write_tagged<T: Serialize + ?Sized, S: Serializer>(
-    newtype: &'static str,
-    value: &T,
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    spread::write(newtype, value, out)
 }

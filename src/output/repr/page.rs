@@ -25,25 +25,24 @@ pub(super) struct Page<'a, 'f> {
     pub(super) style: Style,
     pub(super) indents: bool,
     pub(super) level: usize,
-    pub(super) max_items: Option<usize>,
     /// How many more characters fit, if there is a limit.
     room: Option<usize>,
     closed: Option<Closed>,
 }
 
 impl<'a, 'f> Page<'a, 'f> {
-    pub(super) fn new(
-        out: &'a mut fmt::Formatter<'f>,
-        style: Style,
-        max_items: Option<usize>,
-        room: Option<usize>,
-    ) -> Self {
-        Self { indents: out.alternate(), out, style, level: 0, max_items, room, closed: None }
+    pub(super) fn new(out: &'a mut fmt::Formatter<'f>, style: Style, room: Option<usize>) -> Self {
+        Self { indents: out.alternate(), out, style, level: 0, room, closed: None }
     }
 
     /// Writes `text`. The error only ends the conversion; [`Self::finish`] knows the cause.
     pub(super) fn print(&mut self, text: impl Display) -> Result<()> {
         write!(self, "{text}").map_err(|_| ended())
+    }
+
+    #[inline]
+    pub(super) fn put(&mut self, text: &str) -> Result<()> {
+        self.write_str(text).map_err(|_| ended())
     }
 
     /// Writes a leaf as `Debug` does, under the caller's width, precision and other flags.
@@ -59,13 +58,8 @@ impl<'a, 'f> Page<'a, 'f> {
     }
 
     pub(super) fn new_line(&mut self) -> Result<()> {
-        self.print("\n")?;
-        (0..self.level).try_for_each(|_| self.print("    "))
-    }
-
-    /// How many characters of a string can matter, with one more to cause the cut.
-    pub(super) fn useful_chars(&self) -> usize {
-        self.room.map_or(usize::MAX, |room| room.saturating_add(1))
+        self.put("\n")?;
+        (0..self.level).try_for_each(|_| self.put("    "))
     }
 
     pub(super) fn finish(self, printed: Result<()>) -> fmt::Result {

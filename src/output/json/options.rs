@@ -1,7 +1,7 @@
 //! What to write for the things that JSON has no form for.
 
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::stream::OddKeys;
+use crate::base::error::{Error, ErrorKind};
+use crate::sink::SpellNonFinite;
 
 /// What becomes of a map key that JSON cannot hold, such as a tuple or a struct.
 ///
@@ -20,16 +20,6 @@ pub enum Keys {
     Pairs,
 }
 
-impl Keys {
-    pub(super) fn handling(self) -> OddKeys {
-        match self {
-            Self::Error => OddKeys::Pass,
-            Self::Repr => OddKeys::AsText,
-            Self::Pairs => OddKeys::AsPairs,
-        }
-    }
-}
-
 /// What becomes of NaN and the infinities.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -44,7 +34,7 @@ pub enum NonFinite {
 }
 
 impl NonFinite {
-    pub(super) fn spelling(self) -> Option<fn(f64) -> Result<&'static str>> {
+    pub(super) fn spelling(self) -> Option<SpellNonFinite> {
         match self {
             Self::Null => None,
             Self::Error => Some(|_| {

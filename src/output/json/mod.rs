@@ -1,4 +1,4 @@
-//! The JSON exporter. serde_json does the writing, and the defaults give its bytes.
+//! The JSON exporter. The defaults give the bytes that serde_json gives.
 //!
 //! ```
 //! use asdict::{Policy, json};
@@ -14,19 +14,19 @@
 //! # Ok::<(), asdict::Error>(())
 //! ```
 
+mod keys;
 mod options;
-mod write;
+pub(super) mod write;
 
 use std::io::Write;
 
 use serde::Serialize;
 
 pub use self::options::{Keys, NonFinite};
-use self::write::{buffered, write_json};
-use crate::base::error::{Error, Result};
-use crate::base::path::Segment;
+use self::write::{Lines, Options};
+use crate::base::error::Result;
+use crate::engine::Root;
 use crate::policy::Policy;
-use crate::stream::{Engine, Lengths, Output};
 
 impl Policy {
     /// As [`to_json`](crate::to_json), under this policy. [`json`](Self::json) has more options.
@@ -36,27 +36,12 @@ impl Policy {
     /// [`InvalidKey`](crate::ErrorKind::InvalidKey) for a key that JSON cannot
     /// hold, and those of [`to_value`](Self::to_value).
     pub fn to_json<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
-        let engine = Engine::new(self, output(Keys::default(), NonFinite::default()));
-        write_json(&engine, value, |value| serde_json::to_string(value))
+        write::to_text(self.rules(), Root::of(&value))
     }
 
     /// An exporter that writes JSON under this policy.
     pub fn json(&self) -> Exporter {
-        Exporter {
-            policy: self.clone(),
-            pretty: false,
-            keys: Keys::default(),
-            non_finite: NonFinite::default(),
-        }
-    }
-}
-
-fn output(keys: Keys, non_finite: NonFinite) -> Output {
-    Output {
-        lengths: Lengths::NeverZero,
-        odd_keys: keys.handling(),
-        non_finite: non_finite.spelling(),
-        ..Output::TREE
+        Exporter { policy: self.clone(), options: Options::default() }
     }
 }
 
@@ -65,25 +50,23 @@ fn output(keys: Keys, non_finite: NonFinite) -> Output {
 #[must_use = "an exporter writes nothing until to_string, to_writer or to_lines is called"]
 pub struct Exporter {
     policy: Policy,
-    pretty: bool,
-    keys: Keys,
-    non_finite: NonFinite,
+    options: Options,
 }
 
 impl Exporter {
     /// Indents by two spaces. JSON Lines stay compact.
     pub fn pretty(self) -> Self {
-        Self { pretty: true, ..self }
+        Self { options: Options { is_pretty: true, ..self.options }, ..self }
     }
 
     /// Sets what becomes of map keys that JSON cannot hold.
     pub fn keys(self, keys: Keys) -> Self {
-        Self { keys, ..self }
+        Self { options: Options { keys, ..self.options }, ..self }
     }
 
     /// Sets what becomes of NaN and the infinities.
     pub fn non_finite(self, non_finite: NonFinite) -> Self {
-        Self { non_finite, ..self }
+        Self { options: Options { non_finite, ..self.options }, ..self }
     }
 
     /// Writes `value` into a string.
@@ -92,10 +75,7 @@ impl Exporter {
     ///
     /// Those of [`Policy::to_json`], and those that [`Keys`] and [`NonFinite`] name.
     pub fn to_string<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
-        write_json(&self.engine(), value, |value| match self.pretty {
-            true => serde_json::to_string_pretty(value),
-            false => serde_json::to_string(value),
-        })
+        self.options.to_text(self.policy.rules(), Root::of(&value))
     }
 
     /// Streams `value` into `writer`, through a buffer, and flushes it.
@@ -109,12 +89,7 @@ impl Exporter {
         mut writer: impl Write,
         value: &T,
     ) -> Result<()> {
-        buffered(&mut writer, |writer| {
-            write_json(&self.engine(), value, |value| match self.pretty {
-                true => serde_json::to_writer_pretty(writer, value),
-                false => serde_json::to_writer(writer, value),
-            })
-        })
+        self.options.stream(self.policy.rules(), Root::of(&value), &mut writer)
     }
 
     /// Writes each row as one line of JSON, in memory that does not grow with the
@@ -138,35 +113,8 @@ impl Exporter {
         mut writer: impl Write,
         rows: impl IntoIterator<Item: Serialize>,
     ) -> Result<()> {
-        /// How many bytes of whole lines are collected for one write.
-        const BATCH: usize = 8 * 1024;
-        let engine = self.engine();
-        let mut lines = Vec::new();
-        let mut outcome = Ok(());
-        for (position, row) in rows.into_iter().enumerate() {
-            let start = lines.len();
-            if let Err(error) =
-                write_json(&engine, &row, |row| serde_json::to_writer(&mut lines, row))
-            {
-                lines.truncate(start);
-                outcome = Err(error.within(Segment::Item(position)));
-                break;
-            }
-            // Raw JSON may bring line breaks, which can only stand between its tokens.
-            for byte in &mut lines[start..] {
-                *byte = if matches!(*byte, b'\n' | b'\r') { b' ' } else { *byte };
-            }
-            lines.push(b'\n');
-            if lines.len() >= BATCH {
-                writer.write_all(&lines).map_err(Error::io)?;
-                lines.clear();
-            }
-        }
-        writer.write_all(&lines).and_then(|()| writer.flush()).map_err(Error::io)?;
-        outcome
-    }
-
-    fn engine(&self) -> Engine {
-        Engine::new(&self.policy, output(self.keys, self.non_finite))
+        let mut lines = Lines::new(self.policy.rules(), self.options, &mut writer);
+        let written = rows.into_iter().try_for_each(|row| lines.write(Root::of(&&row)));
+        lines.finish(written)
     }
 }

@@ -1,18 +1,17 @@
 //! Prints a value as a Python dataclass, or as `#[derive(Debug)]`.
 
-mod group;
 mod page;
 mod printer;
 
-use std::any::type_name;
 use std::fmt;
 
 use serde::Serialize;
 
 use self::page::{Page, Style};
-use self::printer::Printer;
+use self::printer::{Limits, Printer};
+use crate::engine::{Out, Root, Run, Target};
 use crate::policy::Policy;
-use crate::stream::{Engine, Output};
+use crate::rules::Rules;
 use crate::value::Dict;
 
 /// Wraps any value for printing, with `no_repr` fields left out and `secret` ones masked.
@@ -28,13 +27,13 @@ use crate::value::Dict;
 /// assert_eq!(format!("{:?}", asdict::repr(&ada)), r#"Staff { name: "Ada", home: Point(1, 2) }"#);
 /// ```
 pub fn repr<T: Serialize + ?Sized>(value: &T) -> Repr<'_, T> {
-    Policy::empty().repr(value)
+    Policy::default().repr(value)
 }
 
 impl Policy {
     /// As [`repr`](crate::repr()), under this policy.
     pub fn repr<'a, T: Serialize + ?Sized>(&self, value: &'a T) -> Repr<'a, T> {
-        Repr { policy: self.clone(), value, max_items: None, max_chars: None }
+        Repr { policy: self.clone(), value, limits: Limits::default() }
     }
 }
 
@@ -66,8 +65,7 @@ impl Dict {
 pub struct Repr<'a, T: ?Sized> {
     policy: Policy,
     value: &'a T,
-    max_items: Option<usize>,
-    max_chars: Option<usize>,
+    limits: Limits,
 }
 
 impl<T: Serialize + ?Sized> Repr<'_, T> {
@@ -78,7 +76,7 @@ impl<T: Serialize + ?Sized> Repr<'_, T> {
     /// assert_eq!(asdict::repr(&vec![1, 2, 3]).max_items(2).to_string(), "[1, 2, ...]");
     /// ```
     pub fn max_items(self, count: usize) -> Self {
-        Self { max_items: Some(count), ..self }
+        Self { limits: Limits { items: Some(count), ..self.limits }, ..self }
     }
 
     /// Shows the first `count` characters of the whole output, and `...` for the
@@ -88,18 +86,44 @@ impl<T: Serialize + ?Sized> Repr<'_, T> {
     /// assert_eq!(asdict::repr(&["abcdef"; 9]).max_chars(5).to_string(), "('abc...");
     /// ```
     pub fn max_chars(self, count: usize) -> Self {
-        Self { max_chars: Some(count), ..self }
+        Self { limits: Limits { chars: Some(count), ..self.limits }, ..self }
+    }
+
+    /// Shows `...` for a container that lies inside `count` others, and does not evaluate it.
+    ///
+    /// ```
+    /// let rows = vec![vec![vec![1]], vec![]];
+    /// assert_eq!(asdict::repr(&rows).max_depth(2).to_string(), "[[...], []]");
+    /// ```
+    pub fn max_depth(self, count: usize) -> Self {
+        Self { limits: Limits { depth: Some(count), ..self.limits }, ..self }
+    }
+
+    /// Cuts each longer string to `count` characters and `...`. Field names and masks stay whole.
+    ///
+    /// ```
+    /// assert_eq!(asdict::repr(&("abc", "abcd")).max_string(3).to_string(), "('abc', 'abc...')");
+    /// ```
+    pub fn max_string(self, count: usize) -> Self {
+        Self { limits: Limits { string: Some(count), ..self.limits }, ..self }
     }
 
     fn print(&self, f: &mut fmt::Formatter<'_>, style: Style) -> fmt::Result {
-        let engine = Engine::new(
-            &self.policy,
-            Output { guards: true, max_items: self.max_items, ..Output::TREE },
-        );
-        let mut page = Page::new(f, style, self.max_items, self.max_chars);
-        let printed = engine.write(self.value, Printer::new(&mut page, type_name::<T>));
-        page.finish(printed.map_err(|error| engine.recover(error)))
+        print(
+            self.policy.rules(),
+            Root::of(&self.value),
+            self.limits,
+            Page::new(f, style, self.limits.chars),
+        )
     }
+}
+
+fn print(rules: &Rules, root: Root<'_>, limits: Limits, mut page: Page<'_, '_>) -> fmt::Result {
+    // One more character than is shown causes the cut.
+    let useful = limits.chars.into_iter().chain(limits.string).min().map(|it| it.saturating_add(1));
+    let run = Run::new(rules, Target::Repr(useful));
+    let printed = root.read(&run, Out::Push(&mut Printer::new(&mut page, limits)));
+    page.finish(printed)
 }
 
 impl<T: ?Sized> Clone for Repr<'_, T> {
