@@ -120,6 +120,7 @@ impl Listening {
     }
 
     /// Whether a conversion that listens is running inside another that does.
+    #[inline]
     pub(crate) fn is_overheard() -> bool {
         LISTENERS.get() > 1
     }

@@ -28,18 +28,16 @@ impl Checks {
     pub(super) const STRINGS: Self = Self(1 << 8);
     /// The user's rules or defaults are asked about it.
     pub(super) const JUDGED: Self = Self(1 << 9);
-    /// Its name may collide with another member's.
-    pub(super) const CLAIM: Self = Self(1 << 10);
     /// What becomes of it goes into a report.
-    pub(super) const AUDIT: Self = Self(1 << 11);
+    pub(super) const AUDIT: Self = Self(1 << 10);
     /// Its container has not been announced yet.
-    pub(super) const WAIT: Self = Self(1 << 12);
+    pub(super) const WAIT: Self = Self(1 << 11);
     /// It is inside a newtype that the record factory gets.
-    pub(super) const IN_RECORD: Self = Self(1 << 13);
+    pub(super) const IN_RECORD: Self = Self(1 << 12);
     /// It will be masked, and is read only to see whether it is dropped instead.
-    pub(super) const PAST_MASK: Self = Self(1 << 14);
+    pub(super) const PAST_MASK: Self = Self(1 << 13);
     /// It is asked for its human-readable form, whatever the output.
-    pub(super) const READABLE: Self = Self(1 << 15);
+    pub(super) const READABLE: Self = Self(1 << 14);
 
     /// The checks that may drop a value for the shape of its source.
     pub(super) const SHAPE: Self =

@@ -1,36 +1,74 @@
 //! An open container, which takes its parts one at a time.
 
+use std::mem::ManuallyDrop;
+
+use compact_str::CompactString;
+
 use super::audit::Reason;
 use super::checks::Checks;
 use super::computed;
 use super::member::dropped_by_path;
 use super::mode::Mode;
+use super::names::Shown;
 use super::out::{Out, Outcome, Part, Source};
-use super::slot::{Form, Frame, Reach, Slot, Tally, Wait};
+use super::slot::{Form, Frame, Inside, Reach, Slot, Sorting, Tally, Wait};
 use super::verdict::Glance;
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
 use crate::conventions::notes::ContainerNote;
+use crate::conventions::private::holds;
 use crate::conventions::type_name::TypeName;
-use crate::event::{At, HeldKey, Key, Kind, Leaf, Room, Scalar};
+use crate::event::{self, At, Entry, HeldKey, Key, Kind, Leaf, Scalar, Sink};
 use crate::rules::{Edge, Step};
 use crate::selector::{Effects, Hits};
 
-pub(crate) struct Compound<'a> {
+pub(crate) struct Compound<'a, 'b> {
     pub(super) frame: Frame<'a>,
-    pub(super) out: Out<'a>,
+    pub(super) out: Out<'a, 'b>,
     pub(super) mode: Mode,
     /// A map's key whose value has not come yet.
     key: Option<Box<HeldKey>>,
-    /// Whether a part needs more than its slot before it is sent.
-    is_careful: bool,
+    care: Care,
+}
+
+/// Where a compound is kept. It is large, so the user's `Serialize` only gets a reference.
+#[derive(Default)]
+pub(crate) struct Room<'a, 'b>(ManuallyDrop<Option<Compound<'a, 'b>>>);
+
+impl Drop for Room<'_, '_> {
+    #[inline]
+    fn drop(&mut self) {
+        #[inline(never)]
+        fn clear(room: &mut Room<'_, '_>) {
+            *room.0 = None;
+        }
+        // Most values have no compound, and most compounds own nothing once they are finished.
+        if self.0.as_ref().is_some_and(|compound| compound.care != Care::Finished) {
+            clear(self);
+        }
+    }
+}
+
+/// How much a container's parts need.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Care {
+    /// A part that no selector matches is simply entered.
+    None,
+    /// The same, but that a selector may match its type, and that its name may be taken.
+    Little,
+    /// Each part goes by the rules.
+    Rules,
+    /// Each part is screened first.
+    Screening,
+    /// There are no more parts, and nothing is left to free.
+    Finished,
 }
 
 /// Sends a part, and gives its outcome, or `None` if the container wants no more. As a function,
 /// this would add a frame to each level of nesting.
 macro_rules! offer {
     ($this:ident, $part:expr, $edge:expr) => {
-        match if $this.is_careful {
+        match if $this.care == Care::Screening {
             attempt!(screen(&$this.frame, $part, $edge, $this.mode.out(&mut $this.out)))
         } else {
             Screened::Send
@@ -43,25 +81,57 @@ macro_rules! offer {
     };
 }
 
-impl<'a> Compound<'a> {
-    #[inline(never)]
-    pub(super) fn open(
+impl<'a, 'b> Compound<'a, 'b> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn open<'r>(
+        room: &'r mut Room<'a, 'b>,
         slot: &'a Slot<'a>,
         kind: Kind,
         len: Option<usize>,
-        out: Out<'a>,
-    ) -> Result<Self> {
-        slot.run.stack.check()?;
+        out: Out<'a, 'b>,
+    ) -> Result<&'r mut Self> {
+        attempt!(slot.run.stack.check());
         // The map of a struct variant's fields is the variant's one container.
-        let depth =
-            if let Kind::FlatVariant(_) = kind { slot.depth } else { slot.depth.in_container()? };
-        let frame = Frame::new(slot, kind, len, depth);
-        let mut compound = Self { frame, out, mode: Mode::Stream, key: None, is_careful: false };
-        compound.start()?;
-        Ok(compound)
+        let depth = if let Kind::FlatVariant(_) = kind {
+            slot.depth
+        } else {
+            attempt!(slot.depth.in_container())
+        };
+        let is_plain = is_plain(slot, &kind, &out);
+        let this = room.0.get_or_insert_with(|| Self {
+            frame: Frame::new(slot, kind, len, depth),
+            out,
+            mode: Mode::Stream,
+            key: None,
+            care: Care::None,
+        });
+        if !is_plain {
+            return this.start().map(|()| this);
+        }
+        if slot.scope.reach == Reach::All {
+            this.frame.checks = slot.run.on_parts | slot.run.on_members.when(kind.has_members());
+            if slot.checks.has(Checks::TYPES) || kind.has_members() && slot.run.rules.renames {
+                this.care = Care::Little;
+            }
+        }
+        let container =
+            &event::Container { level: depth.containers(), ..event::Container::new(kind, len) };
+        match &mut this.out {
+            Out::Json(json) => attempt!(json.open(&slot.at, container)),
+            Out::Tape(tape) => attempt!(tape.open(&slot.at, container)),
+            out => {
+                // This is `Mode::Stream`, which owns nothing.
+                std::mem::forget(std::mem::replace(
+                    &mut this.mode,
+                    this.frame.hold_as_tree(container, out),
+                ));
+            }
+        }
+        Ok(this)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// Asks every rule that can matter to a container.
+    #[inline(never)]
     fn start(&mut self) -> Result<()> {
         let frame = &mut self.frame;
         if let Some(note) = ContainerNote::take() {
@@ -73,15 +143,28 @@ impl<'a> Compound<'a> {
             || frame.late.is_some()
             || frame.slot.run.rules.has_typed_hooks;
         if is_special && let Some(outcome) = self.preempt()? {
-            (self.mode, self.is_careful) = (Mode::Ended(outcome), true);
+            (self.mode, self.care) = (Mode::Ended(outcome), Care::Screening);
             return Ok(());
         }
         self.mode = self.frame.start(&mut self.out)?;
-        self.is_careful = self.frame.form == Form::Transparent
-            || self.frame.checks.has(Checks::ABSENT)
-            || self.frame.wait.get() == Wait::Offered
+        let Frame { slot, form, checks, wait, .. } = &self.frame;
+        let is_screened = *form == Form::Transparent
+            || checks.has(Checks::ABSENT)
+            || wait.get() == Wait::Offered
             || self.out.is_look()
-            || self.frame.slot.run.is_repr();
+            || slot.run.is_repr();
+        let is_ruled = checks.has(Checks::OUTSIDE | Checks::JUDGED | Checks::AUDIT)
+            || slot.run.is_overheard()
+            || slot.computed.is_some()
+            || matches!(self.out, Out::Pull(_))
+            || self.frame.late.is_some()
+            || matches!(self.frame.inside, Inside::Own(_));
+        self.care = match checks.has(Checks::TYPES) || self.frame.claims_names() {
+            _ if is_screened => Care::Screening,
+            _ if is_ruled => Care::Rules,
+            true => Care::Little,
+            false => Care::None,
+        };
         Ok(())
     }
 
@@ -114,12 +197,20 @@ impl<'a> Compound<'a> {
         {
             // With its fields hidden, the variant is like one with a single value.
             let kind = Kind::NewtypeVariant(crate::conventions::VariantId { name, ..id });
-            let mut step = Compound::open(frame.slot, kind, Some(1), out.by_ref())?;
+            let room = &mut Room::default();
+            let step = Compound::open(room, frame.slot, kind, Some(1), out.by_ref())?;
             step.field(name, &&[(); 0], std::any::type_name::<()>)?;
             return step.finish().map(Some);
         }
         let is_glanced = out.is_look() && !frame.slot.checks.has(Checks::PRUNE);
         Ok(if frame.takes_hooks() && !is_glanced { frame.needs_computing() } else { None })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn simply_enters(&self, edge: &Edge, type_name: TypeName) -> bool {
+        edge.hits.effects.is_empty()
+            && (self.care == Care::None
+                || self.care == Care::Little && self.frame.ignores_type(edge, type_name))
     }
 
     /// Whether there is any use in offering another part.
@@ -135,34 +226,61 @@ impl<'a> Compound<'a> {
         source: &dyn Source,
         type_name: TypeName,
     ) -> Result<()> {
-        if self.is_careful && self.is_unusual() {
+        let step = self.frame.field_step(name);
+        match self.frame.inside.known(step) {
+            Some(edge) if self.simply_enters(edge, type_name) => {
+                self.frame.tally.offered += 1;
+                let slot = &self.frame.slot_at(edge, Some(name), Key::Field(&edge.name), type_name);
+                match attempt!(Part { slot, source }.read_plainly(self.mode.out(&mut self.out))) {
+                    Outcome::Sent | Outcome::Empty => self.frame.tally.has_kept = true,
+                    _ => return skip(&self.frame, edge.name.text, self.mode.out(&mut self.out)),
+                }
+                if self.care == Care::None || !self.frame.claims_names() {
+                    return Ok(());
+                }
+                self.frame.claim(name, Shown::of(&edge.name), false, Some(Outcome::Sent))
+            }
+            Some(edge) if self.care != Care::Screening && self.frame.ignores(edge) => {
+                self.frame.tally.offered += 1;
+                skip(&self.frame, edge.name.text, self.mode.out(&mut self.out))
+            }
+            _ => self.any_field(name, source, type_name),
+        }
+    }
+
+    #[inline(never)]
+    fn any_field(
+        &mut self,
+        name: &'static str,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
+        if self.is_unusual() {
             return self.unusual(source, type_name);
         }
         self.frame.tally.offered += 1;
         let (frame, spare) = (&self.frame, &mut None);
         let edge = frame.slot.run.edge(&frame.inside, frame.field_step(name), spare);
-        let slot = &frame.slot_at(edge, Some(name), Key::Field(&edge.name), type_name);
-        match offer!(self, Part { slot, source }, edge) {
-            Some(Outcome::Sent) if frame.slot.computed.is_none() => {
-                self.frame.tally.has_kept = true;
-                Ok(())
-            }
-            outcome => {
-                let shown = edge.name.text;
-                self.after_field(name, shown, outcome)
-            }
+        let (slot, shown) = (
+            &frame.slot_at(edge, Some(name), Key::Field(&edge.name), type_name),
+            Shown::of(&edge.name),
+        );
+        let outcome = offer!(self, Part { slot, source }, edge);
+        if let Some(Outcome::Dropped | Outcome::Absent) = outcome {
+            attempt!(skip(frame, edge.name.text, self.mode.out(&mut self.out)));
         }
+        self.after_member(name, shown, outcome)
     }
 
     #[inline(never)]
-    fn after_field(
+    fn after_member(
         &mut self,
         name: &str,
-        shown: &'static str,
+        shown: Shown<'_>,
         outcome: Option<Outcome>,
     ) -> Result<()> {
-        if let Some(Outcome::Dropped | Outcome::Absent) = outcome {
-            skip(&self.frame, shown, self.mode.out(&mut self.out))?;
+        if self.frame.claims_names() {
+            self.frame.claim(name, shown, false, outcome)?;
         }
         self.count(outcome)?;
         if self.frame.slot.computed.is_some() { self.add_computed(Some(name)) } else { Ok(()) }
@@ -190,7 +308,24 @@ impl<'a> Compound<'a> {
 
     #[inline(never)]
     pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
-        if self.is_careful && self.is_unusual() {
+        match self.frame.inside.known(Step::Item(0)) {
+            Some(edge) if self.simply_enters(edge, type_name) => {
+                self.frame.tally.offered += 1;
+                let slot = &self.frame.slot_at(edge, None, Key::None, type_name);
+                match attempt!(Part { slot, source }.read_plainly(self.mode.out(&mut self.out))) {
+                    Outcome::Sent | Outcome::Empty => self.frame.tally.has_kept = true,
+                    _ if self.frame.container.kind.has_fixed_len() => return self.fill_gap(),
+                    _ => {}
+                }
+                Ok(())
+            }
+            _ => self.any_item(source, type_name),
+        }
+    }
+
+    #[inline(never)]
+    fn any_item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+        if self.is_unusual() {
             return self.unusual(source, type_name);
         }
         self.frame.tally.offered += 1;
@@ -225,19 +360,28 @@ impl<'a> Compound<'a> {
 
     #[inline(never)]
     pub(super) fn value(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
-        if self.is_careful && self.is_unusual() {
+        if self.is_unusual() {
             return self.unusual(source, type_name);
         }
-        let entry =
-            self.key.as_mut().and_then(|key| key.take()).ok_or_else(Error::unpaired_entry)?;
+        let mut key = attempt!(self.key.take().ok_or_else(Error::unpaired_entry));
+        let sent = key
+            .take()
+            .map_or_else(|| Err(Error::unpaired_entry()), |it| self.entry(&it, source, type_name));
+        self.key = Some(key);
+        sent
+    }
+
+    fn entry(&mut self, entry: &Entry<'_>, source: &dyn Source, type_name: TypeName) -> Result<()> {
         self.frame.tally.offered += 1;
-        let frame = &self.frame;
-        let outcome = frame.with_entry(&entry, type_name, |slot, edge| {
-            Ok(offer!(self, Part { slot, source }, edge))
-        })?;
-        let anchor = frame.slot.computed.map(|_| compact_str::CompactString::from(entry.text));
-        self.count(outcome)?;
-        anchor.map_or(Ok(()), |anchor| self.add_computed(Some(&anchor)))
+        let (outcome, renamed) = attempt!(self.frame.with_entry(entry, type_name, |slot, edge| {
+            let renamed = slot.at.key.text().filter(|shown| !std::ptr::eq(*shown, entry.text));
+            Ok((offer!(self, Part { slot, source }, edge), renamed.map(CompactString::from)))
+        }));
+        self.after_member(
+            entry.text,
+            Shown::Text(renamed.as_deref().unwrap_or(entry.text)),
+            outcome,
+        )
     }
 
     /// Takes note of what became of a part. `None` means that no more parts are wanted.
@@ -261,7 +405,7 @@ impl<'a> Compound<'a> {
 
     #[inline]
     fn is_unusual(&self) -> bool {
-        !self.is_open() || self.frame.form == Form::Transparent
+        self.care == Care::Screening && (!self.is_open() || self.frame.form == Form::Transparent)
     }
 
     /// A part of a container that has ended, holds raw JSON or is a CBOR tag.
@@ -297,8 +441,7 @@ impl<'a> Compound<'a> {
             // A look must not take the data for all there is.
             inner = Slot { type_name, depth, checks: slot.checks | Checks::IN_RECORD, ..*slot };
         } else if is_data {
-            let checks =
-                slot.checks - Checks::CLAIM - Checks::WAIT - Checks::IN_RECORD - Checks::HIT;
+            let checks = slot.checks - Checks::WAIT - Checks::IN_RECORD - Checks::HIT;
             inner =
                 Slot { at: At::BARE, hits: Hits::none(), type_name, depth, checks, scope, ..*slot };
             inner.at.key = name.as_ref().map_or(Key::None, Key::Field);
@@ -321,7 +464,10 @@ impl<'a> Compound<'a> {
         {
             self.frame.tally.offered += 1;
             let frame = &self.frame;
-            let outcome = frame.with_computed(lazy, |part, edge| Ok(offer!(self, part, edge)))?;
+            let (outcome, shown) = frame.with_computed(lazy, |part, edge| {
+                Ok((offer!(self, part, edge), Shown::of(&edge.name)))
+            })?;
+            self.frame.claim(lazy.field.name, shown, true, outcome)?;
             self.count(outcome)?;
             self.add_computed(Some(lazy.field.name))?;
         }
@@ -329,7 +475,27 @@ impl<'a> Compound<'a> {
     }
 
     #[inline(never)]
-    pub(super) fn finish(mut self) -> Result<Outcome> {
+    pub(super) fn finish(&mut self) -> Result<Outcome> {
+        let owns_nothing = self.key.is_none() && self.frame.tally.names.is_none();
+        if !matches!(self.care, Care::None | Care::Little)
+            || !owns_nothing
+            || self.frame.wait.get() != Wait::Nothing
+        {
+            return self.finish_any();
+        }
+        match &mut self.mode {
+            Mode::Stream => attempt!(self.out.close(&self.frame.container.kind)),
+            Mode::Tree(builder) => {
+                attempt!(self.frame.send_tree(builder.finish(&self.frame.container), &mut self.out))
+            }
+            _ => return self.finish_any(),
+        }
+        self.care = Care::Finished;
+        Ok(self.frame.sent())
+    }
+
+    #[inline(never)]
+    fn finish_any(&mut self) -> Result<Outcome> {
         if let Some(fields) = self.frame.slot.computed {
             self.add_computed(None)?;
             fields.iter().for_each(|lazy| lazy.is_sent.set(false));
@@ -340,17 +506,18 @@ impl<'a> Compound<'a> {
             }
             self.frame.slot.run.keys.give_back(key);
         }
-        self.frame.finish(self.mode, &mut self.out)
+        self.frame.finish(std::mem::replace(&mut self.mode, Mode::Stream), &mut self.out)
     }
 
     /// A compound that takes no parts.
-    pub(super) fn ended(slot: &'a Slot<'a>, out: Out<'a>) -> Self {
+    pub(super) fn ended(slot: &'a Slot<'a>, out: Out<'a, 'b>) -> Self {
         let frame = Frame::new(slot, Kind::List, None, slot.depth);
-        Self { frame, out, mode: Mode::Ended(Outcome::Sent), key: None, is_careful: true }
+        Self { frame, out, mode: Mode::Ended(Outcome::Sent), key: None, care: Care::Screening }
     }
 
-    pub(super) fn into_progress(self) -> Progress {
-        Progress(Some((self.frame.tally, self.mode, self.key)))
+    pub(super) fn suspend(&mut self) -> Progress {
+        let mode = std::mem::replace(&mut self.mode, Mode::Stream);
+        Progress(Some((std::mem::take(&mut self.frame.tally), mode, self.key.take())))
     }
 
     pub(super) fn resume(&mut self, progress: Progress) {
@@ -364,6 +531,29 @@ impl<'a> Compound<'a> {
 #[derive(Default)]
 pub(super) struct Progress(Option<(Tally, Mode, Option<Box<HeldKey>>)>);
 
+/// Whether no rule can matter to this container itself, but only to its parts.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn is_plain(slot: &Slot<'_>, kind: &Kind, out: &Out<'_, '_>) -> bool {
+    let is_direct = match out {
+        Out::Tree(_) => true,
+        Out::Json(_) | Out::Tape(_) => {
+            !slot.run.rules.has_factories || slot.scope.reach != Reach::All
+        }
+        _ => false,
+    };
+    is_direct
+        && slot.run.is_plain
+        && !slot.checks.has(Checks::EMPTY | Checks::HIT | Checks::OUTSIDE | Checks::WAIT)
+        && slot.scope.reach != Reach::Selectors
+        && slot.scope.sorting == Sorting::Nothing
+        && kind.variant().or(kind.step()).is_none()
+        && kind.type_name().and_then(holds).is_none()
+        && ContainerNote::peek().is_none()
+        && !(slot.checks.has(Checks::TYPES)
+            && (matches!(kind, Kind::Map(_))
+                || kind.type_name().is_some_and(|name| slot.is_selected_as(name))))
+}
+
 enum Screened {
     Send,
     /// The part is not sent. `None` means that the container wants no more.
@@ -372,7 +562,12 @@ enum Screened {
 
 /// What must be known about a part before it is sent, in a look, a repr or an outer policy.
 #[inline(never)]
-fn screen(frame: &Frame<'_>, part: Part<'_>, edge: &Edge, mut out: Out<'_>) -> Result<Screened> {
+fn screen(
+    frame: &Frame<'_>,
+    part: Part<'_>,
+    edge: &Edge,
+    mut out: Out<'_, '_>,
+) -> Result<Screened> {
     // A part that an inner policy drops has no position, and does not fill its container.
     let must_know =
         frame.wait.get() == Wait::Offered || frame.inside.position.has_indexes || out.is_look();
@@ -388,24 +583,26 @@ fn screen(frame: &Frame<'_>, part: Part<'_>, edge: &Edge, mut out: Out<'_>) -> R
         frame.release(&mut out)?;
     }
     let room = match &mut out {
-        _ if frame.wait.get() != Wait::Nothing => Room::Free,
-        Out::Look(_) => Room::None,
+        _ if frame.wait.get() != Wait::Nothing => event::Room::Free,
+        Out::Look(_) => event::Room::None,
         Out::Push(sink) => sink.room(),
-        _ => Room::Free,
+        _ => event::Room::Free,
     };
     match room {
-        Room::Free => Ok(Screened::Send),
-        Room::None => {
+        event::Room::Free => Ok(Screened::Send),
+        event::Room::None => {
             part.pass_over();
             Ok(Screened::Settled(None))
         }
-        Room::ForMark => {
+        event::Room::ForMark => {
             let matcher = frame.slot.run.rules.matcher();
             let is_sure = !part.slot.checks.has(Checks::SHAPE | Checks::PRUNE | Checks::JUDGED)
                 && !(matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE);
             let stays = match is_sure {
                 true => dropped_by_path(part.slot, edge).is_none(),
-                false => frame.send(part, edge, Out::Look(&mut Glance::default()))?.is_sent(),
+                false => {
+                    frame.send(part, edge, Out::Look(&mut (&mut Glance::default() as _)))?.is_sent()
+                }
             };
             if !stays {
                 return Ok(Screened::Settled(Some(Outcome::Dropped)));
@@ -418,7 +615,7 @@ fn screen(frame: &Frame<'_>, part: Part<'_>, edge: &Edge, mut out: Out<'_>) -> R
 
 /// Tells a format that a struct's field is left out.
 #[inline]
-fn skip(frame: &Frame<'_>, name: &'static str, mut out: Out<'_>) -> Result<()> {
+fn skip(frame: &Frame<'_>, name: &'static str, mut out: Out<'_, '_>) -> Result<()> {
     let is_announced = frame.is_held || frame.wait.get() == Wait::Nothing;
     if is_announced && frame.container.kind.has_fields() { out.skip(name) } else { Ok(()) }
 }

@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::cell::{Cell, OnceCell};
 
 use super::checks::Checks;
-use super::out::{Out, Outcome, Part, Puller, Rerun, Source};
+use super::out::{Out, Outcome, Part, Puller, Source};
 use super::slot::{Frame, Lazy, Reach, Slot};
 use super::verdict::Glance;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -29,7 +29,8 @@ impl Frame<'_> {
             }
             (kind, _) => kind,
         };
-        Some(Outcome::Computes(Box::new(Rerun { kind, read })))
+        self.slot.run.computing.set(Some(kind));
+        Some(Outcome::Computes)
     }
 
     /// Calls `then` with the slot of a computed field, which no value rule looks inside.
@@ -48,11 +49,13 @@ impl Frame<'_> {
     }
 }
 
-/// Reads a struct again, with its computed fields.
-fn read(kind: Kind, part: Part<'_>, out: Out<'_>) -> Result<Outcome> {
-    let get = &|name: &str| pick(part, name);
-    let fields = attempt!(compute(kind, part.slot, get));
-    Part { slot: &Slot { computed: Some(&fields), ..*part.slot }, ..part }.enter(out)
+impl Part<'_> {
+    /// Reads a struct again, with its computed fields.
+    pub(super) fn read_with_computed(self, kind: Kind, out: Out<'_, '_>) -> Result<Outcome> {
+        let get = &|name: &str| pick(self, name);
+        let fields = attempt!(compute(kind, self.slot, get));
+        Part { slot: &Slot { computed: Some(&fields), ..*self.slot }, ..self }.enter(out)
+    }
 }
 
 /// Runs the computed fields that will go out.
@@ -65,20 +68,20 @@ fn compute<'a>(
     let quiet = &Slot { checks: slot.checks - Checks::AUDIT, ..*slot };
     let mut frame = Frame::new(quiet, kind, None, slot.depth.in_container()?);
     frame.prepare()?;
-    frame.checks = frame.checks - Checks::AUDIT - Checks::CLAIM;
+    frame.checks = frame.checks - Checks::AUDIT;
     let lazy = |field| Lazy { field, get, result: OnceCell::new(), is_sent: Cell::new(false) };
     let names = frame.owner_names();
     let fields: Vec<_> = slot.run.rules.computed(&names).map(lazy).collect();
     for lazy in &fields {
         frame.with_computed(lazy, |part, edge| {
-            frame.send(part, edge, Out::Look(&mut Glance::default()))
+            frame.send(part, edge, Out::Look(&mut (&mut Glance::default() as _)))
         })?;
     }
     Ok(fields)
 }
 
 impl Source for Lazy<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_>) -> Result<Outcome> {
+    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
         match self.result.get_or_init(|| (self.field.compute)(&This(self.get))) {
             Ok(value) => (&value).read(slot, out),
             Err(error) => Err(error.summary().at(error.path().clone())),
@@ -101,7 +104,7 @@ pub(super) fn next<'a>(fields: &'a [Lazy<'a>], anchor: Option<&str>) -> Option<&
 /// Evaluates the field `name` of a struct, and no other.
 fn pick(part: Part<'_>, name: &str) -> Result<Value> {
     let mut picker = Picker { name, value: None };
-    part.unfiltered(|part| part.read(Out::Pull(&mut picker))).map_err(|error| {
+    part.unfiltered(|part| part.read(Out::Pull(&mut (&mut picker as _)))).map_err(|error| {
         Error::new(error.kind(), format_args!("cannot read the source field: {error}"))
     })?;
     picker.value.ok_or_else(|| {
@@ -125,7 +128,7 @@ impl Puller for Picker<'_> {
     }
 
     fn wrap(&mut self, _: Wrapper, part: Part<'_>) -> Result<Outcome> {
-        part.read(Out::Pull(self))
+        part.read(Out::Pull(&mut (self as _)))
     }
 
     fn clip(&mut self, _: Clip<'_>) -> Result<()> {

@@ -34,7 +34,9 @@ impl<'a> Frame<'a> {
             checks: slot.checks.only(Checks::OUTSIDE),
             scope: slot.scope,
             wait: Cell::new(Wait::Nothing),
+            cases_names: slot.scope.has_selectors() && !kind.is_step(),
             is_held: false,
+            late_name: Cell::new(None),
             tally: Tally::default(),
         }
     }
@@ -70,7 +72,6 @@ impl<'a> Frame<'a> {
             checks |= run.on_members.when(is_judged);
             checks |=
                 Checks::PRUNE.when(run.rules.settings.prune_empty && self.form == Form::Plain);
-            checks |= Checks::CLAIM.when(run.rules.renames || self.slot.computed.is_some());
         }
         checks
     }
@@ -85,6 +86,7 @@ impl<'a> Frame<'a> {
             (Holds::Unreadable, _) => self.slot.check_unreadable().map(|()| Form::Leaf)?,
             _ => Form::Private,
         };
+        self.cases_names = false;
         if self.form == Form::Leaf {
             let sealed = self.slot.sealed(self.scope.sealed_reach(), self.slot.type_name);
             (self.inside, self.checks, self.scope) =

@@ -3,6 +3,8 @@
 use std::any::type_name;
 use std::hash::BuildHasher;
 
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
 use smallvec::SmallVec;
 
 use super::checks::Checks;
@@ -10,6 +12,7 @@ use super::out::{Out, Outcome, Part, Source};
 use super::run::Target;
 use super::slot::{Reach, Slot};
 use crate::base::error::Result;
+use crate::base::forward::attempt;
 use crate::conventions::private::holds;
 use crate::conventions::tags::is_tag;
 use crate::convert::newtype;
@@ -24,7 +27,7 @@ pub(super) type Wrappers = SmallVec<[Wrapper; 4]>;
 
 impl Slot<'_> {
     /// Sends the mask. A selector's stands for the whole member or item, with its wrappers.
-    pub(super) fn send_mask(&self, out: &mut Out<'_>) -> Result<Outcome> {
+    pub(super) fn send_mask(&self, out: &mut Out<'_, '_>) -> Result<Outcome> {
         self.announce(out)?;
         if self.parent.is_none() || !self.hits.effects.has(Effects::REDACT) {
             return self.send_in_place(Value::from_static(MASK), out.by_ref());
@@ -38,7 +41,7 @@ impl Slot<'_> {
     }
 
     /// Sends `value` inside the wrappers that have been passed. A root's mask and a repr's stand so.
-    pub(super) fn send_in_place(&self, value: Value, mut out: Out<'_>) -> Result<Outcome> {
+    pub(super) fn send_in_place(&self, value: Value, mut out: Out<'_, '_>) -> Result<Outcome> {
         let is_kept = |it: &Wrapper| self.run.is_overheard() || !it.newtype().is_some_and(is_tag);
         let (wrappers, mut value) =
             (self.at.wrappers().filter(is_kept).collect::<Wrappers>(), Some(value));
@@ -54,8 +57,8 @@ impl Slot<'_> {
 
     /// Runs the record factory on the newtypes around `value`, then the transforms, and sends the
     /// result. The slot has been announced.
-    #[inline]
-    pub(super) fn deliver(&self, value: Value, out: &mut Out<'_>) -> Result<Outcome> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn deliver(&self, value: Value, out: &mut Out<'_, '_>) -> Result<Outcome> {
         match out {
             Out::Tree(builder) if !self.is_hooked() => {
                 builder.put(&self.at, value).map(|()| Outcome::Sent)
@@ -65,7 +68,7 @@ impl Slot<'_> {
     }
 
     #[inline(never)]
-    fn run_hooks(&self, mut value: Value, out: &mut Out<'_>) -> Result<Outcome> {
+    fn run_hooks(&self, mut value: Value, out: &mut Out<'_, '_>) -> Result<Outcome> {
         let (rules, mut wrappers) = (self.run.rules, self.at.wrappers().collect::<Wrappers>());
         let factory =
             rules.settings.record_factory.as_ref().filter(|_| self.checks.has(Checks::IN_RECORD));
@@ -104,7 +107,7 @@ impl Slot<'_> {
     }
 
     /// Sends a finished tree. No rule looks at it again, though the output still sorts it.
-    fn send(&self, wrappers: &[Wrapper], value: Value, out: &mut Out<'_>) -> Result<Outcome> {
+    fn send(&self, wrappers: &[Wrapper], value: Value, out: &mut Out<'_, '_>) -> Result<Outcome> {
         if let Out::Tree(builder) = out {
             let mut value = Some(value);
             let put = &mut |at: At<'_>| builder.put(&at, value.take().unwrap_or_default());
@@ -112,8 +115,32 @@ impl Slot<'_> {
         }
         let mut slot = self.sealed(Reach::Nothing, type_name::<Value>);
         (slot.at.key, slot.scope.sorting) = (self.at.key, self.scope.sorting);
-        Rewrapped(wrappers, &&value).read(&slot, out.by_ref())?;
+        match out {
+            Out::Json(_) => (&AsStructs(&value)).read(&slot, out.by_ref())?,
+            _ => Rewrapped(wrappers, &&value).read(&slot, out.by_ref())?,
+        };
         Ok(Outcome::Sent)
+    }
+}
+
+/// A tree that sends its dicts as structs where it can. JSON shows no difference, and a field's
+/// quoted name is ready in the table.
+struct AsStructs<'a>(&'a Value);
+
+impl Serialize for AsStructs<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Value::List(items) => out.collect_seq(items.iter().map(AsStructs)),
+            Value::Dict(dict) if dict.struct_name().and_then(holds).is_none() => {
+                let Some(fields) = dict.static_fields() else { return dict.serialize(out) };
+                let mut all = attempt!(out.serialize_struct("", dict.len()));
+                for (name, value) in fields {
+                    attempt!(all.serialize_field(name, &AsStructs(value)));
+                }
+                all.end()
+            }
+            other => other.serialize(out),
+        }
     }
 }
 
@@ -135,7 +162,7 @@ fn with_wrappers(
 pub(super) struct Rewrapped<'a>(pub(super) &'a [Wrapper], pub(super) &'a dyn Source);
 
 impl Source for Rewrapped<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_>) -> Result<Outcome> {
+    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
         let Some((&wrapper, inner)) = self.0.split_last() else {
             return Part { slot, source: self.1 }.enter(out);
         };

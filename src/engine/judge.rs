@@ -84,7 +84,7 @@ impl Part<'_> {
         defaults.any(|default| {
             // A larger value differs. To stop there keeps the work linear in a recursive type.
             let mut start = Start { tape: Tape::default(), room: default.count_values() };
-            let read = self.unfiltered(|part| part.read(Out::Push(&mut start)));
+            let read = self.unfiltered(|part| part.read(Out::Push(&mut (&mut start as _))));
             let value =
                 read.and_then(|_| start.tape.value().map(|it| it.to_exact_value()).transpose());
             value.is_ok_and(|value| value.as_ref() == Some(default))

@@ -3,22 +3,85 @@
 use super::audit::Reason;
 use super::checks::Checks;
 use super::judge::Ruling;
+use super::names::Shown;
 use super::out::{Out, Outcome, Part};
-use super::slot::{Form, Frame, Slot};
+use super::slot::{Form, Frame, Reach, Slot};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
-use crate::conventions::type_name::TypeName;
-use crate::event::{At, Entry, Key, KeyForm};
+use crate::conventions::notes::ValueNote;
+use crate::conventions::type_name::{Origin, TypeName};
+use crate::event::{At, Entry, Key, KeyForm, Name};
 use crate::rules::{Edge, Step};
 use crate::selector::Effects;
 
 impl Frame<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn field_step(&self, name: &'static str) -> Step<'static> {
-        let is_renamed = self.scope.has_selectors()
-            && self.form == Form::Plain
-            && !self.container.kind.is_step();
-        if is_renamed { Step::Field(name) } else { Step::Member(name) }
+        if self.cases_names { Step::Field(name) } else { Step::Member(name) }
+    }
+
+    /// Whether a field is dropped by its path, and nothing needs to know.
+    #[inline]
+    pub(super) fn ignores(&self, edge: &Edge) -> bool {
+        let is_outside = self.checks.has(Checks::OUTSIDE)
+            && !edge.leads_to_include
+            && !edge.hits.effects.has(Effects::INCLUDE);
+        (is_outside || edge.hits.effects.has(Effects::EXCLUDE))
+            && !self.checks.has(Checks::AUDIT)
+            && self.slot.computed.is_none()
+            && self.container.kind.has_fields()
+    }
+
+    /// Whether it is known that no selector matches the Rust type of the part behind `edge`.
+    #[inline]
+    pub(super) fn ignores_type(&self, edge: &Edge, type_name: TypeName) -> bool {
+        if !self.checks.has(Checks::TYPES) {
+            return true;
+        }
+        let state = self.slot.run.rules.table.follow(&self.inside, edge);
+        match self.slot.run.rules.selects_types() {
+            true => state
+                .known(Step::RustType(type_name()))
+                .is_some_and(|edge| edge.is_idle() && edge.origin != Origin::Hidden),
+            false => ValueNote::peek().is_none(),
+        }
+    }
+
+    /// Whether two members may end up with one name.
+    #[inline]
+    pub(super) fn claims_names(&self) -> bool {
+        (self.slot.run.rules.renames || self.slot.computed.is_some()) && self.scope.has_selectors()
+    }
+
+    /// Fails if the member `name`, which has just been read, went out under a name that is taken.
+    #[inline(never)]
+    pub(super) fn claim(
+        &mut self,
+        name: &str,
+        shown: Shown<'_>,
+        is_computed: bool,
+        outcome: Option<Outcome>,
+    ) -> Result<()> {
+        let (run, shown) = (
+            self.slot.run,
+            self.late_name.take().map_or(shown, |name| Shown::of(&Name::new(name))),
+        );
+        // Of a large map's keys, only the few that a `rename` can give are kept.
+        let is_kept =
+            || self.container.kind.owner().is_some() || run.rules.table.renames_to(shown.text());
+        if !outcome.is_some_and(Outcome::is_sent) || !is_kept() {
+            return Ok(());
+        }
+        let names = self.tally.names.get_or_insert_with(|| {
+            let mut names = run.names.take();
+            names.clear();
+            names
+        });
+        let is_new = is_computed || !std::ptr::eq(shown.text(), name) && shown.text() != name;
+        names.claim(shown, is_new).map_err(|error| {
+            let slot = self.slot.sealed(Reach::Nothing, self.slot.type_name);
+            Slot { parent: Some(self), label: Some(name), ..slot }.locate(error)
+        })
     }
 
     /// Calls `then` with the slot of a map's entry.
@@ -73,7 +136,7 @@ impl Frame<'_> {
 
     /// Reads a part into `out`, unless its path or a rule drops it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn send(&self, part: Part<'_>, edge: &Edge, out: Out<'_>) -> Result<Outcome> {
+    pub(super) fn send(&self, part: Part<'_>, edge: &Edge, out: Out<'_, '_>) -> Result<Outcome> {
         if part.slot.checks.has(Checks::HIT | Checks::OUTSIDE | Checks::JUDGED | Checks::AUDIT) {
             match attempt!(self.rule_on(part, edge)) {
                 Ruling::Keep => {}
@@ -98,7 +161,7 @@ impl Frame<'_> {
 }
 
 #[inline(never)]
-fn obey(ruling: Ruling, part: Part<'_>, mut out: Out<'_>) -> Result<Outcome> {
+fn obey(ruling: Ruling, part: Part<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
     match ruling {
         Ruling::Keep => hand_on(part, out),
         Ruling::Drop(reason) => Ok(part.leave_out(reason)),
@@ -115,7 +178,7 @@ pub(super) fn dropped_by_path(slot: &Slot<'_>, edge: &Edge) -> Option<Reason> {
 }
 
 #[inline(never)]
-fn hand_on(part: Part<'_>, out: Out<'_>) -> Result<Outcome> {
+fn hand_on(part: Part<'_>, out: Out<'_, '_>) -> Result<Outcome> {
     match out {
         Out::Pull(puller) => puller.part(part).map_err(|error| part.slot.locate(error)),
         out => part.read(out),

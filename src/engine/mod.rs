@@ -38,6 +38,7 @@ mod run;
 mod checks;
 mod names;
 
+pub(crate) use self::compound::Room;
 pub(crate) use self::hooks::MASK;
 pub(crate) use self::open_root::{Call, OpenRoot, needs_root, read_unseen};
 pub(crate) use self::out::{Looker, Out, Outcome, Part, Puller, Source};
@@ -63,7 +64,7 @@ impl<'a> Root<'a> {
 
     /// Reads the value into `out`. A root that its tag or its type drops gives `None`.
     #[inline]
-    pub(crate) fn read(self, run: &Run<'_>, mut out: Out<'_>) -> Result<()> {
+    pub(crate) fn read(self, run: &Run<'_>, mut out: Out<'_, '_>) -> Result<()> {
         let slot = &Slot::root(run, self.type_name);
         match (Part { slot, source: self.source }).read(out.by_ref()) {
             Ok(outcome) if outcome.is_sent() => Ok(()),

@@ -12,6 +12,7 @@ use crate::selector::Effects;
 use crate::sink::Builder;
 use crate::value::{Dict, Value, Variant};
 
+#[repr(u8)]
 pub(super) enum Mode {
     /// Straight to the output.
     Stream,
@@ -26,7 +27,7 @@ pub(super) enum Mode {
 impl Mode {
     /// Where a part goes.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn out<'a>(&'a mut self, own: &'a mut Out<'_>) -> Out<'a> {
+    pub(super) fn out<'a, 'b>(&'a mut self, own: &'a mut Out<'_, 'b>) -> Out<'a, 'b> {
         match self {
             Self::Tree(builder) => Out::Tree(builder),
             Self::Tape(tape) => Out::Tape(tape),
@@ -38,14 +39,14 @@ impl Mode {
 impl Frame<'_> {
     /// Chooses the mode, and announces the container unless it has to wait.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn start(&mut self, out: &mut Out<'_>) -> Result<Mode> {
+    pub(super) fn start(&mut self, out: &mut Out<'_, '_>) -> Result<Mode> {
         if self.slot.checks.has(Checks::EMPTY | Checks::PRUNE) || self.checks.has(Checks::PRUNE) {
             self.wait.set(self.waits_for());
         }
         let mode = match out {
             Out::Look(_) => Mode::Stream,
-            Out::Tree(_) => self.hold_as_tree(out),
-            _ if self.has_hook() => self.hold_as_tree(out),
+            Out::Tree(_) => self.hold_as_tree(&{ self.container }, out),
+            _ if self.has_hook() => self.hold_as_tree(&{ self.container }, out),
             Out::Tape(_) | Out::Json(_)
                 if self.form == Form::Plain && self.container.order == Order::Source =>
             {
@@ -101,10 +102,12 @@ impl Frame<'_> {
         }
     }
 
-    #[inline]
-    fn hold_as_tree(&mut self, out: &Out<'_>) -> Mode {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn hold_as_tree(&mut self, container: &Container, out: &Out<'_, '_>) -> Mode {
         self.is_held = true;
-        self.scope.is_readable = true;
+        if !self.scope.is_readable {
+            self.scope.is_readable = true;
+        }
         if self.scope.sorting == Sorting::SetsAndKeys {
             self.scope.sorting = Sorting::Sets;
         }
@@ -112,11 +115,11 @@ impl Frame<'_> {
             Out::Tree(outer) => outer.remembers_tags(),
             _ => self.slot.run.is_overheard(),
         };
-        Mode::Tree(Builder::new(&self.container, remembers_tags))
+        Mode::Tree(Builder::new(container, remembers_tags))
     }
 
     #[inline(never)]
-    fn stream_or_tape(&mut self, out: &Out<'_>) -> Result<Mode> {
+    fn stream_or_tape(&mut self, out: &Out<'_, '_>) -> Result<Mode> {
         let is_map = matches!(self.container.kind, Kind::Map(_));
         let needs_tape = self.form == Form::Transparent
             || match out {
@@ -137,9 +140,9 @@ impl Frame<'_> {
     }
 
     /// Closes the container.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn finish(&mut self, mode: Mode, out: &mut Out<'_>) -> Result<Outcome> {
-        if let Some(names) = self.tally.names.get_mut().take() {
+    #[inline(never)]
+    pub(super) fn finish(&mut self, mode: Mode, out: &mut Out<'_, '_>) -> Result<Outcome> {
+        if let Some(names) = self.tally.names.take() {
             self.slot.run.names.give_back(names);
         }
         if let Mode::Ended(outcome) = mode {
@@ -152,27 +155,32 @@ impl Frame<'_> {
             self.release(out)?;
         }
         match mode {
-            Mode::Tree(builder) => self.send_tree(builder.finish(&self.container), out)?,
+            Mode::Tree(mut builder) => self.send_tree(builder.finish(&self.container), out)?,
             Mode::Tape(tape) => self.send_tape(tape, out)?,
             _ => out.close(&self.container.kind)?,
         }
-        Ok(match out {
-            Out::Pull(puller) if puller.has_counted() => Outcome::Counted,
-            _ if self.tally.offered > 0 => Outcome::Sent,
-            _ => self.ends_empty(out),
+        if self.tally.offered == 0 && !out.is_look() {
+            self.slot.note_exposed();
+        }
+        Ok(if matches!(out, Out::Pull(it) if it.has_counted()) {
+            Outcome::Counted
+        } else {
+            self.sent()
         })
     }
 
-    fn ends_empty(&self, out: &Out<'_>) -> Outcome {
-        if !out.is_look() {
-            self.slot.note_exposed();
+    #[inline]
+    pub(super) fn sent(&self) -> Outcome {
+        if self.tally.offered == 0 && self.container.kind.is_collection() {
+            Outcome::Empty
+        } else {
+            Outcome::Sent
         }
-        if self.container.kind.is_collection() { Outcome::Empty } else { Outcome::Sent }
     }
 
     /// Drops the container, as what it waited for has not come.
     #[inline(never)]
-    fn withdraw(&self, out: &mut Out<'_>) -> Result<Outcome> {
+    fn withdraw(&self, out: &mut Out<'_, '_>) -> Result<Outcome> {
         let reason = match (self.wait.get(), self.tally.offered) {
             (Wait::Offered, _) => Reason::Unfilled("exclude_empty"),
             (_, 0) => Reason::Unfilled("prune_empty"),
@@ -186,10 +194,13 @@ impl Frame<'_> {
         }
     }
 
-    #[inline]
-    fn send_tree(&self, mut value: Value, out: &mut Out<'_>) -> Result<()> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn send_tree(&self, mut value: Value, out: &mut Out<'_, '_>) -> Result<()> {
         if self.slot.run.rules.has_factories || self.late.is_some() {
             value = self.run_hooks(value)?;
+        }
+        if self.late.is_none() && !self.slot.checks.has(Checks::WAIT) {
+            return self.slot.deliver(value, out).map(drop);
         }
         self.with_slot(|slot| {
             slot.release_parent(out)?;
@@ -217,7 +228,7 @@ impl Frame<'_> {
     }
 
     #[inline(never)]
-    fn send_tape(&self, mut tape: Box<Tape>, out: &mut Out<'_>) -> Result<()> {
+    fn send_tape(&self, mut tape: Box<Tape>, out: &mut Out<'_, '_>) -> Result<()> {
         tape.close(&self.container.kind)?;
         let played = self.with_slot(|slot| {
             slot.release_parent(out)?;
@@ -230,7 +241,7 @@ impl Frame<'_> {
 
 impl Slot<'_> {
     /// Sends a container with no parts.
-    fn send_empty(&self, kind: Kind, out: &mut Out<'_>) -> Result<Outcome> {
+    fn send_empty(&self, kind: Kind, out: &mut Out<'_, '_>) -> Result<Outcome> {
         self.announce(out)?;
         match out {
             Out::Look(looker) => looker.see(self, None)?,

@@ -5,48 +5,65 @@ use std::collections::HashMap;
 use compact_str::CompactString;
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::name_bits::{fingerprint, name_bits};
+use crate::base::name_bits::Print;
 use crate::base::text::Quoted;
-use crate::event::Key;
+use crate::event::Name;
 
 /// The most static names that are searched one by one.
 const MAX_LISTED: usize = 128;
+
+/// The name under which a member has gone out.
+#[derive(Clone, Copy)]
+pub(super) enum Shown<'a> {
+    Static(&'static str, Print),
+    Text(&'a str),
+}
+
+impl<'a> Shown<'a> {
+    #[inline]
+    pub(super) fn of(name: &Name) -> Self {
+        Self::Static(name.text, name.print())
+    }
+
+    #[inline]
+    pub(super) fn text(self) -> &'a str {
+        match self {
+            Self::Static(text, _) => text,
+            Self::Text(text) => text,
+        }
+    }
+}
 
 /// The names that have gone out, each with whether the policy chose it.
 #[derive(Default)]
 pub(crate) struct Names {
     /// A Bloom filter. Only a name whose bits are set can be a repeat.
-    seen: [u64; 8],
+    seen: [u64; 4],
     listed: Vec<(&'static str, bool)>,
     /// Names that came at run time, and those past the limit.
     hashed: HashMap<CompactString, bool>,
-    /// The position of the last member, which may be read more than once.
-    last: Option<usize>,
 }
 
 impl Names {
     pub(super) fn clear(&mut self) {
-        (self.seen, self.last) = ([0; 8], None);
+        self.seen = [0; 4];
         self.listed.clear();
-        self.hashed.clear();
+        if !self.hashed.is_empty() {
+            self.hashed.clear();
+        }
     }
 
     /// A name that the source itself repeats is no fault of the policy's, and passes.
     #[inline]
-    pub(super) fn claim(&mut self, key: Key<'_>, position: usize, is_new: bool) -> Result<()> {
-        let Some(name) = key.text().filter(|_| self.last.replace(position) != Some(position))
-        else {
-            return Ok(());
-        };
-        let (seen, bits) = (&mut self.seen[(fingerprint(name) >> 29) as usize], name_bits(name));
-        let may_repeat = *seen & bits == bits;
-        *seen |= bits;
-        if may_repeat {
+    pub(super) fn claim(&mut self, shown: Shown<'_>, is_new: bool) -> Result<()> {
+        let name = shown.text();
+        let print = if let Shown::Static(_, print) = shown { print } else { Print::of(name) };
+        if print.add_to(&mut self.seen) {
             self.check(name, is_new)?;
         }
-        match key {
-            Key::Field(name) if self.listed.len() < MAX_LISTED => {
-                self.listed.push((name.text, is_new))
+        match shown {
+            Shown::Static(name, _) if self.listed.len() < MAX_LISTED => {
+                self.listed.push((name, is_new))
             }
             _ => drop(self.hashed.insert(name.into(), is_new)),
         }

@@ -3,7 +3,7 @@
 //! A compound borrows its slot, so it cannot be handed out. It is opened again for each part,
 //! and given what the earlier parts have left.
 
-use super::compound::{Compound, Progress};
+use super::compound::{Compound, Progress, Room};
 use super::out::{Out, Outcome, Source};
 use super::run::{Run, Target};
 use super::slot::Slot;
@@ -34,14 +34,14 @@ impl OpenRoot {
     }
 
     pub(crate) fn take(&mut self, rules: &Rules, call: Call<'_>) -> Result<()> {
-        let taken = self.resume(rules, |mut compound, progress| {
+        let taken = self.resume(rules, |compound, progress| {
             let taken = match call {
                 Call::Item(source, type_name) => compound.item(source, type_name),
                 Call::Field(name, source, type_name) => compound.field(name, source, type_name),
                 Call::Key(source, type_name) => compound.key(source, type_name),
                 Call::Value(source, type_name) => compound.value(source, type_name),
             };
-            *progress = compound.into_progress();
+            *progress = compound.suspend();
             taken.map(|()| Outcome::Sent)
         });
         taken.map(drop)
@@ -54,10 +54,11 @@ impl OpenRoot {
     fn resume(
         &mut self,
         rules: &Rules,
-        work: impl FnOnce(Compound<'_>, &mut Progress) -> Result<Outcome>,
+        work: impl FnOnce(&mut Compound<'_, '_>, &mut Progress) -> Result<Outcome>,
     ) -> Result<Value> {
         read_unseen(rules, |slot, mut out| {
-            let mut compound = Compound::open(slot, self.kind, self.len, out.by_ref())?;
+            let room = &mut Room::default();
+            let compound = Compound::open(room, slot, self.kind, self.len, out.by_ref())?;
             compound.resume(std::mem::take(&mut self.progress));
             work(compound, &mut self.progress)
         })
@@ -67,13 +68,13 @@ impl OpenRoot {
 /// The tree that `read` makes of a root whose value and type are out of sight.
 pub(crate) fn read_unseen(
     rules: &Rules,
-    read: impl FnOnce(&Slot<'_>, Out<'_>) -> Result<Outcome>,
+    read: impl FnOnce(&Slot<'_>, Out<'_, '_>) -> Result<Outcome>,
 ) -> Result<Value> {
     let (run, mut tree) = (Run::new(rules, Target::Plain), Builder::root(false, false));
     match read(&Slot::root(&run, unseen), Out::Tree(&mut tree))
         .map_err(|error| run.recover(error))?
     {
-        Outcome::Computes(_) => Err(needs_root("a computed field needs the root value")),
+        Outcome::Computes => Err(needs_root("a computed field needs the root value")),
         _ => Ok(tree.into_root()),
     }
 }

@@ -7,7 +7,7 @@ use crate::sink::{Builder, JsonText};
 
 /// A value of any type. This is the only place where the user's types meet the engine.
 pub(crate) trait Source {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_>) -> Result<Outcome>;
+    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome>;
 }
 
 /// A value in its slot, not yet entered.
@@ -17,7 +17,9 @@ pub(crate) struct Part<'a> {
     pub(crate) source: &'a dyn Source,
 }
 
-/// What became of a value.
+/// What became of a value. It is one word wide, so that a result comes back in registers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(usize)]
 pub(crate) enum Outcome {
     Sent,
     /// It was sent, and is a list or a map whose source offered no part.
@@ -29,20 +31,14 @@ pub(crate) enum Outcome {
     Counted,
     /// It is a struct with computed fields. They are worked out once its `Serialize` has returned,
     /// since that may hold a lock which they need.
-    Computes(Box<Rerun>),
+    Computes,
 }
 
 impl Outcome {
     #[inline]
-    pub(crate) fn is_sent(&self) -> bool {
+    pub(crate) fn is_sent(self) -> bool {
         matches!(self, Self::Sent | Self::Empty)
     }
-}
-
-/// The second pass over a struct with computed fields.
-pub(crate) struct Rerun {
-    pub(super) kind: Kind,
-    pub(super) read: fn(Kind, Part<'_>, Out<'_>) -> Result<Outcome>,
 }
 
 /// Stands before a serde format, which enters each value itself and wants its key first.
@@ -86,26 +82,27 @@ pub(crate) trait Looker {
     }
 }
 
-/// Where events go. The three busiest sinks are called directly.
-pub(crate) enum Out<'a> {
+/// Where events go. The three busiest sinks are called directly. The others stand behind one more
+/// reference, so that this fits into two registers.
+pub(crate) enum Out<'a, 'b> {
     Json(&'a mut JsonText),
     Tree(&'a mut Builder),
     Tape(&'a mut Tape),
-    Push(&'a mut dyn Sink),
-    Pull(&'a mut dyn Puller),
-    Look(&'a mut dyn Looker),
+    Push(&'a mut &'b mut dyn Sink),
+    Pull(&'a mut &'b mut dyn Puller),
+    Look(&'a mut &'b mut dyn Looker),
 }
 
-impl Out<'_> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn by_ref(&mut self) -> Out<'_> {
+impl<'b> Out<'_, 'b> {
+    #[inline(always)]
+    pub(crate) fn by_ref(&mut self) -> Out<'_, 'b> {
         match self {
             Self::Json(json) => Out::Json(json),
             Self::Tree(builder) => Out::Tree(builder),
             Self::Tape(tape) => Out::Tape(tape),
-            Self::Push(sink) => Out::Push(*sink),
-            Self::Pull(puller) => Out::Pull(*puller),
-            Self::Look(looker) => Out::Look(*looker),
+            Self::Push(sink) => Out::Push(sink),
+            Self::Pull(puller) => Out::Pull(puller),
+            Self::Look(looker) => Out::Look(looker),
         }
     }
 
@@ -120,31 +117,33 @@ impl Out<'_> {
             Self::Json(json) => json.leaf(&slot.at, leaf),
             Self::Tree(builder) => builder.put(&slot.at, leaf.to_value()?),
             Self::Tape(tape) => tape.leaf(&slot.at, leaf),
-            _ => self.other_leaf(slot, leaf),
+            _ => self.by_ref().other_leaf(slot, leaf),
         }
     }
 
     #[inline(never)]
-    fn other_leaf(&mut self, slot: &Slot<'_>, leaf: Leaf<'_>) -> Result<()> {
-        match self {
+    fn other_leaf(mut self, slot: &Slot<'_>, leaf: Leaf<'_>) -> Result<()> {
+        match &mut self {
             Self::Look(looker) => looker.see(slot, Some(leaf)),
             other => other.sink().map_or(Ok(()), |sink| sink.leaf(&slot.at, leaf)),
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn open(&mut self, slot: &Slot<'_>, container: &Container) -> Result<()> {
         match self {
             Self::Json(json) => json.open(&slot.at, container),
+            Self::Tape(tape) => tape.open(&slot.at, container),
             Self::Look(looker) => looker.see(slot, None),
             other => other.sink().map_or(Ok(()), |sink| sink.open(&slot.at, container)),
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn close(&mut self, kind: &Kind) -> Result<()> {
         match self {
             Self::Json(json) => json.close(kind),
+            Self::Tape(tape) => tape.close(kind),
             other => other.sink().map_or(Ok(()), |sink| sink.close(kind)),
         }
     }
@@ -172,8 +171,8 @@ impl Out<'_> {
         match self {
             Self::Json(json) => Some(*json),
             Self::Tape(tape) => Some(*tape),
-            Self::Push(sink) => Some(*sink),
-            Self::Pull(puller) => Some(*puller),
+            Self::Push(sink) => Some(**sink),
+            Self::Pull(puller) => Some(**puller),
             Self::Tree(_) | Self::Look(_) => None,
         }
     }
@@ -182,14 +181,14 @@ impl Out<'_> {
 impl Part<'_> {
     /// Runs the value's `Serialize`, with no more questions.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn enter(self, mut out: Out<'_>) -> Result<Outcome> {
+    pub(super) fn enter(self, mut out: Out<'_, '_>) -> Result<Outcome> {
         if let (Out::Pull(puller), Some(link)) = (&mut out, self.slot.at.wrapped) {
             if !self.slot.is_hooked() {
-                return self.hand_over(link.wrapper, *puller);
+                return self.hand_over(link.wrapper, **puller);
             }
         }
         match self.source.read(self.slot, out.by_ref()) {
-            Ok(again @ (Outcome::Counted | Outcome::Computes(_))) => self.enter_again(again, out),
+            Ok(again @ (Outcome::Counted | Outcome::Computes)) => self.enter_again(again, out),
             outcome => outcome,
         }
     }
@@ -202,9 +201,9 @@ impl Part<'_> {
     }
 
     #[inline(never)]
-    pub(super) fn enter_again(self, cause: Outcome, out: Out<'_>) -> Result<Outcome> {
-        match cause {
-            Outcome::Computes(rerun) => (rerun.read)(rerun.kind, self, out),
+    pub(super) fn enter_again(self, cause: Outcome, out: Out<'_, '_>) -> Result<Outcome> {
+        match (cause, self.slot.run.computing.take()) {
+            (Outcome::Computes, Some(kind)) => self.read_with_computed(kind, out),
             _ => self.source.read(self.slot, out),
         }
     }

@@ -23,7 +23,7 @@ impl Part<'_> {
         name: &'static str,
         holds: Holds,
         type_name: TypeName,
-        out: Out<'_>,
+        out: Out<'_, '_>,
     ) -> Result<Outcome> {
         let mut slot = Slot { type_name, ..*self.slot };
         match holds {
@@ -52,7 +52,7 @@ impl Part<'_> {
     }
 
     /// Reads the one field of the private struct `name`, which is JSON text. The slot is the struct's.
-    pub(super) fn read_raw_json(self, name: &'static str, out: Out<'_>) -> Result<Outcome> {
+    pub(super) fn read_raw_json(self, name: &'static str, out: Out<'_, '_>) -> Result<Outcome> {
         let (slot, mut tape) = (self.slot, self.slot.run.tapes.take());
         tape.clear();
         Part { slot: &slot.sealed(Reach::Nothing, type_name::<str>), ..self }
@@ -69,7 +69,7 @@ impl Part<'_> {
 }
 
 impl Slot<'_> {
-    fn raw_json(&self, name: &'static str, text: &str, out: Out<'_>) -> Result<Outcome> {
+    fn raw_json(&self, name: &'static str, text: &str, out: Out<'_, '_>) -> Result<Outcome> {
         let is_parsed = self.has_rules_inside()
             || self.checks.has((Checks::SHAPE - Checks::ABSENT) | Checks::AUDIT)
             || self.run.is_repr();

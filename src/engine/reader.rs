@@ -12,7 +12,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use super::checks::Checks;
-use super::compound::Compound;
+use super::compound::{Compound, Room};
 use super::hooks::{Rewrapped, Wrappers};
 use super::out::{Out, Outcome, Part, Source};
 use super::run::Target;
@@ -26,23 +26,24 @@ use crate::conventions::type_name::{Origin, TypeName, is_borrowed, is_byte_list}
 use crate::conventions::{VariantId, tags};
 use crate::event::{At, Discard, Kind, Leaf, Scalar, Sink, Wrapper};
 
-pub(crate) struct Reader<'a> {
+pub(crate) struct Reader<'r, 'a, 'b> {
     slot: &'a Slot<'a>,
-    out: Out<'a>,
+    out: Out<'a, 'b>,
+    room: &'r mut Room<'a, 'b>,
 }
 
 impl<T: Serialize + ?Sized> Source for &T {
-    fn read(&self, slot: &Slot<'_>, mut out: Out<'_>) -> Result<Outcome> {
-        T::serialize(self, Reader { slot, out: out.by_ref() })
+    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
+        T::serialize(self, Reader { slot, out, room: &mut Room::default() })
     }
 }
 
 /// Offers an iterator's items to a compound. Given none, it only tells whether there are any.
-type Fill<'a> = &'a mut dyn FnMut(Option<&mut Compound<'_>>) -> Result<bool>;
+type Fill<'a> = &'a mut dyn FnMut(Option<&mut Compound<'_, '_>>) -> Result<bool>;
 
-impl<'a> Reader<'a> {
-    pub(crate) fn new(slot: &'a Slot<'a>, out: Out<'a>) -> Self {
-        Self { slot, out }
+impl<'r, 'a, 'b> Reader<'r, 'a, 'b> {
+    pub(crate) fn new(slot: &'a Slot<'a>, out: Out<'a, 'b>, room: &'r mut Room<'a, 'b>) -> Self {
+        Self { slot, out, room }
     }
 
     #[inline(never)]
@@ -86,14 +87,19 @@ impl<'a> Reader<'a> {
     fn variant(self, id: VariantId, source: &dyn Source, type_name: TypeName) -> Result<Outcome> {
         let is_flat = self.slot.run.origin(type_name()) == Origin::VariantFields;
         let kind = if is_flat { Kind::FlatVariant(id) } else { Kind::NewtypeVariant(id) };
-        let mut step = self.open(kind, Some(1))?;
+        let step = self.open_any(kind, Some(1))?;
         step.field(id.name, source, type_name)?;
         step.finish()
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn open(self, kind: Kind, len: Option<usize>) -> Result<Compound<'a>> {
-        Compound::open(self.slot, kind, len, self.out)
+    fn open(self, kind: Kind, len: Option<usize>) -> Result<&'r mut Compound<'a, 'b>> {
+        Compound::open(self.room, self.slot, kind, len, self.out)
+    }
+
+    #[inline(never)]
+    fn open_any(self, kind: Kind, len: Option<usize>) -> Result<&'r mut Compound<'a, 'b>> {
+        self.open(kind, len)
     }
 
     /// What a map of this length stands for.
@@ -134,7 +140,6 @@ impl<'a> Reader<'a> {
         iterable: &str,
         fill: Fill<'_>,
     ) -> Result<Outcome> {
-        let kind = if is_map { self.map_kind(Some(0)) } else { Kind::List };
         let len = hint.1.filter(|&most| most == hint.0);
         if matches!(self.slot.run.target, Target::Format { .. })
             && is_byte_list(iterable)
@@ -142,11 +147,14 @@ impl<'a> Reader<'a> {
         {
             return self.byte_list(fill);
         }
-        let mut compound = self.open(kind, len)?;
+        let compound = match is_map.then(|| self.map_kind(Some(0))) {
+            Some(kind) => self.open_any(kind, len)?,
+            None => self.open(Kind::List, len)?,
+        };
         if compound.out.is_look() && !is_borrowed(iterable) {
             return look_at_iterator(compound, fill);
         }
-        fill(Some(&mut compound))?;
+        fill(Some(compound))?;
         compound.finish()
     }
 
@@ -164,7 +172,8 @@ impl<'a> Reader<'a> {
     fn byte_list(self, fill: Fill<'_>) -> Result<Outcome> {
         let (slot, mut bytes) =
             (self.slot.sealed(Reach::Nothing, self.slot.type_name), Bytes(Vec::new()));
-        fill(Some(&mut Compound::open(&slot, Kind::List, None, Out::Push(&mut bytes))?))?;
+        let out = Out::Push(&mut (&mut bytes as _));
+        fill(Some(Compound::open(&mut Room::default(), &slot, Kind::List, None, out)?))?;
         self.slot.leaf(Leaf::ByteList(&bytes.0), self.out)
     }
 }
@@ -185,7 +194,7 @@ impl Sink for Bytes {
 struct Arrived<'a>(&'a dyn Source);
 
 impl Source for Arrived<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_>) -> Result<Outcome> {
+    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
         set_tag_arrived(true);
         self.0.read(slot, out)
     }
@@ -201,9 +210,9 @@ fn is_spare_copy(slot: &Slot<'_>, newtype: &str) -> bool {
 
 /// An iterator that is not borrowed may give its items only once, and a look would lose them.
 /// So the looker may take them now.
-fn look_at_iterator(mut compound: Compound<'_>, fill: Fill<'_>) -> Result<Outcome> {
+fn look_at_iterator(compound: &mut Compound<'_, '_>, fill: Fill<'_>) -> Result<Outcome> {
     if compound.is_open() && compound.frame.wait.get() != Wait::Kept && fill(None)? {
-        let Compound { frame, out, .. } = &mut compound;
+        let Compound { frame, out, .. } = compound;
         frame.release(out)?;
         frame.container.resizes = frame.may_resize();
         let rest = Rest {
@@ -221,12 +230,13 @@ fn look_at_iterator(mut compound: Compound<'_>, fill: Fill<'_>) -> Result<Outcom
             }
             // An ended compound takes one item each time that it is filled.
             while looker.uses_up()
-                && fill(Some(&mut Compound::ended(slot, Out::Push(&mut Discard))))?
-            {}
+                && fill(Some(&mut Compound::ended(slot, Out::Push(&mut (&mut Discard as _)))))?
+            {
+            }
         }
         return Ok(Outcome::Sent);
     }
-    fill(Some(&mut compound))?;
+    fill(Some(compound))?;
     compound.finish()
 }
 
@@ -238,9 +248,10 @@ struct Rest<'a> {
 }
 
 impl Source for Rest<'_> {
-    fn read(&self, slot: &Slot<'_>, mut out: Out<'_>) -> Result<Outcome> {
-        let mut compound = Compound::open(slot, self.kind, self.len, out.by_ref())?;
-        (self.fill.borrow_mut())(Some(&mut compound))?;
+    fn read(&self, slot: &Slot<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
+        let room = &mut Room::default();
+        let compound = Compound::open(room, slot, self.kind, self.len, out.by_ref())?;
+        (self.fill.borrow_mut())(Some(compound))?;
         compound.finish()
     }
 }
@@ -257,16 +268,16 @@ macro_rules! scalars {
     (@make $kind:ident $value:ident) => { Scalar::$kind($value) };
 }
 
-impl<'a> Serializer for Reader<'a> {
+impl<'r, 'a, 'b> Serializer for Reader<'r, 'a, 'b> {
     type Ok = Outcome;
     type Error = Error;
-    type SerializeSeq = Compound<'a>;
-    type SerializeTuple = Compound<'a>;
-    type SerializeTupleStruct = Compound<'a>;
-    type SerializeTupleVariant = Compound<'a>;
-    type SerializeMap = Compound<'a>;
-    type SerializeStruct = Compound<'a>;
-    type SerializeStructVariant = Compound<'a>;
+    type SerializeSeq = &'r mut Compound<'a, 'b>;
+    type SerializeTuple = &'r mut Compound<'a, 'b>;
+    type SerializeTupleStruct = &'r mut Compound<'a, 'b>;
+    type SerializeTupleVariant = &'r mut Compound<'a, 'b>;
+    type SerializeMap = &'r mut Compound<'a, 'b>;
+    type SerializeStruct = &'r mut Compound<'a, 'b>;
+    type SerializeStructVariant = &'r mut Compound<'a, 'b>;
 
     each_primitive!(scalars);
     scalars!(serialize_char char Char);
@@ -371,17 +382,21 @@ impl<'a> Serializer for Reader<'a> {
         })
     }
 
-    #[inline]
-    fn serialize_seq(self, len: Option<usize>) -> Result<Compound<'a>> {
+    #[inline(never)]
+    fn serialize_seq(self, len: Option<usize>) -> Result<&'r mut Compound<'a, 'b>> {
         self.open(Kind::List, len)
     }
 
-    #[inline]
-    fn serialize_tuple(self, len: usize) -> Result<Compound<'a>> {
+    #[inline(never)]
+    fn serialize_tuple(self, len: usize) -> Result<&'r mut Compound<'a, 'b>> {
         self.open(Kind::Tuple, Some(len))
     }
 
-    fn serialize_tuple_struct(self, name: &'static str, len: usize) -> Result<Compound<'a>> {
+    fn serialize_tuple_struct(
+        self,
+        name: &'static str,
+        len: usize,
+    ) -> Result<&'r mut Compound<'a, 'b>> {
         self.open(Kind::TupleStruct(name), Some(len))
     }
 
@@ -391,17 +406,17 @@ impl<'a> Serializer for Reader<'a> {
         index: u32,
         name: &'static str,
         len: usize,
-    ) -> Result<Compound<'a>> {
-        self.open(Kind::TupleVariant(VariantId { enum_name, index, name }), Some(len))
+    ) -> Result<&'r mut Compound<'a, 'b>> {
+        self.open_any(Kind::TupleVariant(VariantId { enum_name, index, name }), Some(len))
     }
 
-    fn serialize_map(self, len: Option<usize>) -> Result<Compound<'a>> {
+    fn serialize_map(self, len: Option<usize>) -> Result<&'r mut Compound<'a, 'b>> {
         let kind = self.map_kind(len);
-        self.open(kind, len)
+        self.open_any(kind, len)
     }
 
-    #[inline]
-    fn serialize_struct(self, name: &'static str, len: usize) -> Result<Compound<'a>> {
+    #[inline(never)]
+    fn serialize_struct(self, name: &'static str, len: usize) -> Result<&'r mut Compound<'a, 'b>> {
         self.open(Kind::Struct(name), Some(len))
     }
 
@@ -411,8 +426,8 @@ impl<'a> Serializer for Reader<'a> {
         index: u32,
         name: &'static str,
         len: usize,
-    ) -> Result<Compound<'a>> {
-        self.open(Kind::StructVariant(VariantId { enum_name, index, name }), Some(len))
+    ) -> Result<&'r mut Compound<'a, 'b>> {
+        self.open_any(Kind::StructVariant(VariantId { enum_name, index, name }), Some(len))
     }
 
     fn is_human_readable(&self) -> bool {
@@ -424,7 +439,7 @@ impl<'a> Serializer for Reader<'a> {
 
 macro_rules! compounds {
     ($($name:ident $method:ident),*) => {$(
-        impl serde::ser::$name for Compound<'_> {
+        impl serde::ser::$name for &mut Compound<'_, '_> {
             type Ok = Outcome;
             type Error = Error;
 
@@ -440,7 +455,7 @@ macro_rules! compounds {
         }
     )*};
     ($($name:ident),*) => {$(
-        impl serde::ser::$name for Compound<'_> {
+        impl serde::ser::$name for &mut Compound<'_, '_> {
             type Ok = Outcome;
             type Error = Error;
 
@@ -466,7 +481,7 @@ compounds!(SerializeSeq serialize_element, SerializeTuple serialize_element,
     SerializeTupleStruct serialize_field, SerializeTupleVariant serialize_field);
 compounds!(SerializeStruct, SerializeStructVariant);
 
-impl SerializeMap for Compound<'_> {
+impl SerializeMap for &mut Compound<'_, '_> {
     type Ok = Outcome;
     type Error = Error;
 

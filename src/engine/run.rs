@@ -10,7 +10,7 @@ use crate::base::error::Error;
 use crate::base::limits::Stack;
 use crate::conventions::notes::Listening;
 use crate::conventions::type_name::Origin;
-use crate::event::{HeldKey, Tape};
+use crate::event::{HeldKey, Kind, Tape};
 use crate::rules::{Audit, Edge, Patience, Rules, State, Step};
 use crate::selector::Effects;
 
@@ -41,9 +41,13 @@ pub(crate) struct Run<'a> {
     pub(super) on_parts: Checks,
     /// The checks that the value rules add for a member.
     pub(super) on_members: Checks,
+    /// Whether no rule and no output cares about a container as such, unless its slot says so.
+    pub(super) is_plain: bool,
     pub(crate) tapes: Pool<Tape>,
     pub(super) keys: Pool<HeldKey>,
     pub(super) names: Pool<Names>,
+    /// The kind of the struct that has just ended with `Outcome::Computes`.
+    pub(super) computing: Cell<Option<Kind>>,
     patience: Patience,
     /// The error with its kind and path. What travels up through the user's code is only its
     /// message, since wrappers and formats turn errors into text.
@@ -67,12 +71,17 @@ impl<'a> Run<'a> {
             on_members: Checks::NONE.when(settings.exclude_none)
                 | Checks::EMPTY.when(settings.exclude_empty)
                 | Checks::JUDGED.when(has_judges || !settings.defaults.is_empty()),
+            is_plain: !(has_judges || is_overheard || rules.has_typed_hooks || settings.strict)
+                && settings.defaults.is_empty()
+                && !settings.prune_empty
+                && matches!(target, Target::Plain | Target::Format { .. }),
             rules,
             target,
             stack: Stack::from_here(rules.depth),
             tapes: Pool::default(),
             keys: Pool::default(),
             names: Pool::default(),
+            computing: Cell::new(None),
             patience: Patience::default(),
             failure: Cell::new(None),
             _listening: listens.then(Listening::start),

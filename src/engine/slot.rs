@@ -3,7 +3,7 @@
 //! Both live on the stack, and each links to the one around it. So a path costs nothing until
 //! an error or a report asks for it.
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{Cell, OnceCell};
 use std::ops::Deref;
 
 use super::checks::Checks;
@@ -41,6 +41,7 @@ pub(super) enum Sorting {
 
 /// What a value hands down to its parts.
 #[derive(Clone, Copy)]
+#[repr(align(4))]
 pub(super) struct Scope {
     pub(super) reach: Reach,
     pub(super) sorting: Sorting,
@@ -166,6 +167,7 @@ impl<'a> Slot<'a> {
         let name = self.label.and_then(|_| self.run.rules.table.new_name(slot.hits)).map(Name::new);
         if let (Some(name), Key::Field(_) | Key::Entry(_)) = (&name, self.at.key) {
             slot.at.key = Key::Field(name);
+            self.parent.inspect(|parent| parent.late_name.set(Some(name.text)));
         }
         if let Target::Audit(audit) = self.run.target {
             audit.borrow_mut().note_hits(more);
@@ -275,7 +277,7 @@ pub(super) struct Tally {
     /// How many parts the source has offered.
     pub(super) offered: usize,
     pub(super) has_kept: bool,
-    pub(super) names: RefCell<Option<Box<Names>>>,
+    pub(super) names: Option<Box<Names>>,
 }
 
 /// One open container.
@@ -292,8 +294,12 @@ pub(super) struct Frame<'a> {
     pub(super) checks: Checks,
     pub(super) scope: Scope,
     pub(super) wait: Cell<Wait>,
+    /// Whether `rename_all` acts on the members.
+    pub(super) cases_names: bool,
     /// Whether the parts go into a tree or onto a tape of the container's own.
     pub(super) is_held: bool,
+    /// The name that the member in hand has got from a selector for its tag or its type.
+    pub(super) late_name: Cell<Option<&'static str>>,
     pub(super) tally: Tally,
 }
 

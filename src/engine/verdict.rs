@@ -19,7 +19,7 @@ use crate::value::Value;
 impl Part<'_> {
     /// Reads the value into `out`, unless its slot or its Rust type hides it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn read(self, mut out: Out<'_>) -> Result<Outcome> {
+    pub(crate) fn read(self, mut out: Out<'_, '_>) -> Result<Outcome> {
         let is_direct =
             !self.slot.checks.has(Checks::TYPES | Checks::HIT) || self.slot.is_plain(&out);
         let outcome = match is_direct && !matches!(out, Out::Pull(_)) {
@@ -27,14 +27,25 @@ impl Part<'_> {
             false => self.consider(out.by_ref()),
         };
         match outcome {
-            Ok(Outcome::Counted | Outcome::Computes(_)) | Err(_) => self.follow_up(outcome, out),
+            Ok(Outcome::Counted | Outcome::Computes) | Err(_) => self.follow_up(outcome, out),
             _ => outcome,
+        }
+    }
+
+    /// Reads a value that is known to need no decision before it is entered.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn read_plainly(self, mut out: Out<'_, '_>) -> Result<Outcome> {
+        match self.source.read(self.slot, out.by_ref()) {
+            outcome @ (Ok(Outcome::Counted | Outcome::Computes) | Err(_)) => {
+                self.follow_up(outcome, out)
+            }
+            outcome => outcome,
         }
     }
 
     /// Reads the value again if it has asked for that, and gives an error its place.
     #[cold]
-    fn follow_up(self, outcome: Result<Outcome>, mut out: Out<'_>) -> Result<Outcome> {
+    fn follow_up(self, outcome: Result<Outcome>, mut out: Out<'_, '_>) -> Result<Outcome> {
         let outcome = match outcome {
             Ok(cause) => self.enter_again(cause, out.by_ref()),
             failed => failed,
@@ -48,7 +59,7 @@ impl Part<'_> {
     }
 
     #[inline(never)]
-    fn consider(self, out: Out<'_>) -> Result<Outcome> {
+    fn consider(self, out: Out<'_, '_>) -> Result<Outcome> {
         let Self { slot, source } = self;
         if !slot.checks.has(Checks::TYPES) || slot.is_plain(&out) {
             return self.hide_or_enter(out);
@@ -71,12 +82,12 @@ impl Part<'_> {
 
     /// The value comes from an inner policy, which has said what type it stands in for.
     #[inline(never)]
-    fn as_noted(self, note: ValueNote, out: Out<'_>) -> Result<Outcome> {
+    fn as_noted(self, note: ValueNote, out: Out<'_, '_>) -> Result<Outcome> {
         Part { slot: &Slot { type_name: note.type_name, ..*self.slot }, ..self }.consider(out)
     }
 
     #[inline]
-    fn hide_or_enter(self, out: Out<'_>) -> Result<Outcome> {
+    fn hide_or_enter(self, out: Out<'_, '_>) -> Result<Outcome> {
         let effects = self.slot.hits.effects;
         if effects.has(Effects::EXCLUDE) && self.slot.parent.is_none() {
             self.slot.note_dropped(Reason::Excluded);
@@ -108,7 +119,7 @@ impl Part<'_> {
             // A broken input fails again at the next value, and any other failure is not ours.
             drop(
                 Part { slot, ..self }
-                    .enter(Out::Push(&mut Discard))
+                    .enter(Out::Push(&mut (&mut Discard as _)))
                     .map_err(|it| slot.run.recover(it)),
             );
         }
@@ -116,7 +127,7 @@ impl Part<'_> {
 
     /// To be dropped wins over being masked, so the value may need a look.
     #[inline(never)]
-    fn mask(self, mut out: Out<'_>) -> Result<Outcome> {
+    fn mask(self, mut out: Out<'_, '_>) -> Result<Outcome> {
         let slot = self.slot;
         let may_have_tag = || {
             slot.run.late_effects().has(Effects::EXCLUDE)
@@ -136,10 +147,10 @@ impl Part<'_> {
 
     /// Looks whether the value would stay under `checks`. One that fails counts as staying.
     pub(super) fn glance(self, checks: Checks, glance: &mut Glance<'_>) -> Outcome {
-        let checks = (checks | Checks::PAST_MASK) - Checks::PRUNE - Checks::CLAIM - Checks::WAIT;
+        let checks = (checks | Checks::PAST_MASK) - Checks::PRUNE - Checks::WAIT;
         let (part, _note) =
             (Part { slot: &Slot { checks, ..*self.slot }, ..self }, ValueNote::keep());
-        part.read(Out::Look(glance)).unwrap_or_else(|error| {
+        part.read(Out::Look(&mut (glance as _))).unwrap_or_else(|error| {
             self.slot.run.recover(error);
             Outcome::Sent
         })
@@ -151,7 +162,7 @@ impl Part<'_> {
         self,
         wrapper: Wrapper,
         type_name: TypeName,
-        out: Out<'_>,
+        out: Out<'_, '_>,
     ) -> Result<Outcome> {
         let wrapped = Wrapped { wrapper, outer: self.slot.at.wrapped };
         let mut slot = *self.slot;
@@ -166,7 +177,7 @@ impl Part<'_> {
         self,
         name: &'static str,
         type_name: TypeName,
-        out: Out<'_>,
+        out: Out<'_, '_>,
     ) -> Result<Outcome> {
         let Self { slot, source } = self;
         let (spare, wrapper) = (&mut None, Wrapper::Newtype(name));
@@ -185,7 +196,7 @@ impl Part<'_> {
         self,
         newtype: &'static str,
         type_name: TypeName,
-        mut out: Out<'_>,
+        mut out: Out<'_, '_>,
     ) -> Result<Outcome> {
         let Self { slot, source } = self;
         if let Out::Look(looker) = &mut out
@@ -266,7 +277,7 @@ impl Looker for Glance<'_> {
 impl Slot<'_> {
     /// Whether neither a selector nor the value's Rust type keeps it from simply being entered.
     #[inline]
-    fn is_plain(&self, out: &Out<'_>) -> bool {
+    fn is_plain(&self, out: &Out<'_, '_>) -> bool {
         let is_typed = || {
             let is_selected = self.run.rules.selects_types()
                 && self.is_moved_by(self.run.edge(
@@ -310,7 +321,7 @@ impl Slot<'_> {
 
     /// Whether the Rust type goes onto a tape, for an outer policy.
     #[inline]
-    fn records_type(&self, out: &Out<'_>) -> bool {
+    fn records_type(&self, out: &Out<'_, '_>) -> bool {
         self.run.is_overheard() && matches!(out, Out::Tape(_) | Out::Look(_))
     }
 
@@ -336,7 +347,7 @@ impl Slot<'_> {
 
     /// Sends a leaf, if the rules let it stay.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn leaf(&self, leaf: Leaf<'_>, mut out: Out<'_>) -> Result<Outcome> {
+    pub(super) fn leaf(&self, leaf: Leaf<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
         let of_its_kind = match leaf {
             Leaf::Scalar(Scalar::None | Scalar::Unit) => Checks::NONE,
             Leaf::Scalar(Scalar::UnitStruct(_)) | Leaf::UnitVariant(_) => Checks::TYPES,
@@ -345,6 +356,9 @@ impl Slot<'_> {
         };
         let of_all = Checks::ON_THE_WAY | Checks::HIT | Checks::IN_RECORD | ON_ANNOUNCING;
         if self.checks.has(of_all | of_its_kind) {
+            if self.checks.only(of_its_kind).has(Checks::NONE) && !self.checks.has(Checks::AUDIT) {
+                return Ok(Outcome::Dropped);
+            }
             return self.match_leaf(leaf, out);
         }
         out.leaf(self, leaf).map(|()| Outcome::Sent)
@@ -352,7 +366,7 @@ impl Slot<'_> {
 
     /// Adds the selectors `<str>`, and `<Type>` by serde's name for the leaf.
     #[inline(never)]
-    fn match_leaf(&self, leaf: Leaf<'_>, out: Out<'_>) -> Result<Outcome> {
+    fn match_leaf(&self, leaf: Leaf<'_>, out: Out<'_, '_>) -> Result<Outcome> {
         match leaf {
             Leaf::Str(_) | Leaf::Displayed(..) if self.checks.has(Checks::STRINGS) => {
                 self.with_hits(&self.run.rules.on_strings, |slot| slot.judge_leaf(leaf, out))
@@ -370,7 +384,7 @@ impl Slot<'_> {
     }
 
     #[inline(never)]
-    fn judge_leaf(&self, leaf: Leaf<'_>, mut out: Out<'_>) -> Result<Outcome> {
+    fn judge_leaf(&self, leaf: Leaf<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
         let reason = match leaf {
             _ if self.hits.effects.has(Effects::EXCLUDE) => Some(Reason::Excluded),
             _ if self.checks.has(Checks::ON_THE_WAY) => Some(Reason::Outside),

@@ -21,27 +21,38 @@ impl Sink for Tape {
         Ok(())
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, at: &At<'_>, container: &Container) -> Result<()> {
         self.begin(at)?;
-        self.open.push((self.containers.len(), std::mem::take(&mut self.parts)));
-        self.nodes.push(Node::Open(self.containers.len()));
-        self.containers.push(Recorded {
-            container: *container,
-            end: self.nodes.len(),
-            order: 0..0,
-        });
+        let place = match container.kind {
+            Kind::List => usize::from(container.len.is_some()),
+            Kind::Tuple => 2,
+            _ => 3,
+        };
+        let is_alike = |known: &Container| match (known.kind, container.kind) {
+            _ if known.order == Order::Sorted || container.order == Order::Sorted => false,
+            (Kind::Struct(one), Kind::Struct(other))
+            | (Kind::TupleStruct(one), Kind::TupleStruct(other)) => std::ptr::eq(one, other),
+            _ => place < 3,
+        };
+        let index = match self.recent[place] {
+            Some(index) if is_alike(&self.containers[index as usize].container) => index,
+            _ => self.describe(container, place)?,
+        };
+        let outer = self.open.replace(self.nodes.len()).unwrap_or(usize::MAX);
+        self.nodes.push(Node::Open(index, std::mem::take(&mut self.parts), outer));
         Ok(())
     }
 
+    #[inline]
     fn close(&mut self, _: &Kind) -> Result<()> {
-        let Some((index, outer_parts)) = self.open.pop() else { return Ok(()) };
-        let parts = std::mem::replace(&mut self.parts, outer_parts);
-        let Recorded { container, end, .. } = &mut self.containers[index];
-        let nodes = std::mem::replace(end, self.nodes.len())..self.nodes.len();
-        container.len = container.len.and(Some(parts));
-        container.resizes = false;
-        if container.order == Order::Sorted && parts > 1 {
-            self.containers[index].order = self.sort(nodes)?;
+        let (end, Some(start)) = (self.nodes.len(), self.open) else { return Ok(()) };
+        let Node::Open(index, parts, outer) = &mut self.nodes[start] else { return Ok(()) };
+        self.open = Some(std::mem::replace(outer, end)).filter(|&outer| outer != usize::MAX);
+        std::mem::swap(parts, &mut self.parts);
+        let index = *index as usize;
+        if *parts > 1 && self.containers[index].container.order == Order::Sorted {
+            self.containers[index].order = self.sort(start + 1..end)?;
         }
         Ok(())
     }
@@ -54,7 +65,7 @@ impl Sink for Tape {
 
 impl Tape {
     /// Records what has waited for a value's first event.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn begin(&mut self, at: &At<'_>) -> Result<()> {
         self.parts += 1;
         match at.key {
@@ -68,6 +79,15 @@ impl Tape {
         Ok(())
     }
 
+    #[inline]
+    fn describe(&mut self, container: &Container, place: usize) -> Result<u32> {
+        let index = u32::try_from(self.containers.len())
+            .map_err(|_| Error::custom("this value is too large to hold"))?;
+        self.containers.push(Recorded { container: *container, order: 0..0 });
+        self.recent[place] = Some(index);
+        Ok(index)
+    }
+
     fn wrappers(&mut self, at: &At<'_>) {
         let start = self.nodes.len();
         self.nodes.extend(at.wrappers().map(|wrapper| match wrapper {
@@ -79,8 +99,10 @@ impl Tape {
     }
 
     fn entry(&mut self, entry: &Entry<'_>) -> Result<()> {
-        if let (KeyForm::Odd, Some(&(map, _))) = (entry.form, self.open.last()) {
-            self.containers[map].container.has_odd_keys = true;
+        if let (KeyForm::Odd, Some(&Node::Open(map, ..))) =
+            (entry.form, self.open.map(|at| &self.nodes[at]))
+        {
+            self.containers[map as usize].container.has_odd_keys = true;
         }
         let text = self.keep_text(entry.text);
         self.nodes.push(Node::Entry(text, entry.form, entry.value.is_some()));
@@ -173,7 +195,14 @@ impl Clip<'_> {
                 inner.play(&At { wrapped, ..*at }, sink)
             }
             View::Container(container, parts) => {
-                sink.open(at, &Container { order: Order::Source, ..*container })?;
+                sink.open(
+                    at,
+                    &Container {
+                        order: Order::Source,
+                        len: container.len.and(Some(parts.len)),
+                        ..*container
+                    },
+                )?;
                 play_parts(&container.kind, parts, sink)?;
                 sink.close(&container.kind)
             }

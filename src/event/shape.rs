@@ -1,5 +1,6 @@
 //! serde's data model as plain data: leaves, wrappers and the kinds of container.
 
+use crate::base::name_bits::Print;
 use crate::conventions::VariantId;
 use crate::conventions::notes::MapKind;
 use crate::conventions::type_name::TypeName;
@@ -187,17 +188,27 @@ pub(crate) struct Name {
     pub(crate) text: &'static str,
     /// `,"text":`, if that has been worked out.
     pub(crate) json: Option<Box<str>>,
+    print: Option<Print>,
 }
 
 impl Name {
     #[inline]
     pub(crate) const fn new(text: &'static str) -> Self {
-        Self { text, json: None }
+        Self { text, json: None, print: None }
     }
 
     /// A name that is worth preparing, as it will be used often.
     pub(crate) fn prepared(text: &'static str) -> Self {
         let quoted = serde_json::to_string(text).ok();
-        Self { text, json: quoted.map(|quoted| [",", &quoted, ":"].concat().into()) }
+        Self {
+            text,
+            json: quoted.map(|quoted| [",", &quoted, ":"].concat().into()),
+            print: Some(Print::of(text)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn print(&self) -> Print {
+        self.print.unwrap_or_else(|| Print::of(self.text))
     }
 }

@@ -22,6 +22,7 @@ pub(crate) enum KeyForm {
 
 /// A part is its key's node, if it has a key, and then the nodes of its value.
 #[derive(Clone)]
+#[repr(u8)]
 pub(super) enum Node {
     Scalar(Scalar),
     Str(Range<usize>),
@@ -31,8 +32,8 @@ pub(super) enum Node {
     Some,
     Newtype(&'static str),
     Type(TypeName),
-    /// A container, by its place in `Tape::containers`.
-    Open(usize),
+    /// A container: its place in `Tape::containers`, its number of parts, and where its nodes end.
+    Open(u32, usize, usize),
     Field(&'static str),
     /// A field that does not go out. No value follows.
     Skipped(&'static str),
@@ -49,10 +50,7 @@ pub(super) enum Rare {
 }
 
 pub(super) struct Recorded {
-    /// Its length is the true one, if the source gave any.
     pub(super) container: Container,
-    /// Where its nodes end. While it is open, where they start.
-    pub(super) end: usize,
     /// If it is sorted, where its parts are listed in `Tape::order`.
     pub(super) order: Range<usize>,
 }
@@ -66,8 +64,11 @@ pub(crate) struct Tape {
     pub(super) containers: Vec<Recorded>,
     /// The first node of each part of the sorted containers.
     pub(super) order: Vec<usize>,
-    /// The open containers, each with the number of parts that its parent had when it opened.
-    pub(super) open: Vec<(usize, usize)>,
+    /// The latest container of a few sorts. The next one that is just like it shares its entry.
+    pub(super) recent: [Option<u32>; 4],
+    /// The node of the innermost open container. While it is open, that node holds the number of
+    /// parts and the node of the container around it.
+    pub(super) open: Option<usize>,
     /// The number of parts of the innermost open container.
     pub(super) parts: usize,
 }
@@ -82,14 +83,14 @@ impl Tape {
         self.rare.clear();
         self.containers.clear();
         self.order.clear();
-        self.open.clear();
+        (self.recent, self.open) = ([None; 4], None);
         self.parts = 0;
     }
 
     /// The parts that were recorded outside any container.
     #[inline]
     pub(crate) fn parts(&self) -> Parts<'_> {
-        Parts { tape: self, nodes: 0..self.nodes.len(), order: [].iter() }
+        Parts { tape: self, nodes: 0..self.nodes.len(), order: [].iter(), len: self.parts }
     }
 
     /// The first of them.
@@ -98,7 +99,7 @@ impl Tape {
         (!self.nodes.is_empty()).then(|| self.part(0).value())?
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn part(&self, at: usize) -> Part<'_> {
         let clip = |at| Clip { tape: self, at };
         match &self.nodes[at] {
@@ -154,15 +155,17 @@ pub(crate) struct Parts<'a> {
     /// The nodes that are left, unless the container is sorted.
     nodes: Range<usize>,
     order: std::slice::Iter<'a, usize>,
+    /// How many there are in all, skipped fields aside.
+    pub(crate) len: usize,
 }
 
 impl<'a> Parts<'a> {
     pub(super) fn within(tape: &'a Tape, nodes: Range<usize>) -> Self {
-        Self { tape, nodes, order: [].iter() }
+        Self { tape, nodes, order: [].iter(), len: 0 }
     }
 
     /// The next part, and its first node.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn next_at(&mut self) -> Option<(usize, Part<'a>)> {
         if self.nodes.is_empty() {
             return self.order.next().map(|&at| (at, self.tape.part(at)));
@@ -174,17 +177,28 @@ impl<'a> Parts<'a> {
     }
 }
 
+impl<'a> Parts<'a> {
+    /// The next part of a list or a tuple that is not sorted.
+    #[inline]
+    pub(crate) fn next_item(&mut self) -> Option<Clip<'a>> {
+        let clip =
+            (!self.nodes.is_empty()).then_some(Clip { tape: self.tape, at: self.nodes.start })?;
+        self.nodes.start = clip.end();
+        Some(clip)
+    }
+}
+
 impl<'a> Iterator for Parts<'a> {
     type Item = Part<'a>;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(&mut self) -> Option<Part<'a>> {
         self.next_at().map(|(_, part)| part)
     }
 }
 
 impl<'a> Clip<'a> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn view(self) -> View<'a> {
         let Self { tape, at } = self;
         let inner = Self { tape, at: at + 1 };
@@ -203,11 +217,11 @@ impl<'a> Clip<'a> {
             Node::Some => return View::Wrapped(Wrapper::Some, inner),
             Node::Newtype(name) => return View::Wrapped(Wrapper::Newtype(name), inner),
             Node::Type(name) => return View::Wrapped(Wrapper::Type(*name), inner),
-            Node::Open(index) => {
-                let Recorded { container, end, order } = &tape.containers[*index];
+            Node::Open(index, len, end) => {
+                let Recorded { container, order } = &tape.containers[*index as usize];
                 let nodes = if order.is_empty() { at + 1..*end } else { 0..0 };
                 let order = tape.order[order.clone()].iter();
-                return View::Container(container, Parts { tape, nodes, order });
+                return View::Container(container, Parts { tape, nodes, order, len: *len });
             }
             Node::Field(_) | Node::Skipped(_) | Node::Entry(..) => {
                 unreachable!("a clip starts after its key")
@@ -216,13 +230,13 @@ impl<'a> Clip<'a> {
     }
 
     /// The node after this value's last.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn end(self) -> usize {
         let mut at = self.at;
         loop {
             match self.tape.nodes[at] {
                 Node::Some | Node::Newtype(_) | Node::Type(_) => at += 1,
-                Node::Open(index) => return self.tape.containers[index].end,
+                Node::Open(_, _, end) => return end,
                 _ => return at + 1,
             }
         }

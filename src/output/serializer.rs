@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::forward::{compound, forward, forward_leaves};
 use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
-use crate::engine::{Call, OpenRoot, Reader, needs_root, read_unseen};
+use crate::engine::{Call, OpenRoot, Reader, Room, needs_root, read_unseen};
 use crate::event::Kind;
 use crate::policy::Policy;
 use crate::value::Value;
@@ -54,8 +54,10 @@ impl Policy {
 
 macro_rules! read {
     ($this:ident, $call:ident) => {
-        read_unseen($this.0.rules(), |slot, mut out| $call!(Reader::new(slot, out.by_ref())))
-            .map(|tree| finish($this.0.rules(), tree))
+        read_unseen($this.0.rules(), |slot, mut out| {
+            $call!(Reader::new(slot, out.by_ref(), &mut Room::default()))
+        })
+        .map(|tree| finish($this.0.rules(), tree))
     };
 }
 
@@ -85,7 +87,7 @@ impl serde::Serializer for Serializer {
         entries: I,
     ) -> Result<Value> {
         read_unseen(self.0.rules(), |slot, mut out| {
-            Reader::new(slot, out.by_ref()).collect_map(entries)
+            Reader::new(slot, out.by_ref(), &mut Room::default()).collect_map(entries)
         })
         .map(|tree| finish(self.0.rules(), tree))
     }

@@ -130,6 +130,7 @@ impl Rules {
     }
 
     /// Whether some selector starts at a type or is one.
+    #[inline]
     pub(crate) fn selects_types(&self) -> bool {
         !(self.matcher().type_effects() | self.matcher().value_effects()).is_empty()
     }

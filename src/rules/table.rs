@@ -94,6 +94,15 @@ pub(crate) struct Edge {
     next: Next,
 }
 
+impl Edge {
+    /// Whether no selector ends or starts on this step.
+    #[inline]
+    pub(crate) fn is_idle(&self) -> bool {
+        self.hits.effects.is_empty() && matches!(self.next, Next::Same)
+    }
+}
+
+#[repr(u8)]
 enum Next {
     Same,
     /// The table's state for values that only the root's `**` selectors can still reach.

@@ -189,7 +189,7 @@ impl Sink for JsonText {
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, at: &At<'_>, container: &Container) -> Result<()> {
         let bracket = if container.kind.has_members() { '{' } else { '[' };
         let Some(id) = container.kind.variant() else { return self.enter(at.key, bracket) };
@@ -197,7 +197,7 @@ impl Sink for JsonText {
         self.enter(Key::Field(&Name::new(id.name)), bracket)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, kind: &Kind) -> Result<()> {
         self.leave(if kind.has_members() { '}' } else { ']' });
         if kind.variant().is_some() {

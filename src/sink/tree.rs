@@ -2,6 +2,7 @@
 
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::name_bits::Print;
 use crate::conventions::tags::is_tag;
 use crate::convert::newtype;
 use crate::event::{At, Container, Key, Kind, Order};
@@ -13,6 +14,7 @@ pub(crate) struct Builder {
     remembers_tags: bool,
 }
 
+#[repr(u8)]
 enum Parts {
     Items(Vec<Value>),
     Fields(FieldsBuilder),
@@ -21,6 +23,7 @@ enum Parts {
     Step(Option<(Value, Value)>),
     /// The root, and whether the tags on the root itself are remembered.
     Root(Value, bool),
+    Spent,
 }
 
 impl Builder {
@@ -29,7 +32,7 @@ impl Builder {
         Self { parts: Parts::Root(Value::None, keeps_own_tags), remembers_tags }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(container: &Container, remembers_tags: bool) -> Self {
         let (kind, capacity) = (&container.kind, limits::capacity(container.len));
         let parts = match (kind.item_shape(), kind.owner()) {
@@ -52,7 +55,7 @@ impl Builder {
         match (&mut self.parts, at.key, at.wrapped) {
             (Parts::Items(items), _, None) => push(items, value),
             (Parts::Fields(fields), Key::Field(name), None) => {
-                push(fields.start_field(name.text), value)
+                push(fields.start_field(name.text, name.print()), value)
             }
             _ => return self.put_any(at, value),
         }
@@ -80,19 +83,22 @@ impl Builder {
         match &mut self.parts {
             Parts::Items(items) => push(items, value),
             Parts::Fields(fields) => {
-                push(fields.start_field(key.as_static().unwrap_or_default()), value)
+                let name = key.as_static().unwrap_or_default();
+                push(fields.start_field(name, Print::of(name)), value);
             }
             Parts::Entries(entries) => entries.insert(key, value),
             Parts::Step(step) => *step = Some((key, value)),
             Parts::Root(root, _) => *root = value,
+            Parts::Spent => {}
         }
         Ok(())
     }
 
-    #[inline]
-    pub(crate) fn finish(self, container: &Container) -> Value {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn finish(&mut self, container: &Container) -> Value {
         let kind = &container.kind;
-        match self.parts {
+        match std::mem::replace(&mut self.parts, Parts::Spent) {
+            Parts::Spent => Value::None,
             Parts::Items(mut items) => {
                 if let (Kind::List, Order::Sorted) = (kind, container.order) {
                     items.sort_by(Value::key_order);

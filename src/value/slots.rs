@@ -75,5 +75,9 @@ pub(crate) fn push(values: &mut Vec<Value>, value: Value) {
     fn grow_and_push(values: &mut Vec<Value>, value: Value) {
         values.push(value);
     }
-    if values.len() < values.capacity() { values.push(value) } else { grow_and_push(values, value) }
+    if values.len() < values.capacity() {
+        values.extend([value])
+    } else {
+        grow_and_push(values, value)
+    }
 }

@@ -2,10 +2,10 @@
 
 use std::any::type_name;
 
-use serde::ser::Error as _;
+use serde::ser::{Error as _, SerializeSeq, SerializeStruct, SerializeTuple, SerializeTupleStruct};
 use serde::{Serialize, Serializer};
 
-use super::format::{Stage, out_of_turn, write_leaf};
+use super::format::{Stage, out_of_turn, write_leaf, write_scalar};
 use super::stream::{Lengths, Live, Outlet, Plan, Pulled, Stream};
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
@@ -14,7 +14,7 @@ use crate::conventions::notes::{
 };
 use crate::conventions::tags::is_tag;
 use crate::engine::{Out, Outcome, Part, Reader, Root, Run, Slot, Target};
-use crate::event::{self, Clip, Container, Key, Kind, Leaf, Parts, Scalar, View, Wrapper};
+use crate::event::{self, Clip, Key, Kind, Leaf, Order, Parts, Scalar, View, Wrapper};
 use crate::rules::Rules;
 
 /// Writes `root` under `rules`, with the tag `spread` on each of its parts.
@@ -26,7 +26,7 @@ pub(super) fn write<S: Serializer>(
     out: S,
 ) -> Result<S::Ok, S::Error> {
     // This only spares work. Behind any wrapper, the reader is served like every other format.
-    let is_relayed = type_name::<S>() == type_name::<Reader<'_>>();
+    let is_relayed = type_name::<S>() == type_name::<Reader<'_, '_, '_>>();
     let plan =
         Plan { lengths: if is_relayed { Lengths::Relayed } else { lengths }, level: 0, spread };
     let run = Run::new(rules, Target::Format { is_overheard: Listening::is_anyone() });
@@ -36,13 +36,15 @@ pub(super) fn write<S: Serializer>(
 }
 
 impl Serialize for Pulled<'_> {
-    #[inline]
+    #[inline(never)]
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match *self {
             Self::Recorded(clip) => match clip.view() {
+                View::Leaf(Leaf::Str(text)) => out.serialize_str(text),
+                View::Leaf(Leaf::Scalar(scalar)) => write_scalar(scalar, out),
                 View::Leaf(leaf) => write_leaf(leaf, out),
                 View::Wrapped(wrapper, inner) => wrap(wrapper, &Self::Recorded(inner), out),
-                View::Container(container, parts) => replay(container, parts, out),
+                View::Container(..) => replay(clip, out),
             },
             Self::Live(live) => write_live(live, out),
             Self::Leaf(leaf) => write_leaf(*leaf, out),
@@ -83,13 +85,58 @@ fn wrap<S: Serializer>(wrapper: Wrapper, inner: &Pulled<'_>, out: S) -> Result<S
     }
 }
 
+/// Replays a container. The commonest kinds have loops of their own, for speed.
 #[inline(never)]
-fn replay<S: Serializer>(
-    container: &Container,
+fn replay<S: Serializer>(clip: Clip<'_>, out: S) -> Result<S::Ok, S::Error> {
+    let View::Container(container, mut parts) = clip.view() else { return Err(out_of_turn::<S>()) };
+    let len = container.len.and(Some(parts.len));
+    match container.kind {
+        _ if Listening::is_overheard() => replay_any(&container.kind, len, parts, out),
+        Kind::List if container.order == Order::Source => {
+            let mut list = attempt!(out.serialize_seq(len));
+            while let Some(item) = parts.next_item() {
+                attempt!(list.serialize_element(&Pulled::Recorded(item)));
+            }
+            list.end()
+        }
+        Kind::Tuple => {
+            let mut tuple = attempt!(out.serialize_tuple(parts.len));
+            while let Some(item) = parts.next_item() {
+                attempt!(tuple.serialize_element(&Pulled::Recorded(item)));
+            }
+            tuple.end()
+        }
+        Kind::TupleStruct(name) => {
+            let mut tuple = attempt!(out.serialize_tuple_struct(name, parts.len));
+            while let Some(item) = parts.next_item() {
+                attempt!(tuple.serialize_field(&Pulled::Recorded(item)));
+            }
+            tuple.end()
+        }
+        Kind::Struct(name) => {
+            let mut fields = attempt!(out.serialize_struct(name, parts.len));
+            for part in parts {
+                attempt!(match part {
+                    event::Part::Field(name, value) =>
+                        fields.serialize_field(name, &Pulled::Recorded(value)),
+                    event::Part::Skipped(name) => fields.skip_field(name),
+                    _ => Ok(()),
+                });
+            }
+            fields.end()
+        }
+        _ => replay_any(&container.kind, len, parts, out),
+    }
+}
+
+#[inline(never)]
+fn replay_any<S: Serializer>(
+    kind: &Kind,
+    len: Option<usize>,
     parts: Parts<'_>,
     out: S,
 ) -> Result<S::Ok, S::Error> {
-    let mut stage = attempt!(Stage::open(out, &container.kind, container.len, false));
+    let mut stage = attempt!(Stage::open(out, kind, len, false));
     for part in parts {
         attempt!(match part {
             event::Part::Skipped(name) => stage.skip(name),
@@ -125,13 +172,19 @@ fn write_live<S: Serializer>(live: &Live<'_>, out: S) -> Result<S::Ok, S::Error>
 /// Reads a value into a format.
 fn read(live: &Live<'_>, outlet: &mut dyn Outlet, is_readable: bool) -> Result<()> {
     ValueNote::take();
-    let Part { slot, source } = live.was_empty.get().and(live.again).unwrap_or(live.part);
+    let Part { slot, source } = live.outcome.get().and(live.again).unwrap_or(live.part);
     let (slot, plan) = (&slot.for_format(is_readable), live.plan);
-    let outcome =
-        Part { slot, source }.read(Out::Pull(&mut Stream::new(outlet, slot, plan, is_readable)));
-    live.was_empty.set(Some(matches!(outcome, Ok(Outcome::Empty))));
+    let mut stream = Stream::new(outlet, slot, plan, is_readable);
+    let outcome = Part { slot, source }.read(Out::Pull(&mut (&mut stream as _)));
+    let has_written = stream.has_written();
+    drop(stream);
+    live.outcome.set(Some(match outcome {
+        Ok(Outcome::Empty) => Outcome::Empty,
+        Ok(Outcome::Dropped | Outcome::Absent) if plan.level > 0 => Outcome::Absent,
+        _ => Outcome::Sent,
+    }));
     match outcome {
-        Ok(Outcome::Sent | Outcome::Empty) => Ok(()),
+        Ok(outcome) if outcome.is_sent() || has_written => Ok(()),
         Ok(_) if plan.level == 0 => outlet.whole(Pulled::Leaf(&Leaf::Scalar(Scalar::None))),
         Ok(_) if plan.lengths == Lengths::Relayed => {
             outlet.whole(Pulled::Leaf(&Leaf::Scalar(Scalar::UnitStruct(ABSENT))))

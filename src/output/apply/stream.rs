@@ -51,16 +51,16 @@ pub(super) struct Live<'a> {
     pub(super) again: Option<Part<'a>>,
     pub(super) plan: Plan,
     /// `None` until it has been entered.
-    pub(super) was_empty: Cell<Option<bool>>,
+    pub(super) outcome: Cell<Option<Outcome>>,
 }
 
 impl<'a> Live<'a> {
     pub(super) fn new(part: Part<'a>, plan: Plan) -> Self {
-        Self { part, again: None, plan, was_empty: Cell::new(None) }
+        Self { part, again: None, plan, outcome: Cell::new(None) }
     }
 
     fn outcome(&self) -> Outcome {
-        if self.was_empty.get() == Some(true) { Outcome::Empty } else { Outcome::Sent }
+        self.outcome.get().unwrap_or(Outcome::Sent)
     }
 }
 
@@ -112,6 +112,11 @@ impl<'a> Stream<'a> {
         Self { outlet, slot, plan, is_readable, pass, kind, count, tape: None }
     }
 
+    /// Whether the format has been given anything.
+    pub(super) fn has_written(&self) -> bool {
+        matches!(self.pass, Pass::Writing(_))
+    }
+
     fn with_tape<R>(&mut self, work: impl FnOnce(&mut Self, &mut Tape) -> R) -> R {
         let mut tape = self.tape.take().unwrap_or_else(|| self.slot.run.tapes.take());
         let result = work(self, &mut tape);
@@ -135,7 +140,7 @@ impl<'a> Stream<'a> {
         }
         self.with_tape(|stream, tape| {
             let mut look = Look { tape: is_flat.then_some(tape), seen: Seen::Nothing, taker: None };
-            let outcome = part.read(Out::Look(&mut look))?;
+            let outcome = part.read(Out::Look(&mut (&mut look as _)))?;
             stream.pass = Pass::Counting(is_flat && !matches!(look.seen, Seen::More(_)));
             Ok(outcome)
         })
@@ -145,7 +150,9 @@ impl<'a> Stream<'a> {
         let slot = part.slot;
         let is_relayed = self.plan.lengths == Lengths::Relayed;
         if is_relayed && !self.kind.has_fixed_len() && slot.can_withdraw() {
-            self.pull(slot.at.key, &Live::new(part, self.inner_plan()))
+            // To this policy, a part that it has withdrawn is one that it has dropped.
+            let outcome = self.pull(slot.at.key, &Live::new(part, self.inner_plan()))?;
+            Ok(if outcome.is_sent() { outcome } else { Outcome::Dropped })
         } else if !is_relayed && self.plan.spread.is_none() && self.is_row(slot) {
             self.with_tape(|stream, tape| {
                 tape.clear();
@@ -171,14 +178,14 @@ impl<'a> Stream<'a> {
         tape.clear();
         let settled = Part { slot: &part.slot.settled(), ..part };
         let mut look = Look { tape: Some(tape), seen: Seen::Nothing, taker: Some((self, settled)) };
-        let outcome = part.read(Out::Look(&mut look))?;
+        let outcome = part.read(Out::Look(&mut (&mut look as _)))?;
         match look.seen {
             Seen::Leaf => self.replay(tape)?,
             Seen::More(name) if outcome.is_sent() => {
                 let name = name.map(Name::new);
                 let key = name.as_ref().map_or(part.slot.at.key, Key::Field);
                 let pulled = self.pull(key, &Live::new(settled, self.inner_plan()))?;
-                if let (Outcome::Sent, Outcome::Empty) = (&outcome, pulled) {
+                if let (Outcome::Sent, Outcome::Empty) = (outcome, pulled) {
                     return Err(changed());
                 }
             }
@@ -193,10 +200,6 @@ impl<'a> Stream<'a> {
 
     fn pull(&mut self, key: Key<'_>, live: &Live<'_>) -> Result<Outcome> {
         self.send(key, Pulled::Live(live))?;
-        // An outer policy may have masked it without a look.
-        if live.was_empty.get().is_none() {
-            live.part.slot.claim_name()?;
-        }
         Ok(live.outcome())
     }
 
@@ -311,7 +314,9 @@ impl Puller for Stream<'_> {
 
     fn wrap(&mut self, wrapper: Wrapper, part: Part<'_>) -> Result<Outcome> {
         let live = Live::new(part, self.plan);
-        self.outlet.whole(Pulled::Wrapped(wrapper, &Pulled::Live(&live))).map(|()| live.outcome())
+        self.outlet.whole(Pulled::Wrapped(wrapper, &Pulled::Live(&live)))?;
+        self.pass = Pass::Writing(None);
+        Ok(live.outcome())
     }
 
     fn clip(&mut self, clip: Clip<'_>) -> Result<()> {

@@ -36,7 +36,7 @@ impl Options {
     fn write(self, run: &Run<'_>, root: Root<'_>, json: &mut JsonText) -> Result<()> {
         match self.keys {
             Keys::Error => root.read(run, Out::Json(json)),
-            keys => root.read(run, Out::Push(&mut KeyEncoder::new(keys, json))),
+            keys => root.read(run, Out::Push(&mut (&mut KeyEncoder::new(keys, json) as _))),
         }
     }
 
@@ -54,8 +54,10 @@ impl Options {
         let (run, json) = self.start(rules);
         let mut batches = Batches { json, writer };
         match self.keys {
-            Keys::Error => root.read(&run, Out::Push(&mut batches))?,
-            keys => root.read(&run, Out::Push(&mut KeyEncoder::new(keys, &mut batches)))?,
+            Keys::Error => root.read(&run, Out::Push(&mut (&mut batches as _)))?,
+            keys => {
+                root.read(&run, Out::Push(&mut (&mut KeyEncoder::new(keys, &mut batches) as _)))?
+            }
         }
         batches.finish()
     }

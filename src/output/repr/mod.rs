@@ -122,7 +122,7 @@ fn print(rules: &Rules, root: Root<'_>, limits: Limits, mut page: Page<'_, '_>) 
     // One more character than is shown causes the cut.
     let useful = limits.chars.into_iter().chain(limits.string).min().map(|it| it.saturating_add(1));
     let run = Run::new(rules, Target::Repr(useful));
-    let printed = root.read(&run, Out::Push(&mut Printer::new(&mut page, limits)));
+    let printed = root.read(&run, Out::Push(&mut (&mut Printer::new(&mut page, limits) as _)));
     page.finish(printed)
 }
 

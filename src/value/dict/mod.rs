@@ -158,7 +158,7 @@ impl Dict {
     }
 
     /// The entries with their keys as serde wants a struct's, if all keys are such.
-    pub(super) fn static_fields(&self) -> Option<impl Iterator<Item = (&'static str, &Value)>> {
+    pub(crate) fn static_fields(&self) -> Option<impl Iterator<Item = (&'static str, &Value)>> {
         let fields = self.iter().filter_map(|(key, value)| Some((key.as_static()?, value)));
         self.keys().all(|key| key.as_static().is_some()).then_some(fields)
     }
