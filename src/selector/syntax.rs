@@ -1,5 +1,6 @@
 //! The parser of selectors, which `get_path` shares.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use crate::base::error::{Error, ErrorKind, Result};
@@ -7,10 +8,10 @@ use crate::base::path::MAX_STEPS;
 use crate::base::text::{Quoted, Visible, is_name_char};
 
 /// One selector of a list.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Selector<'a> {
-    /// The selector as it was typed.
-    pub(crate) text: &'a str,
+    /// The selector as it was typed, with the groups around it written out.
+    pub(crate) text: Cow<'a, str>,
     pub(crate) anchor: Anchor<'a>,
     pub(crate) steps: Vec<Step<'a>>,
 }
@@ -26,9 +27,9 @@ pub(crate) enum Anchor<'a> {
     Value(&'a str),
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Step<'a> {
-    Name(std::borrow::Cow<'a, str>),
+    Name(Cow<'a, str>),
     /// A name with `*` in it.
     Glob(&'a str),
     Index(usize),
@@ -48,26 +49,77 @@ pub(crate) struct Parser<'a> {
     at: usize,
     /// Where the selector in hand starts.
     start: usize,
+    /// The open groups, outermost first.
+    groups: Vec<Group<'a>>,
+}
+
+/// What stands before a `(`.
+struct Group<'a> {
+    prefix: Selector<'a>,
+    /// How many steps were written for it.
+    written: usize,
+    /// Where the `(` stands.
+    at: usize,
 }
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
         // A list that was read from a file may start with its byte order mark.
-        Self { text: text.trim_start_matches('\u{feff}'), at: 0, start: 0 }
+        Self { text: text.trim_start_matches('\u{feff}'), at: 0, start: 0, groups: Vec::new() }
     }
 
     /// The next selector, or `None` at the end of the list.
     pub(crate) fn next_selector(&mut self) -> Result<Option<Selector<'a>>> {
-        self.take_while(char::is_whitespace);
-        self.start = self.at;
-        if self.rest().is_empty() {
-            return Ok(None);
+        loop {
+            self.take_while(char::is_whitespace);
+            self.start = self.at;
+            match self.groups.last() {
+                None if self.rest().is_empty() => return Ok(None),
+                Some(group) if self.rest().is_empty() => return Err(self.unclosed(group)),
+                Some(_) if self.rest().starts_with(')') => {
+                    return Err(self.error("this group is empty; name a member, as in user(id)"));
+                }
+                _ => {}
+            }
+            let (mut selector, written) = self.selector()?;
+            let opens = self.rest().trim_start_matches(' ').starts_with('(');
+            if opens && matches!(selector.anchor, Anchor::Root | Anchor::Type(_)) {
+                self.take_while(|c| c == ' ');
+                self.groups.push(Group { prefix: selector, written, at: self.at });
+                self.at += 1;
+                continue;
+            }
+            if let Some(last @ Step::Deep) = selector.steps.last_mut() {
+                *last = Step::Any;
+            }
+            return self.separator(selector.anchor).map(|()| Some(selector));
         }
-        let anchor = self.anchor()?;
-        let steps = if let Anchor::Tag(_) = anchor { Vec::new() } else { self.steps()? };
-        let text = &self.text[self.start..self.at];
-        self.separator(anchor)?;
-        Ok(Some(Selector { text, anchor, steps }))
+    }
+
+    /// Reads up to a separator or a `(`, and also gives the number of steps that were written.
+    fn selector(&mut self) -> Result<(Selector<'a>, usize)> {
+        let (anchor, mut steps, before) = match self.groups.last() {
+            Some(group) => (group.prefix.anchor, group.prefix.steps.clone(), group.written),
+            None => (self.anchor()?, Vec::new(), 0),
+        };
+        let written = match anchor {
+            Anchor::Tag(_) | Anchor::Value(_) => 0,
+            Anchor::Type(_) if self.groups.is_empty() && self.rest().starts_with('(') => 0,
+            _ => self.steps(&mut steps, before)?,
+        };
+        let typed = &self.text[self.start..self.at];
+        let text = match self.groups.last().map(|group| &group.prefix.text) {
+            None => typed.into(),
+            Some(prefix) if typed.starts_with('[') || prefix.ends_with(':') => {
+                format!("{prefix}{typed}").into()
+            }
+            Some(prefix) => format!("{prefix}.{typed}").into(),
+        };
+        Ok((Selector { text, anchor, steps }, written))
+    }
+
+    fn unclosed(&self, group: &Group<'_>) -> Error {
+        self.error_at(group.at, "this group is never closed; add a `)` after its last member")
     }
 
     /// An error about the last selector as a whole.
@@ -82,6 +134,17 @@ impl<'a> Parser<'a> {
                 tag => Ok(Anchor::Tag(tag)),
             };
         }
+        if self.eat("<") {
+            self.take_while(|c| c == ' ');
+            let name = self.take_while(is_name_char);
+            self.take_while(|c| c == ' ');
+            if name.is_empty() || !self.eat(">") {
+                return Err(self.error(
+                    "angle brackets hold one plain name, with no module, `&` or arguments, as in <Token> or <str>",
+                ));
+            }
+            return Ok(Anchor::Value(name));
+        }
         let name = self.take_while(is_name_char);
         if !name.is_empty() && self.eat("::") {
             return Ok(Anchor::Type(name));
@@ -90,15 +153,16 @@ impl<'a> Parser<'a> {
         Ok(Anchor::Root)
     }
 
-    fn steps(&mut self) -> Result<Vec<Step<'a>>> {
-        let mut steps = Vec::new();
-        for written in 0.. {
+    /// Adds to `steps`, for which `before` steps were written, and gives the new number.
+    fn steps(&mut self, steps: &mut Vec<Step<'a>>, before: usize) -> Result<usize> {
+        let mut written = before;
+        loop {
             let start = self.at;
-            let dotted = written == 0 || self.eat(".");
+            let dotted = written == before || self.eat(".") || self.eat("/");
             let step = match self.eat("[") {
                 true => self.bracketed()?,
                 false if dotted => self.bare()?,
-                false => break,
+                false => return Ok(written),
             };
             if written == MAX_STEPS {
                 let problem = format_args!("more than {MAX_STEPS} steps; skip some with `**`");
@@ -107,11 +171,8 @@ impl<'a> Parser<'a> {
             if step != Step::Deep || steps.last() != Some(&Step::Deep) {
                 steps.push(step);
             }
+            written += 1;
         }
-        if let Some(last @ Step::Deep) = steps.last_mut() {
-            *last = Step::Any;
-        }
-        Ok(steps)
     }
 
     fn bare(&mut self) -> Result<Step<'a>> {
@@ -120,7 +181,9 @@ impl<'a> Parser<'a> {
             "*" => Ok(Step::Any),
             "**" => Ok(Step::Deep),
             "" => Err(match self.rest().chars().next() {
-                Some(c) if !c.is_whitespace() && c != '.' && c != ',' => self.stray(c),
+                Some(c) if !c.is_whitespace() && !matches!(c, '.' | '/' | ',' | ')') => {
+                    self.stray(c)
+                }
                 _ => self.error("a name is missing here; write one, or remove the mark before it"),
             }),
             name if name.contains("**") => {
@@ -173,18 +236,35 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Reads what ends a selector: a comma, a line break or the end of the text.
+    /// Reads what ends a selector: a comma, a line break or the end of the text, and with it the
+    /// ends of groups.
     fn separator(&mut self, anchor: Anchor<'_>) -> Result<()> {
-        let gap = self.take_while(char::is_whitespace);
-        if self.eat(",") || gap.contains(['\n', '\r']) {
+        let mut has_closed = false;
+        let (gap, has_comma) = loop {
+            let gap = self.take_while(char::is_whitespace);
+            let has_comma = self.eat(",");
+            if self.groups.is_empty() || !self.rest().trim_start().starts_with(')') {
+                break (gap, has_comma);
+            }
+            self.take_while(char::is_whitespace);
+            self.at += 1;
+            self.groups.pop();
+            has_closed = true;
+        };
+        if has_comma || gap.contains(['\n', '\r']) {
             return Ok(());
         }
         match (self.rest().chars().next(), anchor) {
-            (None, _) => Ok(()),
+            (None, _) => self.groups.last().map_or(Ok(()), |group| Err(self.unclosed(group))),
+            (Some(')'), _) => Err(self.stray(')')),
+            _ if has_closed => Err(self.error("expected a comma after the group; further steps go inside it, as in a(b.c)")),
             _ if !gap.is_empty() => Err(self.error(
                 r#"expected a comma; separate selectors with one, and write a name with a space as ["a b"]"#,
             )),
             (_, Anchor::Tag(_)) => Err(self.error("a tag stands alone; remove what follows it")),
+            (_, Anchor::Value(_)) => Err(self.error(
+                "a type in angle brackets stands alone; for a field of it, write Type::name",
+            )),
             (Some(c), _) => Err(self.stray(c)),
         }
     }
@@ -199,9 +279,11 @@ impl<'a> Parser<'a> {
             }
             '#' => r##"a tag stands alone, as in #secret, and such a key is written ["#a"]"##,
             ';' | '|' => "separate selectors with a comma",
-            '/' => r#"separate steps with a dot, and write a key with a slash as ["a/b"]"#,
             '"' | '\'' | '“' | '‘' => r#"a quoted key goes in brackets, as in ["a.b"]"#,
-            '(' | '{' => "write each path in full, as in user.id, user.name",
+            '(' => "a group follows a name, as in user(id, name)",
+            ')' => "no group is open here; remove it",
+            '{' => "a group takes round brackets, as in user(id, name)",
+            '<' => "a type in angle brackets stands alone, as in <Token>, and outside any group",
             _ if c == '*' || is_name_char(c) => "put a dot before the next step",
             _ => QUOTE_IT,
         };
