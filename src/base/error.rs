@@ -62,8 +62,10 @@ pub enum ErrorKind {
     NonFinite,
     /// A rule cannot be honoured for this value, so nothing is written in its place.
     Unsupported,
-    /// The writer failed. [`std::error::Error::source`] gives its error.
+    /// A writer failed, or a policy file cannot be read. [`std::error::Error::source`] gives its error.
     Io,
+    /// A dict has a key that the type it is read into would ignore.
+    UnknownKey,
 }
 
 impl Error {
@@ -126,7 +128,11 @@ impl Error {
     }
 
     pub(crate) fn io(source: io::Error) -> Self {
-        let mut error = Self::new(ErrorKind::Io, format_args!("the writer failed: {source}"));
+        Self::io_while("the writer failed", source)
+    }
+
+    pub(crate) fn io_while(context: impl Display, source: io::Error) -> Self {
+        let mut error = Self::new(ErrorKind::Io, format_args!("{context}: {source}"));
         error.0.source = Some(source);
         error
     }

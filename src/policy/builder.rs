@@ -61,6 +61,7 @@ impl PolicyBuilder {
     }
 
     /// In every struct with the name of `defaults`, drops the fields that equal those of `defaults`.
+    /// `Some(None)` does not equal `None`.
     ///
     /// ```
     /// #[derive(serde::Serialize, Default)]
@@ -84,6 +85,22 @@ impl PolicyBuilder {
             }
         };
         self.mistake.get_or_insert(mistake);
+        self
+    }
+
+    /// Drops each member that is a struct, a map or a list with nothing left in it, from the
+    /// inside out. Items and the root stay.
+    ///
+    /// ```
+    /// use asdict::dict;
+    ///
+    /// let policy = asdict::Policy::builder().exclude("**.pw").prune_empty().build()?;
+    /// let user = dict! { "id" => 1, "auth" => dict! { "login" => dict! { "pw" => 2 } } };
+    /// assert_eq!(policy.to_json(&user)?, r#"{"id":1}"#);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    pub fn prune_empty(mut self) -> Self {
+        self.settings.prune_empty = true;
         self
     }
 
@@ -258,7 +275,30 @@ impl PolicyBuilder {
         self
     }
 
-    /// Sorts every struct and map by its final keys, as [`Dict::sort_keys`] does.
+    /// Fails where a type selector that hides something might miss it.
+    ///
+    /// serde hides a struct's name under `flatten` and behind many wrappers. With `strict`, a
+    /// member that `User::pw` might mean is an [`Unsupported`](ErrorKind::Unsupported) error. It
+    /// goes out only where it is known to belong to another struct or to one of std's maps.
+    ///
+    /// ```
+    /// #[derive(serde::Serialize)]
+    /// struct User { pw: &'static str }
+    /// #[derive(serde::Serialize)]
+    /// struct Reply { #[serde(flatten)] user: User }
+    ///
+    /// let policy = asdict::Policy::builder().exclude("User::pw").strict().build()?;
+    /// let error = policy.to_json(&Reply { user: User { pw: "s3cr3t" } }).unwrap_err();
+    /// assert!(error.to_string().ends_with("select it by its path instead, as in **.pw"));
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    pub fn strict(mut self) -> Self {
+        self.settings.strict = true;
+        self
+    }
+
+    /// Sorts every struct and map by its final keys, as [`Dict::sort_keys`] does, and the items of
+    /// every `HashSet`.
     pub fn sort_keys(mut self) -> Self {
         self.settings.sort_keys = true;
         self

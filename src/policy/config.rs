@@ -8,7 +8,7 @@ use super::{Policy, PolicyBuilder};
 use crate::base::text::Quoted;
 use crate::rules::Case;
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 11] = [
     "include",
     "exclude",
     "redact",
@@ -18,6 +18,8 @@ const KEYS: [&str; 9] = [
     "sort_keys",
     "rename_all",
     "max_depth",
+    "strict",
+    "prune_empty",
 ];
 
 /// Reads the [policy file format](crate::guide::policy_files), from any self-describing serde format.
@@ -74,6 +76,8 @@ fn read_setting<'de, A: MapAccess<'de>>(
         "exclude_none" => PolicyBuilder::exclude_none,
         "exclude_empty" => PolicyBuilder::exclude_empty,
         "ignore_case" => PolicyBuilder::ignore_case,
+        "strict" => PolicyBuilder::strict,
+        "prune_empty" => PolicyBuilder::prune_empty,
         _ => PolicyBuilder::sort_keys,
     };
     Ok(if value(key, input)? { switch(builder) } else { builder })

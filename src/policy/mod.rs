@@ -2,6 +2,7 @@
 
 mod builder;
 mod config;
+mod file;
 mod selectors;
 
 use std::fmt;
@@ -24,7 +25,7 @@ use crate::rules::Rules;
 /// struct User { name: &'static str, password: &'static str, api_token: u32, bio: Option<u8> }
 ///
 /// let public = Policy::builder()
-///     .exclude("User::password")
+///     .exclude("**.password")
 ///     .redact("**.*_token")
 ///     .exclude_none()
 ///     .build()?;
