@@ -41,6 +41,25 @@
 /// # Ok::<(), asdict::Error>(())
 /// ```
 ///
+/// For a field that already has `with` or `serialize_with`, give its type and its function:
+///
+/// ```
+/// fn hex<S: serde::Serializer>(key: &u32, out: S) -> Result<S::Ok, S::Error> {
+///     out.collect_str(&format_args!("{key:x}"))
+/// }
+/// asdict::tag!(fn secret_hex(u32) = "secret", with hex);
+///
+/// #[derive(serde::Serialize)]
+/// struct Door { #[serde(serialize_with = "secret_hex")] key: u32 }
+///
+/// assert_eq!(asdict::to_json(&Door { key: 255 })?, r#"{"key":"ff"}"#);
+/// assert_eq!(asdict::repr(&Door { key: 255 }).to_string(), "Door(key='[REDACTED]')");
+/// # Ok::<(), asdict::Error>(())
+/// ```
+///
+/// In place of `with = "m"`, name `m::serialize` there, and add `deserialize_with = "m::deserialize"`
+/// to the field.
+///
 /// A name that no selector could spell does not compile:
 ///
 /// ```compile_fail
@@ -70,6 +89,27 @@ macro_rules! tag {
     };
     ($(#[$attribute:meta])* $visibility:vis fn $name:ident = $tag:literal $(; $($rest:tt)*)?) => {
         $crate::tag!($(#[$attribute])* $visibility fn $name = [$tag] $(; $($rest)*)?);
+    };
+    ($(#[$attribute:meta])* $visibility:vis fn $name:ident($type:ty) = $tags:tt, with $inner:expr $(; $($rest:tt)*)?) => {
+        $(#[$attribute])*
+        #[allow(clippy::ptr_arg, clippy::ref_option, clippy::trivially_copy_pass_by_ref)]
+        $visibility fn $name<S>(value: &$type, serializer: S) -> ::core::result::Result<S::Ok, S::Error>
+        where
+            S: $crate::__private::Serializer,
+        {
+            struct __With<'a>(&'a $type);
+            impl $crate::__private::Serialize for __With<'_> {
+                fn serialize<__S>(&self, serializer: __S) -> ::core::result::Result<__S::Ok, __S::Error>
+                where
+                    __S: $crate::__private::Serializer,
+                {
+                    $inner(self.0, serializer)
+                }
+            }
+            $crate::tag!(fn __tagged = $tags);
+            __tagged(&__With(value), serializer)
+        }
+        $($crate::tag!($($rest)*);)?
     };
     () => {};
 }
