@@ -4,5 +4,6 @@ pub(crate) mod error;
 pub(crate) mod forward;
 pub(crate) mod limits;
 pub(crate) mod name_bits;
+pub(crate) mod nearest;
 pub(crate) mod path;
 pub(crate) mod text;

@@ -29,16 +29,42 @@ pub struct Path {
     reversed: Vec<Segment>,
 }
 
-/// One step of a [`Path`].
+/// A step as a path keeps it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Segment {
     Member(CompactString),
     Item(usize),
+    AnyKey,
+    AnyItem,
+}
+
+/// One step of a [`Path`], from [`Path::steps`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Step<'a> {
+    /// A field's name, a key's text or a variant's name.
+    Member(&'a str),
+    /// A position in a list or a tuple.
+    Item(usize),
+    /// Every key of a map, or every item of a list. Only [`check`](crate::Policy::check) gives it.
+    Any,
 }
 
 impl Segment {
     pub(crate) fn member(name: &str) -> Self {
         Self::Member(name.into())
+    }
+
+    /// Writes this as a step of a selector.
+    fn write(&self, out: &mut impl fmt::Write, is_first: bool) -> fmt::Result {
+        let dot = if is_first { "" } else { "." };
+        match self {
+            Self::Member(name) if is_name(name) => write!(out, "{dot}{name}"),
+            Self::Member(name) => write!(out, "[{}]", Quoted(name)),
+            Self::Item(position) => write!(out, "[{position}]"),
+            Self::AnyKey => write!(out, "{dot}*"),
+            Self::AnyItem => out.write_str("[*]"),
+        }
     }
 }
 
@@ -53,8 +79,35 @@ impl Path {
         self.reversed.is_empty()
     }
 
+    /// The steps, from the root on.
+    ///
+    /// ```
+    /// use asdict::{Step, dict, from_dict};
+    /// use std::collections::HashMap;
+    ///
+    /// let error = from_dict::<HashMap<String, Vec<u8>>>(dict! { "a" => vec![300] }).unwrap_err();
+    /// assert!(error.path().steps().eq([Step::Member("a"), Step::Item(0)]));
+    /// ```
+    pub fn steps(&self) -> impl DoubleEndedIterator<Item = Step<'_>> + ExactSizeIterator {
+        self.reversed.iter().rev().map(|segment| match segment {
+            Segment::Member(name) => Step::Member(name),
+            Segment::Item(position) => Step::Item(*position),
+            Segment::AnyKey | Segment::AnyItem => Step::Any,
+        })
+    }
+
     pub(crate) fn from_root(segments: impl DoubleEndedIterator<Item = Segment>) -> Self {
         Self { reversed: segments.rev().collect() }
+    }
+
+    /// The selector with every step written out, however many there are.
+    pub(crate) fn in_full(&self) -> String {
+        let mut text = String::new();
+        for (position, segment) in self.reversed.iter().rev().enumerate() {
+            // A `String` takes all that is written to it.
+            let _ = segment.write(&mut text, position == 0);
+        }
+        text
     }
 
     /// Adds a step at the root's end.
@@ -71,10 +124,7 @@ impl fmt::Display for Path {
             match segment {
                 _ if hidden.contains(&position) && position > hidden.start => {}
                 _ if hidden.contains(&position) => f.write_str(".**")?,
-                Segment::Item(index) => write!(f, "[{index}]")?,
-                Segment::Member(name) if !is_name(name) => write!(f, "[{}]", Quoted(name))?,
-                Segment::Member(name) if position == 0 => f.write_str(name)?,
-                Segment::Member(name) => write!(f, ".{name}")?,
+                _ => segment.write(f, position == 0)?,
             }
         }
         Ok(())

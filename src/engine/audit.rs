@@ -3,8 +3,9 @@
 use super::checks::Checks;
 use super::run::Target;
 use super::slot::{Frame, Slot};
+use crate::base::path::{Path, Segment};
 use crate::event::{Key, KeyForm, Kind};
-use crate::rules::{Audit, ChangeKind, Exposure, Rules};
+use crate::rules::{Audit, ChangeKind};
 use crate::selector::{Effects, Hits};
 
 /// Why a value is dropped.
@@ -35,7 +36,7 @@ impl Slot<'_> {
     /// The value goes out, neither dropped nor masked, and has no parts that could be listed.
     #[inline]
     pub(super) fn note_exposed(&self) {
-        self.audit(|audit| audit.note_exposed(selector(self)));
+        self.audit(|audit| audit.note_exposed(&selector(self)));
     }
 
     pub(super) fn note_kept(&self) {
@@ -58,54 +59,38 @@ impl Frame<'_> {
 #[cold]
 fn dropped(audit: &mut Audit, slot: &Slot<'_>, reason: Reason) {
     let rule = match reason {
-        Reason::Excluded => first(slot.run.rules, slot.hits, Effects::EXCLUDE),
+        Reason::Excluded => slot.run.rules.name_of_first(slot.hits, Effects::EXCLUDE),
         Reason::Outside => "include".into(),
         Reason::Unfilled(rule) | Reason::Unwanted(rule) => rule.into(),
     };
     audit.note_change(slot.path(None), ChangeKind::Dropped, rule);
     if matches!(reason, Reason::Unfilled(_)) && !slot.hits.effects.has(Effects::REDACT) {
-        audit.note_exposed(selector(slot));
+        audit.note_exposed(&selector(slot));
     }
 }
 
 #[cold]
 fn kept(audit: &mut Audit, slot: &Slot<'_>, hits: &Hits, step: Option<&str>, is_renamed: bool) {
-    let rules = slot.run.rules;
-    let mut note = |kind, rule| audit.note_change(slot.path(step), kind, rule);
-    if hits.effects.has(Effects::REDACT) {
-        note(ChangeKind::Masked, first(rules, hits, Effects::REDACT));
-    } else if hits.effects.has(Effects::TRANSFORM) {
-        note(ChangeKind::Replaced, first(rules, hits, Effects::TRANSFORM));
-    }
-    if is_renamed {
-        let rename = rules.hit(hits, Effects::RENAME).last();
-        note(ChangeKind::Renamed, rename.map_or("rename_all".into(), ToString::to_string));
-    }
-}
-
-fn first(rules: &Rules, hits: &Hits, effect: Effects) -> String {
-    rules.hit(hits, effect).next().map(ToString::to_string).unwrap_or_default()
+    audit.note_kept(slot.run.rules, hits, is_renamed, &|| slot.path(step));
 }
 
 /// The selector for all values that stand where this one does.
 #[cold]
-fn selector(slot: &Slot<'_>) -> String {
-    let mut steps = Vec::new();
+fn selector(slot: &Slot<'_>) -> Path {
+    let mut path = Path::default();
     for (slot, frame) in slot.chain() {
         let is_field = match (frame.container.kind, slot.at.key) {
             (Kind::Map(map), _) if map.struct_name().is_none() => false,
             (_, Key::Entry(entry)) => entry.form == KeyForm::Field,
             _ => true,
         };
-        steps.push(match (slot.label, frame.container.kind) {
-            (Some(name), _) if is_field => Exposure::Member(name),
-            (Some(_), _) => Exposure::AnyKey,
-            (None, Kind::List) => Exposure::AnyItem,
-            (None, _) => Exposure::Item(frame.position()),
+        path.prepend(match (slot.label, frame.container.kind) {
+            (Some(name), _) if is_field => Segment::member(name),
+            (Some(_), _) => Segment::AnyKey,
+            (None, Kind::List) => Segment::AnyItem,
+            (None, _) => Segment::Item(frame.position()),
         });
-        steps.extend(frame.step.map(Exposure::Member));
+        frame.step.into_iter().for_each(|step| path.prepend(Segment::member(step)));
     }
-    let mut selector = String::new();
-    steps.into_iter().rev().for_each(|step| step.append_to(&mut selector));
-    selector
+    path
 }

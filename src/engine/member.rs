@@ -5,7 +5,7 @@ use super::checks::Checks;
 use super::judge::Ruling;
 use super::names::Shown;
 use super::out::{Out, Outcome, Part};
-use super::slot::{Form, Frame, Reach, Slot};
+use super::slot::{Frame, Reach, Slot};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::notes::ValueNote;

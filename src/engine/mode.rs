@@ -246,7 +246,7 @@ impl Slot<'_> {
         match out {
             Out::Look(looker) => looker.see(self, None)?,
             _ if self.is_hooked() || matches!(out, Out::Tree(_)) => {
-                drop(self.deliver(Dict::new().into(), out)?)
+                self.deliver(Dict::new().into(), out)?;
             }
             _ => out.open(self, &Container::new(kind, Some(0))).and_then(|()| out.close(&kind))?,
         }

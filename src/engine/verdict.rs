@@ -8,10 +8,11 @@ use super::out::{Looker, Out, Outcome, Part};
 use super::slot::{Reach, Slot};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::forward::attempt;
+use crate::base::text::{Quoted, is_name};
 use crate::conventions::notes::ValueNote;
 use crate::conventions::tags::{self, Newtypes};
 use crate::conventions::type_name::{Origin, TypeName, may_read_input};
-use crate::event::{At, Discard, Leaf, Scalar, Wrapped, Wrapper};
+use crate::event::{Discard, Leaf, Scalar, Wrapped, Wrapper};
 use crate::rules::{Edge, Step};
 use crate::selector::{Effects, Hits};
 use crate::value::Value;
@@ -235,8 +236,9 @@ fn guard(slot: &Slot<'_>, tag: &str) -> Effects {
 
 #[cold]
 fn unsure(slot: &Slot<'_>) -> Error {
-    let mut selector = String::from("**");
-    crate::rules::Exposure::Member(slot.label.unwrap_or("name")).append_to(&mut selector);
+    let name = slot.label.unwrap_or("name");
+    let selector =
+        if is_name(name) { format!("**.{name}") } else { format!("**[{}]", Quoted(name)) };
     let message = format_args!(
         "a type selector may name this member, but serde does not show which struct it belongs \
          to; select it by its path instead, as in {selector}"
@@ -351,6 +353,7 @@ impl Slot<'_> {
         let of_its_kind = match leaf {
             Leaf::Scalar(Scalar::None | Scalar::Unit) => Checks::NONE,
             Leaf::Scalar(Scalar::UnitStruct(_)) | Leaf::UnitVariant(_) => Checks::TYPES,
+            Leaf::Scalar(Scalar::Char(_)) => Checks::STRINGS,
             Leaf::Scalar(_) => Checks::NOTHING,
             _ => Checks::EMPTY | Checks::STRINGS,
         };
@@ -368,7 +371,9 @@ impl Slot<'_> {
     #[inline(never)]
     fn match_leaf(&self, leaf: Leaf<'_>, out: Out<'_, '_>) -> Result<Outcome> {
         match leaf {
-            Leaf::Str(_) | Leaf::Displayed(..) if self.checks.has(Checks::STRINGS) => {
+            Leaf::Str(_) | Leaf::Displayed(..) | Leaf::Scalar(Scalar::Char(_))
+                if self.checks.has(Checks::STRINGS) =>
+            {
                 self.with_hits(&self.run.rules.on_strings, |slot| slot.judge_leaf(leaf, out))
             }
             Leaf::Scalar(Scalar::UnitStruct(name))

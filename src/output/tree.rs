@@ -31,7 +31,7 @@ pub(super) fn finish(rules: &Rules, mut tree: Value) -> Value {
 fn explain(rules: &Rules, root: Root<'_>) -> Result<Report> {
     let audit = RefCell::new(Audit::new(rules));
     root.read(&Run::new(rules, Target::Audit(&audit)), Out::Push(&mut (&mut Discard as _)))?;
-    Ok(audit.into_inner().into_report(rules))
+    Ok(audit.into_inner().into_report(rules, Default::default()))
 }
 
 impl Policy {

@@ -73,14 +73,20 @@ impl Rules {
         }
 
         let mut matcher = Matcher::new(settings.ignore_case);
-        let mut selections = Vec::new();
+        let (mut selections, mut expanded) = (Vec::new(), 0);
         for (effect, text) in texts() {
             let mut parser = Parser::new(text);
             while let Some(selector) = parser.next_selector()? {
+                expanded += selector.text.len();
                 if selections.len() == MAX_SELECTORS {
                     return Err(parser.refuse(format_args!(
                         "more than {MAX_SELECTORS} selectors in one policy; cover more fields with `*` or `**`"
                     )));
+                }
+                if expanded > MAX_SELECTOR_BYTES {
+                    return Err(parser.refuse(
+                        "with their groups written out, the selectors pass the limit of 64 KiB for one policy; cover more fields with `*` or `**`",
+                    ));
                 }
                 matcher.add(&selector, selections.len(), effect.flag());
                 selections.push(Selection { text: selector.text.into(), effect: effect.clone() });
@@ -127,6 +133,11 @@ impl Rules {
         let selections =
             positions.into_iter().map(|position| &self.selections[usize::from(position)]);
         selections.filter(move |selection| selection.effect.flag().has(effects))
+    }
+
+    /// The call that gave the first such selector, for a report.
+    pub(crate) fn name_of_first(&self, hits: &Hits, effects: Effects) -> String {
+        self.hit(hits, effects).next().map(ToString::to_string).unwrap_or_default()
     }
 
     /// Whether some selector starts at a type or is one.

@@ -1,5 +1,6 @@
 //! What a policy says, in the form that the engine asks: its settings, hooks and decisions.
 
+mod audit;
 mod case;
 mod compiled;
 mod field;
@@ -7,11 +8,11 @@ mod report;
 mod settings;
 mod table;
 
+pub(crate) use self::audit::Audit;
 pub use self::case::Case;
 pub(crate) use self::compiled::Rules;
 pub(crate) use self::field::Inspect;
 pub use self::field::{Action, Field, Rule, This};
-pub(crate) use self::report::{Audit, Exposure};
 pub use self::report::{Change, ChangeKind, Report};
 pub(crate) use self::settings::{Computed, Effect, Hook, Settings};
 pub(crate) use self::table::{Edge, Patience, State, Step};

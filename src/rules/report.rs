@@ -1,22 +1,25 @@
-//! What `explain` finds.
+//! What `explain` and `check` find.
 
 use std::fmt;
+use std::sync::Arc;
 
-use indexmap::IndexSet;
-
-use super::compiled::Rules;
+use crate::base::nearest::nearest;
 use crate::base::path::Path;
-use crate::base::text::{Quoted, Visible, is_name};
-use crate::selector::Hits;
+use crate::base::text::Visible;
+use crate::selector::syntax::{Anchor, Parser, Step};
 
-/// What a policy does to one value, from [`Policy::explain`](crate::Policy::explain).
+/// What a policy does to one value, from [`Policy::explain`](crate::Policy::explain), or to every
+/// value of a type, from [`Policy::check`](crate::Policy::check).
 ///
 /// It holds paths and rules, and no values. It displays as a table.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Report {
-    changes: Vec<Change>,
-    unmatched: Vec<String>,
-    exposed: Vec<String>,
+    pub(super) changes: Vec<Change>,
+    pub(super) unmatched: Vec<String>,
+    pub(super) unchecked: Vec<String>,
+    pub(super) exposed: Vec<String>,
+    /// The names in the schema, of which the nearest is offered for a mistake.
+    pub(super) names: Arc<[String]>,
 }
 
 impl Report {
@@ -28,10 +31,16 @@ impl Report {
     /// The selectors that matched nothing, as they were typed, and then the type names of
     /// `dict_factory_for` and `computed` that met no value.
     ///
-    /// Nothing inside a dropped or masked field is visited, so a selector that
-    /// could only match in there is listed too.
+    /// `explain` visits nothing inside a dropped or masked field, so it also lists a selector
+    /// that could only match in there. `check` lists only what can match nothing in the type.
     pub fn unmatched(&self) -> Vec<&str> {
         self.unmatched.iter().map(String::as_str).collect()
+    }
+
+    /// The selectors and type names that `check` cannot decide about, since they may match only
+    /// where the schema cannot see. Tags are among them. `explain` lists none.
+    pub fn unchecked(&self) -> Vec<&str> {
+        self.unchecked.iter().map(String::as_str).collect()
     }
 
     /// The leaves that go out neither dropped nor masked, each once, in order of first appearance.
@@ -57,9 +66,9 @@ impl Report {
 /// One line of a [`Report`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Change {
-    path: Path,
-    kind: ChangeKind,
-    rule: String,
+    pub(super) path: Path,
+    pub(super) kind: ChangeKind,
+    pub(super) rule: String,
 }
 
 impl Change {
@@ -120,79 +129,32 @@ impl fmt::Display for Report {
         for (path, change) in paths.iter().zip(&self.changes) {
             write!(f, "\n{path:width$}  {:8}  {}", change.kind, Visible(&change.rule))?;
         }
-        self.unmatched.iter().try_for_each(|text| write!(f, "\nunmatched: {}", Visible(text)))
+        for text in &self.unmatched {
+            write!(f, "\nunmatched: {}", Visible(text))?;
+            if let Some(name) = self.nearest_name(text) {
+                write!(f, " (nearest name: {})", Visible(name))?;
+            }
+        }
+        self.unchecked.iter().try_for_each(|text| write!(f, "\nunchecked: {}", Visible(text)))
     }
 }
 
-/// One step of an exposed path.
-#[derive(Clone, Copy)]
-pub(crate) enum Exposure<'a> {
-    Member(&'a str),
-    AnyKey,
-    Item(usize),
-    AnyItem,
-}
-
-impl Exposure<'_> {
-    /// Adds this step to a selector.
-    pub(crate) fn append_to(self, selector: &mut String) {
-        let dot = if selector.is_empty() { "" } else { "." };
-        *selector += &match self {
-            Self::Member(name) if is_name(name) => format!("{dot}{name}"),
-            Self::Member(name) => format!("[{}]", Quoted(name)),
-            Self::AnyKey => format!("{dot}*"),
-            Self::Item(index) => format!("[{index}]"),
-            Self::AnyItem => "[*]".into(),
+impl Report {
+    /// The schema's nearest name to the selector's first unknown one, or else to its last.
+    fn nearest_name(&self, selector: &str) -> Option<&str> {
+        let selector = Parser::new(selector).next_selector().ok()??;
+        let steps = selector.steps.iter().filter_map(|step| match step {
+            Step::Name(name) => Some(&**name),
+            Step::Glob(pattern) => Some(*pattern),
+            _ => None,
+        });
+        let of_type = if let Anchor::Type(name) | Anchor::Value(name) = selector.anchor {
+            Some(name)
+        } else {
+            None
         };
-    }
-}
-
-/// Collects a [`Report`].
-pub(crate) struct Audit {
-    changes: Vec<Change>,
-    matched: Vec<bool>,
-    /// The type names of hooks that have met no value yet.
-    hook_types: IndexSet<String>,
-    exposed: IndexSet<String>,
-}
-
-impl Audit {
-    pub(crate) fn new(rules: &Rules) -> Self {
-        Self {
-            changes: Vec::new(),
-            matched: vec![false; rules.selections.len()],
-            hook_types: rules.hook_types().map(String::from).collect(),
-            exposed: IndexSet::new(),
-        }
-    }
-
-    pub(crate) fn note_hits(&mut self, hits: &Hits) {
-        for &selection in &hits.selections {
-            self.matched[usize::from(selection)] = true;
-        }
-    }
-
-    /// A struct that answers to `names` was met.
-    pub(crate) fn note_struct(&mut self, names: &[&str]) {
-        self.hook_types.retain(|name| !names.contains(&name.as_str()));
-    }
-
-    pub(crate) fn note_change(&mut self, path: Path, kind: ChangeKind, rule: String) {
-        self.changes.push(Change { path, kind, rule });
-    }
-
-    /// The root has no selector, and is left out.
-    pub(crate) fn note_exposed(&mut self, selector: String) {
-        self.exposed.extend(Some(selector).filter(|selector| !selector.is_empty()));
-    }
-
-    pub(crate) fn into_report(self, rules: &Rules) -> Report {
-        let unmatched = rules.selections.iter().zip(self.matched).filter(|(_, matched)| !matched);
-        let unmatched = unmatched.map(|(selection, _)| selection.text.to_string());
-        Report {
-            changes: self.changes,
-            unmatched: unmatched.chain(self.hook_types).collect(),
-            exposed: self.exposed.into_iter().collect(),
-        }
+        let typed: Vec<&str> = of_type.into_iter().chain(steps).collect();
+        let unknown = typed.iter().find(|name| !self.names.iter().any(|known| known == *name));
+        nearest(unknown.or(typed.last())?, self.names.iter().map(String::as_str))
     }
 }

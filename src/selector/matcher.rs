@@ -256,6 +256,11 @@ impl Matcher {
         self.with_spelling(name, |name| self.types.get(name).copied())
     }
 
+    /// Whether two names are the same to a selector.
+    pub(crate) fn is_same_name(&self, one: &str, other: &str) -> bool {
+        self.spell(one) == self.spell(other)
+    }
+
     pub(crate) fn type_effects(&self) -> Effects {
         self.type_effects
     }

@@ -103,9 +103,37 @@ impl Matcher {
         });
     }
 
-    /// The positions that the steps from here name.
-    pub(crate) fn indexes(&self, from: &Position) -> impl Iterator<Item = usize> {
-        self.nodes_of(from).flat_map(|node| node.indexes.keys().copied())
+    /// The position that is reached if every step by name, glob or position is taken at once.
+    /// `past` is the position inside a member or an item that none of them takes.
+    pub(crate) fn with_every_step(
+        &self,
+        from: &Position,
+        past: Position,
+        is_item: bool,
+        hits: &mut Hits,
+    ) -> Position {
+        let mut next = Position { cursors: past.cursors, ..Position::default() };
+        for cursor in &from.cursors {
+            let node = self.node(cursor.node());
+            let by_name =
+                node.names.values().chain(node.globs.iter().map(|(_, id)| id)).filter(|_| !is_item);
+            let by_index = node.indexes.values().filter(|_| is_item && !cursor.names_only());
+            by_name.chain(by_index).for_each(|&id| self.arrive(id, &mut next, hits));
+        }
+        self.summarize(next)
+    }
+
+    /// The selectors that may match somewhere below `from`.
+    pub(crate) fn reachable(&self, from: &Position) -> Hits {
+        let (mut hits, mut nodes) = (Hits::default(), self.nodes_of(from).collect::<Vec<_>>());
+        while let Some(node) = nodes.pop() {
+            let by_name = node.names.values().chain(node.globs.iter().map(|(_, id)| id));
+            for &id in by_name.chain(node.indexes.values()).chain(&node.any).chain(&node.deep) {
+                hits.add(&self.node(id).ends);
+                nodes.push(self.node(id));
+            }
+        }
+        hits
     }
 
     /// Whether some step names the item at `index`.

@@ -1,0 +1,122 @@
+//! Collects a report.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::compiled::Rules;
+use super::report::{Change, ChangeKind, Report};
+use crate::base::path::Path;
+use crate::selector::{Effects, Hits};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Finding {
+    Unmatched,
+    Unchecked,
+    Matched,
+}
+
+pub(crate) struct Audit {
+    changes: Vec<Change>,
+    /// For each selector, by its position.
+    findings: Vec<Finding>,
+    /// The type names of hooks that have met no value yet.
+    hook_types: IndexSet<String>,
+    doubts_hook_types: bool,
+    exposed: IndexSet<String>,
+}
+
+impl Audit {
+    pub(crate) fn new(rules: &Rules) -> Self {
+        Self {
+            changes: Vec::new(),
+            findings: vec![Finding::Unmatched; rules.selections.len()],
+            hook_types: rules.hook_types().map(String::from).collect(),
+            doubts_hook_types: false,
+            exposed: IndexSet::new(),
+        }
+    }
+
+    pub(crate) fn note_hits(&mut self, hits: &Hits) {
+        for &selection in &hits.selections {
+            self.findings[usize::from(selection)] = Finding::Matched;
+        }
+    }
+
+    /// The selector at this position may match where nothing can be seen.
+    pub(crate) fn note_doubt(&mut self, selection: usize) {
+        self.findings[selection] = self.findings[selection].max(Finding::Unchecked);
+    }
+
+    /// The hooks' types may stand where nothing can be seen.
+    pub(crate) fn doubt_hook_types(&mut self) {
+        self.doubts_hook_types = true;
+    }
+
+    /// A struct that answers to `names` was met.
+    pub(crate) fn note_struct(&mut self, names: &[&str]) {
+        self.hook_types.retain(|name| !names.contains(&name.as_str()));
+    }
+
+    pub(crate) fn has_met(&self, hook_type: &str) -> bool {
+        !self.hook_types.contains(hook_type)
+    }
+
+    pub(crate) fn note_change(&mut self, path: Path, kind: ChangeKind, rule: String) {
+        self.changes.push(Change { path, kind, rule });
+    }
+
+    /// Notes what `hits` do to a value that is not dropped.
+    pub(crate) fn note_kept(
+        &mut self,
+        rules: &Rules,
+        hits: &Hits,
+        is_renamed: bool,
+        path: &dyn Fn() -> Path,
+    ) {
+        if hits.effects.has(Effects::REDACT) {
+            self.note_change(
+                path(),
+                ChangeKind::Masked,
+                rules.name_of_first(hits, Effects::REDACT),
+            );
+        } else if hits.effects.has(Effects::TRANSFORM) {
+            self.note_change(
+                path(),
+                ChangeKind::Replaced,
+                rules.name_of_first(hits, Effects::TRANSFORM),
+            );
+        }
+        if is_renamed {
+            let rename = rules.hit(hits, Effects::RENAME).last();
+            self.note_change(
+                path(),
+                ChangeKind::Renamed,
+                rename.map_or("rename_all".into(), ToString::to_string),
+            );
+        }
+    }
+
+    /// The root has no selector, and is left out.
+    pub(crate) fn note_exposed(&mut self, path: &Path) {
+        self.exposed.extend((!path.is_empty()).then(|| path.in_full()));
+    }
+
+    pub(crate) fn into_report(self, rules: &Rules, names: Arc<[String]>) -> Report {
+        let of_hooks = if self.doubts_hook_types { Finding::Unchecked } else { Finding::Unmatched };
+        let list = |wanted| {
+            let selectors =
+                rules.selections.iter().zip(&self.findings).filter(|(_, it)| **it == wanted);
+            let hook_types = self.hook_types.iter().filter(|_| of_hooks == wanted).cloned();
+            selectors.map(|(selection, _)| selection.text.to_string()).chain(hook_types).collect()
+        };
+        let (unmatched, unchecked) = (list(Finding::Unmatched), list(Finding::Unchecked));
+        Report {
+            changes: self.changes,
+            unmatched,
+            unchecked,
+            exposed: self.exposed.into_iter().collect(),
+            names,
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The shape of a type, so that a policy can be checked with no value.
+
+mod check;
+mod filler;
+mod json;
+mod node;
+mod probe;
+mod trace;
+
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use serde::{Deserialize, Serialize};
+
+use self::check::{Graph, TypeNames};
+use self::node::{Node, NodeId, Nodes};
+use crate::base::error::Result;
+use crate::convert::to_value;
+use crate::policy::Policy;
+use crate::rules::Report;
+
+/// The fields of a type at every depth, for [`Policy::check`].
+///
+/// Build it once and share it: it is cheap to clone and safe to use from many threads.
+///
+/// ```
+/// use asdict::{Policy, Schema};
+///
+/// #[derive(serde::Deserialize)]
+/// struct Line { sku: String, cost: u32 }
+/// #[derive(serde::Deserialize)]
+/// struct Order { id: u32, lines: Vec<Line> }
+///
+/// let schema = Schema::of::<Order>();
+/// let report = Policy::builder().include("id, lines(sku, cots)").build()?.check(&schema);
+/// assert_eq!(report.unmatched(), ["lines.cots"]);
+/// assert_eq!(report.exposed(), ["id", "lines[*].sku"]);
+/// assert!(report.to_string().ends_with("unmatched: lines.cots (nearest name: cost)"));
+/// # Ok::<(), asdict::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Schema {
+    graph: Arc<Graph>,
+    /// Every name of a member or a type.
+    names: Arc<[String]>,
+}
+
+impl Schema {
+    /// The shape that `T` reads, found through its `Deserialize`. No value is made.
+    ///
+    /// It cannot see into `flatten`, tagged or untagged enums, or a value that only may be a
+    /// container, such as `serde_json::Value`. Nor does it see past 128 levels or 20,000 places.
+    /// An `alias` counts as a field. If `T` writes other names than it reads, use
+    /// [`from_json_schema`](Self::from_json_schema).
+    pub fn of<'de, T: Deserialize<'de>>() -> Self {
+        let (nodes, root) =
+            trace::trace(std::any::type_name::<T>(), &|probe| drop(T::deserialize(probe)));
+        Self::new(nodes, root, TypeNames::All)
+    }
+
+    /// The shape that a JSON Schema describes, as schemars and utoipa write one.
+    ///
+    /// It reads `properties`, `additionalProperties`, `patternProperties`, `items`, `prefixItems`,
+    /// `oneOf`, `anyOf`, `allOf` and `$ref`. An object that lists `properties` and no
+    /// `additionalProperties` has just those. It fetches nothing: what a `$ref` to another
+    /// document describes is out of sight.
+    ///
+    /// ```
+    /// let schema = serde_json::json!({ "properties": { "id": { "type": "integer" } } });
+    /// assert_eq!(asdict::Schema::from_json_schema(&schema)?.fields(), ["id"]);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`TypeMismatch`](crate::ErrorKind::TypeMismatch) if it is no schema,
+    /// [`Unsupported`](crate::ErrorKind::Unsupported) past 100,000 subschemas, and those of
+    /// [`to_value`](crate::to_value).
+    pub fn from_json_schema<T: Serialize + ?Sized>(schema: &T) -> Result<Self> {
+        let (nodes, root, described) = json::read(&to_value(schema)?)?;
+        Ok(Self::new(nodes, root, TypeNames::Only(described)))
+    }
+
+    fn new(Nodes(nodes): Nodes, root: NodeId, type_names: TypeNames) -> Self {
+        let mut names = IndexSet::new();
+        for node in &nodes {
+            match node {
+                Node::Named(name, ..) | Node::Variant(name, _) => names.extend([name]),
+                Node::Fields(fields) => names.extend(fields.iter().map(|(name, _)| name)),
+                _ => {}
+            }
+        }
+        let names = names.into_iter().cloned().collect();
+        Self { graph: Arc::new(Graph { nodes, root, type_names }), names }
+    }
+
+    /// The names of the root's fields, as Python's `dataclasses.fields` lists them.
+    pub fn fields(&self) -> Vec<&str> {
+        let (mut fields, mut seen, mut due) =
+            (IndexSet::new(), HashSet::new(), vec![self.graph.root]);
+        while let Some(id) = due.pop() {
+            match &self.graph.nodes[id] {
+                _ if !seen.insert(id) => {}
+                Node::Named(.., inner) => due.push(*inner),
+                Node::Union(choices) => due.extend(choices.iter().rev()),
+                Node::Fields(all) => fields.extend(all.iter().map(|(name, _)| name.as_str())),
+                _ => {}
+            }
+        }
+        fields.into_iter().collect()
+    }
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Schema").field("fields", &self.fields()).finish_non_exhaustive()
+    }
+}
+
+impl Policy {
+    /// Tells what this policy's selectors do to any value of a type, and which can match nothing.
+    ///
+    /// Unlike [`explain`](Self::explain), it needs no filled sample. It runs no rule and no hook,
+    /// so a field that only a tag or a filter hides counts as [exposed](Report::exposed). Where a
+    /// type recurs, or the schema cannot see, one path stands for all that is below it.
+    ///
+    /// The report's `Display` can name a hidden field. Send a client only
+    /// [`unmatched`](Report::unmatched), which is its own text.
+    pub fn check(&self, schema: &Schema) -> Report {
+        check::check(self.rules(), &schema.graph).into_report(self.rules(), schema.names.clone())
+    }
+}
