@@ -1,0 +1,92 @@
+//! Reads and compares a tree as its JSON would read and compare.
+
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+
+use compact_str::CompactString;
+
+use super::{Dict, RecordKind, Value};
+use crate::conventions::private::{Holds, holds};
+
+impl Value {
+    /// The dict, unless it is a format's own leaf, such as a TOML date.
+    pub(crate) fn as_open_dict(&self) -> Option<&Dict> {
+        self.as_dict().filter(|dict| dict.struct_name().and_then(holds) != Some(Holds::Leaf))
+    }
+
+    /// The members, by their text, of whatever JSON writes as an object.
+    pub(crate) fn members(&self) -> Option<Vec<(CompactString, &Self)>> {
+        match self.unwrapped() {
+            Self::Dict(dict) => {
+                Some(dict.iter().map(|(key, value)| (key.key_text(), value)).collect())
+            }
+            Self::Variant(variant) => Some(vec![(variant.name().into(), variant.payload()?)]),
+            _ => None,
+        }
+    }
+
+    /// For a mask in a diff, the digest of what it hides.
+    pub(super) fn hidden_digest(&self) -> Option<u64> {
+        if let Self::Str(text) = self { text.marks()?.hides } else { None }
+    }
+
+    fn is_null(&self) -> bool {
+        matches!(self, Self::None)
+            || self.as_record().is_some_and(|it| it.kind() == RecordKind::Unit)
+    }
+
+    /// Whether the two have the same JSON, but for the order of keys. Two masks are the same if
+    /// they hide the same.
+    pub(crate) fn is_same_json(&self, other: &Self) -> bool {
+        let (one, other) = (self.unwrapped(), other.unwrapped());
+        match (one, other) {
+            (Self::Str(_), Self::Str(_)) => {
+                one == other && one.hidden_digest() == other.hidden_digest()
+            }
+            (Self::Int(_) | Self::Float(_) | Self::Bool(_) | Self::Bytes(_), _) => one == other,
+            (Self::Dict(one), Self::Dict(other)) if one.len() != other.len() => false,
+            (Self::Dict(one), Self::Dict(other)) if one.keys().eq(other.keys()) => {
+                one.values().zip(other.values()).all(|(one, other)| one.is_same_json(other))
+            }
+            _ => match (one.as_slice().zip(other.as_slice()), one.members().zip(other.members())) {
+                (Some((one, other)), _) => {
+                    one.len() == other.len()
+                        && one.iter().zip(other).all(|(one, other)| one.is_same_json(other))
+                }
+                (_, Some((one, other))) => {
+                    let other: std::collections::HashMap<_, _> = other.into_iter().collect();
+                    let is_in_other = |(name, one): &(_, &Self)| {
+                        other.get(name).is_some_and(|it| one.is_same_json(it))
+                    };
+                    one.len() == other.len() && one.iter().all(is_in_other)
+                }
+                _ => {
+                    one.is_null() && other.is_null()
+                        || one.as_str().is_some_and(|it| other.as_str() == Some(it))
+                }
+            },
+        }
+    }
+
+    /// A keyed hash that agrees with [`Self::is_same_json`].
+    pub(crate) fn digest(&self, keys: &RandomState) -> u64 {
+        let (value, mut state) = (self.unwrapped(), keys.build_hasher());
+        let member = |name: &str, value: &Self| keys.hash_one((name, value.digest(keys)));
+        match (value, value.as_slice()) {
+            (Self::Dict(dict), _) => {
+                let members = dict.iter().map(|(key, value)| member(&key.key_text(), value));
+                (0_u8, members.fold(0, u64::wrapping_add)).hash(&mut state);
+            }
+            (Self::Variant(variant), _) if variant.payload().is_some() => {
+                (0_u8, variant.payload().map_or(0, |data| member(variant.name(), data)))
+                    .hash(&mut state);
+            }
+            (_, Some(items)) => {
+                1_u8.hash(&mut state);
+                items.iter().for_each(|item| item.digest(keys).hash(&mut state));
+            }
+            _ if value.is_null() => 2_u8.hash(&mut state),
+            _ => (3_u8, value, value.hidden_digest()).hash(&mut state),
+        }
+        state.finish()
+    }
+}
