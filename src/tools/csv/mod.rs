@@ -1,0 +1,109 @@
+//! The CSV exporter, behind the cargo feature `csv`. The csv crate does the writing.
+//!
+//! ```
+//! #[derive(serde::Serialize)]
+//! struct Address { city: &'static str }
+//! #[derive(serde::Serialize)]
+//! struct User { id: u32, home: Option<Address>, roles: Vec<&'static str>, pin: u32 }
+//!
+//! let users = [
+//!     User { id: 1, home: Some(Address { city: "Bath" }), roles: vec![], pin: 7 },
+//!     User { id: 2, home: None, roles: vec!["admin"], pin: 8 },
+//! ];
+//! let policy = asdict::Policy::builder().exclude("pin").build()?;
+//! assert_eq!(policy.csv().to_string(&users)?, r#"id,home.city,roles
+//! 1,Bath,[]
+//! 2,,"[""admin""]"
+//! "#);
+//! # Ok::<(), asdict::Error>(())
+//! ```
+
+mod cells;
+mod columns;
+mod table;
+
+use std::io::Write;
+
+use serde::Serialize;
+
+use self::table::{Options, Table};
+use crate::base::error::{Error, Result};
+use crate::engine::Root;
+use crate::policy::Policy;
+
+impl Policy {
+    /// An exporter that writes CSV under this policy. It needs the cargo feature `csv`.
+    pub fn csv(&self) -> Exporter {
+        Exporter {
+            policy: self.clone(),
+            options: Options { columns: None, delimiter: b',', guards_text: true },
+        }
+    }
+}
+
+/// Writes rows as CSV under a policy, from [`Policy::csv`].
+///
+/// Nested structs and maps become dotted columns, and a list is its JSON text in one cell. `None`,
+/// a missing member and a `None` parent give empty cells. Each row is a root for the selectors.
+#[derive(Clone, Debug)]
+#[must_use = "an exporter writes nothing until to_string or to_writer is called"]
+pub struct Exporter {
+    policy: Policy,
+    options: Options,
+}
+
+impl Exporter {
+    /// Names the columns, by their headings, and leaves all others out.
+    ///
+    /// Without this, the columns are those of the first 1,000 rows, in order of first appearance.
+    pub fn columns(mut self, headings: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        self.options.columns =
+            Some(headings.into_iter().map(|it| it.as_ref().to_owned()).collect());
+        self
+    }
+
+    /// Sets the separator, which is a comma by default.
+    pub fn delimiter(mut self, delimiter: u8) -> Self {
+        self.options.delimiter = delimiter;
+        self
+    }
+
+    /// Writes all text as it is. By default, text and headings that a spreadsheet would run as a
+    /// formula get a leading `'`.
+    pub fn raw_text(mut self) -> Self {
+        self.options.guards_text = false;
+        self
+    }
+
+    /// Writes a line of headings and then the rows, in memory that does not grow with their number.
+    ///
+    /// # Errors
+    ///
+    /// - [`NotADict`](crate::ErrorKind::NotADict) for a row that is no struct or map
+    /// - [`UnknownKey`](crate::ErrorKind::UnknownKey) for a new column after the first 1,000 rows
+    /// - [`DuplicateKey`](crate::ErrorKind::DuplicateKey) if two values of a row have one heading
+    /// - [`Unsupported`](crate::ErrorKind::Unsupported) for a delimiter that would spoil the file
+    /// - [`Io`](crate::ErrorKind::Io) if the writer fails, and those of [`Policy::to_json`]
+    ///
+    /// If a row fails, the path starts with its position, and the writer holds the rows before it.
+    pub fn to_writer(
+        &self,
+        mut writer: impl Write,
+        rows: impl IntoIterator<Item: Serialize>,
+    ) -> Result<()> {
+        let mut table = Table::new(self.policy.rules(), &self.options, &mut writer)?;
+        let written = rows.into_iter().try_for_each(|row| table.add(Root::of(&&row)));
+        table.finish(written)
+    }
+
+    /// As [`to_writer`](Self::to_writer), into a string.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_writer`](Self::to_writer).
+    pub fn to_string(&self, rows: impl IntoIterator<Item: Serialize>) -> Result<String> {
+        let mut bytes = Vec::new();
+        self.to_writer(&mut bytes, rows)?;
+        String::from_utf8(bytes).map_err(Error::custom)
+    }
+}

@@ -1,0 +1,114 @@
+//! Holds the first rows until the headings are known, and hands each line to the csv crate.
+
+use std::io::Write;
+
+use super::cells::{Cells, Row, is_formula};
+use super::columns::{Columns, NewHeading};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::path::Segment;
+use crate::engine::{Out, Root, Run, Target};
+use crate::rules::Rules;
+
+/// How many rows decide the columns.
+const FIRST_ROWS: usize = 1000;
+
+#[derive(Clone, Debug)]
+pub(super) struct Options {
+    pub(super) columns: Option<Vec<String>>,
+    pub(super) delimiter: u8,
+    pub(super) guards_text: bool,
+}
+
+pub(super) struct Table<'a> {
+    run: Run<'a>,
+    cells: Cells,
+    lines: Lines<'a>,
+    guards_text: bool,
+    /// The rows that wait for the headings.
+    held: Vec<Row>,
+    count: usize,
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(
+        rules: &'a Rules,
+        options: &Options,
+        writer: &'a mut dyn Write,
+    ) -> Result<Self> {
+        if matches!(options.delimiter, b'"' | b'\n' | b'\r' | 0x80..) {
+            let message = "the delimiter must be ASCII, and no quote or line break";
+            return Err(Error::new(ErrorKind::Unsupported, message));
+        }
+        let writer = ::csv::WriterBuilder::new().delimiter(options.delimiter).from_writer(writer);
+        let mut table = Self {
+            run: Run::new(rules, Target::Table),
+            cells: Cells::new(Columns::new(options.columns.as_deref())?, options.guards_text),
+            lines: Lines { writer, record: ::csv::ByteRecord::new() },
+            guards_text: options.guards_text,
+            held: Vec::new(),
+            count: 0,
+        };
+        if options.columns.is_some() {
+            table.write_headings()?;
+        }
+        Ok(table)
+    }
+
+    pub(super) fn add(&mut self, row: Root<'_>) -> Result<()> {
+        self.cells.start_row();
+        let read = row.read(&self.run, Out::Push(&mut (&mut self.cells as _)));
+        read.map_err(|error| error.within(Segment::Item(self.count)))?;
+        self.count += 1;
+        let Cells { columns, row, .. } = &self.cells;
+        if columns.new_heading != NewHeading::Added {
+            return self.lines.write((0..columns.len()).map(|column| row.cell(column)));
+        }
+        self.held.push(row.clone());
+        if self.held.len() == FIRST_ROWS { self.release() } else { Ok(()) }
+    }
+
+    fn release(&mut self) -> Result<()> {
+        let places = self.cells.columns.close();
+        self.write_headings()?;
+        let mut held = std::mem::take(&mut self.held).into_iter();
+        held.try_for_each(|row| self.lines.write(places.iter().map(|&column| row.cell(column))))
+    }
+
+    fn write_headings(&mut self) -> Result<()> {
+        let headings =
+            (0..self.cells.columns.len()).map(|column| self.cells.columns.heading(column));
+        let guard = |heading| if self.guards_text && is_formula(heading) { "'" } else { "" };
+        self.lines.write(headings.map(|heading| [guard(heading), heading].concat()))
+    }
+
+    /// The rows before one that failed still go out.
+    pub(super) fn finish(mut self, written: Result<()>) -> Result<()> {
+        if written.as_ref().is_err_and(|error| error.kind() == ErrorKind::Io) {
+            return written;
+        }
+        if !self.held.is_empty() {
+            self.release()?;
+        }
+        self.lines.writer.flush().map_err(Error::io).and(written)
+    }
+}
+
+struct Lines<'a> {
+    writer: ::csv::Writer<&'a mut dyn Write>,
+    record: ::csv::ByteRecord,
+}
+
+impl Lines<'_> {
+    /// A table with no columns has no lines.
+    fn write(&mut self, cells: impl Iterator<Item: AsRef<[u8]>>) -> Result<()> {
+        self.record.clear();
+        self.record.extend(cells);
+        if self.record.is_empty() {
+            return Ok(());
+        }
+        self.writer.write_byte_record(&self.record).map_err(|error| match error.into_kind() {
+            ::csv::ErrorKind::Io(error) => Error::io(error),
+            other => Error::custom(format_args!("the csv crate refused a line: {other:?}")),
+        })
+    }
+}
