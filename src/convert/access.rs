@@ -10,10 +10,12 @@ use serde::de::{
 
 use super::node::Node;
 use super::reader::{Reader, unexpected};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Depth;
+use crate::base::nearest::nearest;
 use crate::base::path::Segment;
-use crate::value::{Payload, Value};
+use crate::base::text::Visible;
+use crate::value::{Dict, Payload, Value};
 
 #[inline]
 pub(super) fn visit_items<'de, N: Node<'de>, V: Visitor<'de>>(
@@ -31,8 +33,16 @@ pub(super) fn visit_entries<'de, N: Node<'de>, V: Visitor<'de>>(
     reader: Reader<N>,
     visitor: V,
 ) -> Result<V::Value> {
-    let depth = reader.depth.in_container()?;
-    let mut entries = Entries { rest: reader.node.into_entries(), current: None, depth };
+    visit_members(reader.node.into_entries(), reader.depth, visitor)
+}
+
+#[inline]
+pub(super) fn visit_members<'de, K: Node<'de> + Copy, N: Node<'de>, V: Visitor<'de>>(
+    members: impl ExactSizeIterator<Item = (K, N)>,
+    depth: Depth,
+    visitor: V,
+) -> Result<V::Value> {
+    let mut entries = Entries::new(members, depth)?;
     let len = entries.rest.len();
     let value = visitor.visit_map(&mut entries)?;
     finished(len - entries.rest.len(), entries.rest.len()).map(|()| value)
@@ -73,10 +83,33 @@ impl<'de, I: ExactSizeIterator<Item: Node<'de>>> SeqAccess<'de> for Items<I> {
     }
 }
 
-struct Entries<I: Iterator> {
+pub(super) struct Entries<I: Iterator> {
     rest: I,
     current: Option<I::Item>,
     depth: Depth,
+}
+
+impl<I: Iterator> Entries<I> {
+    #[inline]
+    pub(super) fn new(rest: I, depth: Depth) -> Result<Self> {
+        Ok(Self { rest, current: None, depth: depth.in_container()? })
+    }
+}
+
+/// Refuses a key that is marked as required, and is none of a struct's `fields`.
+pub(super) fn check_required(dict: &Dict, fields: &[&str]) -> Result<()> {
+    let required = dict.keys().filter(|key| key.is_required()).map(Value::key_text);
+    match required.into_iter().find(|key| !fields.contains(&key.as_str())) {
+        Some(key) => Err(unknown_key(&key, fields.iter().copied()).within_member(&key)),
+        None => Ok(()),
+    }
+}
+
+#[cold]
+pub(crate) fn unknown_key<'a>(key: &str, fields: impl Iterator<Item = &'a str>) -> Error {
+    let hint =
+        nearest(key, fields).map(|field| format!("; the nearest field is `{}`", Visible(field)));
+    Error::new(ErrorKind::UnknownKey, format_args!("unknown key{}", hint.unwrap_or_default()))
 }
 
 #[cold]

@@ -1,6 +1,7 @@
 //! From any `Serialize` type to the tree, and from the tree to any `Deserialize` type.
 
 mod access;
+mod borrowed_dict;
 mod compound;
 mod node;
 mod reader;
@@ -10,6 +11,7 @@ mod tree;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+pub(crate) use self::access::unknown_key;
 pub(crate) use self::compound::Shape;
 pub(crate) use self::shape::{into_dict, into_tuple};
 use self::tree::{Return, Tree};

@@ -270,9 +270,12 @@ impl<'de, N: Node<'de>> Deserializer<'de> for Reader<N> {
     fn deserialize_struct<V: Visitor<'de>>(
         self,
         _: &'static str,
-        _: &'static [&'static str],
+        fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
+        if let Some(dict) = self.value().as_dict().filter(|dict| dict.is_indexed()) {
+            access::check_required(dict, fields)?;
+        }
         match self.value().as_slice() {
             Some(_) => self.deserialize_seq(visitor),
             None => self.deserialize_map(visitor),

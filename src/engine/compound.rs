@@ -191,9 +191,7 @@ impl<'a, 'b> Compound<'a, 'b> {
             frame.slot.note_exposed();
         }
         if let (Some(&id), Some(name)) = (frame.container.kind.variant(), frame.step)
-            && frame.step_hits().effects.has(Effects::EXCLUDE | Effects::REDACT | Effects::UNSURE)
-            && !(matches!(frame.slot.run.target, super::run::Target::Diff(_))
-                && !frame.step_hits().effects.has(Effects::EXCLUDE))
+            && frame.hides_step()
         {
             // With its fields hidden, the variant is like one with a single value.
             let kind = Kind::NewtypeVariant(crate::conventions::VariantId { name, ..id });

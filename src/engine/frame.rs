@@ -194,6 +194,18 @@ impl<'a> Frame<'a> {
             .collect()
     }
 
+    /// Whether a variant's fields stay unread. A diff reads what it masks.
+    pub(super) fn hides_step(&self) -> bool {
+        let effects = self.step_hits().effects;
+        match effects.has(Effects::REDACT) && !effects.has(Effects::EXCLUDE) {
+            true => !self.slot.run.is_diff(),
+            false => {
+                effects.has(Effects::EXCLUDE)
+                    || effects.has(Effects::UNSURE) && !effects.has(Effects::TRANSFORM)
+            }
+        }
+    }
+
     /// Whether factories and computed fields apply.
     #[inline]
     pub(super) fn takes_hooks(&self) -> bool {

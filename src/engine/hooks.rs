@@ -1,7 +1,6 @@
 //! Runs the hooks that take a value as a tree, and sends on what they return.
 
 use std::any::type_name;
-use std::hash::BuildHasher;
 
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
@@ -9,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::checks::Checks;
 use super::out::{Out, Outcome, Part, Source};
-use super::run::Target;
+use super::run::{Run, Target};
 use super::slot::{Reach, Slot};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
@@ -90,14 +89,7 @@ impl Slot<'_> {
         if taken > 0 {
             wrappers = self.tags_for_outer_policy().chain(wrappers.drain(taken..)).collect();
         }
-        value = match self.run.target {
-            Target::Diff(keys) if self.hits.effects.has(Effects::REDACT) => {
-                let mut mask = Str::from_static(MASK);
-                mask.marks_mut().hides = Some(keys.hash_one(&value));
-                mask.into()
-            }
-            _ => rules.transform(self.hits, value)?,
-        };
+        let value = self.run.transform(self.hits, value)?;
         self.send(&wrappers, value, out)
     }
 
@@ -120,6 +112,20 @@ impl Slot<'_> {
             _ => Rewrapped(wrappers, &&value).read(&slot, out.by_ref())?,
         };
         Ok(Outcome::Sent)
+    }
+}
+
+impl Run<'_> {
+    /// Runs the transforms among `hits`. In a diff, a mask is made here too, from the value.
+    pub(super) fn transform(&self, hits: &Hits, value: Value) -> Result<Value> {
+        match self.target {
+            Target::Diff(keys) if hits.effects.has(Effects::REDACT) => {
+                let mut mask = Str::from_static(MASK);
+                mask.marks_mut().hides = Some(value.digest(keys));
+                Ok(mask.into())
+            }
+            _ => self.rules.transform(hits, value),
+        }
     }
 }
 

@@ -67,6 +67,11 @@ impl Frame<'_> {
         // The fields of a struct variant are a member themselves, wherever the variant stands.
         let is_pruned = checks.has(Checks::PRUNE) && (kind.has_members() || is_collection)
             || self.checks.has(Checks::PRUNE) && self.step.is_some();
+        // A diff reads what it masks, and a mask stays.
+        let is_pruned = is_pruned
+            && !self
+                .with_slot(|slot| slot.hits.effects | self.step_hits().effects)
+                .has(Effects::REDACT);
         match self.form {
             Form::Plain if is_pruned => Wait::Kept,
             Form::Plain if is_collection && checks.has(Checks::EMPTY) => Wait::Offered,
@@ -85,7 +90,7 @@ impl Frame<'_> {
     #[inline(never)]
     fn finds_hook(&self) -> bool {
         self.with_slot(|slot| slot.is_hooked())
-            || self.step_hits().effects.has(Effects::TRANSFORM)
+            || self.step_hits().effects.has(Effects::TRANSFORM | Effects::REDACT)
             || self.dict_factory().is_some()
             || self.takes_hooks()
                 && matches!(self.container.kind, Kind::TupleStruct(_))
@@ -219,7 +224,7 @@ impl Frame<'_> {
         match (value, self.container.kind.variant(), self.step) {
             (Value::Variant(variant), Some(&id), Some(step)) => {
                 let data = make(variant.into_payload().unwrap_or_default());
-                let data = data.and_then(|data| rules.transform(self.step_hits(), data));
+                let data = data.and_then(|data| self.slot.run.transform(self.step_hits(), data));
                 Ok(Variant::with_fields(id, data.map_err(|error| error.within_member(step))?)
                     .into())
             }

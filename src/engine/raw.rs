@@ -71,8 +71,8 @@ impl Part<'_> {
 impl Slot<'_> {
     fn raw_json(&self, name: &'static str, text: &str, out: Out<'_, '_>) -> Result<Outcome> {
         let is_parsed = self.has_rules_inside()
-            || self.checks.has((Checks::SHAPE - Checks::ABSENT) | Checks::AUDIT)
-            || self.run.is_repr();
+            || self.checks.has(Checks::SHAPE - Checks::ABSENT)
+            || !self.run.takes_raw_json();
         if !is_parsed || holds(name) == Some(Holds::Digits) {
             return self.leaf(Leaf::Json(name, text), out);
         }

@@ -16,13 +16,13 @@ use super::compound::{Compound, Room};
 use super::hooks::{Rewrapped, Wrappers};
 use super::out::{Out, Outcome, Part, Source};
 use super::run::Target;
-use super::slot::{Reach, Slot, Wait};
+use super::slot::{Reach, Slot, Sorting, Wait};
 use crate::base::error::{Error, Result};
 use crate::base::forward::{attempt, each_primitive};
 use crate::base::text::collect;
 use crate::conventions::notes::{ABSENT, ContainerNote, MapKind, set_tag_arrived};
 use crate::conventions::private::holds;
-use crate::conventions::type_name::{Origin, TypeName, is_borrowed, is_byte_list};
+use crate::conventions::type_name::{Origin, TypeName, is_borrowed, is_byte_list, is_hash_set};
 use crate::conventions::{VariantId, tags};
 use crate::event::{At, Discard, Kind, Leaf, Scalar, Sink, Wrapper};
 
@@ -137,25 +137,45 @@ impl<'r, 'a, 'b> Reader<'r, 'a, 'b> {
         self,
         is_map: bool,
         hint: (usize, Option<usize>),
-        iterable: &str,
+        iterable: TypeName,
         fill: Fill<'_>,
     ) -> Result<Outcome> {
         let len = hint.1.filter(|&most| most == hint.0);
         if matches!(self.slot.run.target, Target::Format { .. })
-            && is_byte_list(iterable)
+            && is_byte_list(iterable())
             && self.spares_bytes(len)
         {
             return self.byte_list(fill);
+        }
+        if self.slot.scope.sorting != Sorting::Nothing
+            && !is_map
+            && is_hash_set(iterable())
+            && !is_hash_set((self.slot.type_name)())
+        {
+            return self.hidden_set(hint, iterable, fill);
         }
         let compound = match is_map.then(|| self.map_kind(Some(0))) {
             Some(kind) => self.open_any(kind, len)?,
             None => self.open(Kind::List, len)?,
         };
-        if compound.out.is_look() && !is_borrowed(iterable) {
+        if compound.out.is_look() && !is_borrowed(iterable()) {
             return look_at_iterator(compound, fill);
         }
         fill(Some(compound))?;
         compound.finish()
+    }
+
+    /// A set behind a wrapper such as `transparent` is known by its iterator.
+    #[inline(never)]
+    fn hidden_set(
+        mut self,
+        hint: (usize, Option<usize>),
+        set: TypeName,
+        fill: Fill<'_>,
+    ) -> Result<Outcome> {
+        let slot = &Slot { type_name: set, ..*self.slot };
+        Reader { slot, out: self.out.by_ref(), room: &mut Room::default() }
+            .collect(false, hint, set, fill)
     }
 
     /// Whether a list of this many bytes reaches the format with no rule acting on any of them.
@@ -348,7 +368,7 @@ impl<'r, 'a, 'b> Serializer for Reader<'r, 'a, 'b> {
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<Outcome> {
         let mut items = items.into_iter();
         let (hint, mut peeked) = (items.size_hint(), None);
-        self.collect(false, hint, type_name::<I>(), &mut |mut list| loop {
+        self.collect(false, hint, type_name::<I>, &mut |mut list| loop {
             let Some(item) = peeked.take().or_else(|| items.next()) else { return Ok(false) };
             let Some(list) = &mut list else {
                 peeked = Some(item);
@@ -367,7 +387,7 @@ impl<'r, 'a, 'b> Serializer for Reader<'r, 'a, 'b> {
     ) -> Result<Outcome> {
         let mut entries = entries.into_iter();
         let (hint, mut peeked) = (entries.size_hint(), None);
-        self.collect(true, hint, type_name::<I>(), &mut |mut map| loop {
+        self.collect(true, hint, type_name::<I>, &mut |mut map| loop {
             let Some((key, value)) = peeked.take().or_else(|| entries.next()) else {
                 return Ok(false);
             };

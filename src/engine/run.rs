@@ -27,6 +27,9 @@ pub(crate) enum Target<'a> {
     /// A serde format. If it is overheard, an outer policy may be reading, which wants tags and
     /// Rust types.
     Format { is_overheard: bool },
+    /// CSV, which takes raw JSON apart.
+    #[cfg(feature = "csv")]
+    Table,
     /// A report.
     Audit(&'a RefCell<Audit>),
     /// A tree in which each mask carries this keyed hash of what it hides.
@@ -74,7 +77,7 @@ impl<'a> Run<'a> {
             is_plain: !(has_judges || is_overheard || rules.has_typed_hooks || settings.strict)
                 && settings.defaults.is_empty()
                 && !settings.prune_empty
-                && matches!(target, Target::Plain | Target::Format { .. }),
+                && !matches!(target, Target::Repr(_) | Target::Audit(_) | Target::WholeMaps),
             rules,
             target,
             stack: Stack::from_here(rules.depth),
@@ -90,6 +93,18 @@ impl<'a> Run<'a> {
 
     pub(crate) fn is_overheard(&self) -> bool {
         matches!(self.target, Target::Format { is_overheard: true })
+    }
+
+    /// Whether the output writes raw JSON as it is, or parses it itself.
+    pub(super) fn takes_raw_json(&self) -> bool {
+        matches!(
+            self.target,
+            Target::Plain | Target::WholeMaps | Target::Format { .. } | Target::Diff(_)
+        )
+    }
+
+    pub(super) fn is_diff(&self) -> bool {
+        matches!(self.target, Target::Diff(_))
     }
 
     pub(super) fn is_repr(&self) -> bool {

@@ -180,7 +180,7 @@ impl<'a> Slot<'a> {
     pub(super) fn is_masked(&self) -> bool {
         self.hits.effects.has(Effects::REDACT | Effects::GUARD)
             && !self.checks.has(Checks::PAST_MASK)
-            && !matches!(self.run.target, Target::Diff(_))
+            && !self.run.is_diff()
     }
 
     /// Whether a hook gets the value, with its wrappers, as a tree.
@@ -217,7 +217,21 @@ impl<'a> Slot<'a> {
     /// Gives `error` this slot's path, unless a slot further in has done so.
     #[cold]
     pub(super) fn locate(&self, error: Error) -> Error {
+        if let Some(mask) = self.outermost_mask().filter(|_| self.run.is_diff()) {
+            // Neither the message nor the path may tell what is inside.
+            let error =
+                Error::new(self.run.recover(error).kind(), "this masked value cannot be compared");
+            return self.run.fail(error, |error| mask.segments().fold(error, Error::within));
+        }
         self.run.fail(error, |error| self.segments().fold(error, Error::within))
+    }
+
+    fn outermost_mask(&self) -> Option<&Self> {
+        let is_masked = |hits: &Hits| hits.effects.has(Effects::REDACT);
+        let frames = self.chain().map(|(_, frame)| frame);
+        let masked = frames
+            .filter(|it| it.with_slot(|slot| is_masked(slot.hits)) || is_masked(it.step_hits()));
+        masked.last().map(|frame| frame.slot).or(is_masked(self.hits).then_some(self))
     }
 }
 

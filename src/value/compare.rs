@@ -58,7 +58,10 @@ impl<'a> Rank<'a> {
             Value::Bool(value) => Self::Bool(*value),
             Value::Int(int) => Self::Number(ordered(int.as_f64()), Some(int)),
             Value::Float(float) => Self::Number(ordered(float.canonical()), None),
-            Value::Str(text) => Self::Text(text),
+            // In a diff, the masks in a set stand in the order of what they hide.
+            mask @ Value::Str(text) => {
+                mask.hidden_digest().map_or(Self::Text(text), |it| Self::Number(it as i64, None))
+            }
             Value::Bytes(bytes) => Self::Bytes(bytes),
             Value::List(items) => Self::items(items),
             Value::Tuple(items) => Self::items(items),
@@ -127,6 +130,39 @@ equals! {
 }
 
 reference_equals!(bool char String f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+/// Implements `<` and `>` both ways between `Value` and numbers. An integer is ordered against a
+/// float too. Since `1` does not equal `1.0`, those two have no order.
+macro_rules! orders {
+    ($($type:ty)*) => {$(
+        impl PartialOrd<$type> for Value {
+            fn partial_cmp(&self, other: &$type) -> Option<Ordering> {
+                if self == other {
+                    return Some(Ordering::Equal);
+                }
+                let other = Value::from(*other);
+                match (self.unwrapped(), &other) {
+                    (Value::Int(int), Value::Int(other)) => Some(int.cmp(other)),
+                    _ => self.as_f64()?.partial_cmp(&other.as_f64()?).filter(|order| order.is_ne()),
+                }
+            }
+        }
+
+        impl PartialOrd<$type> for &Value {
+            fn partial_cmp(&self, other: &$type) -> Option<Ordering> {
+                (*self).partial_cmp(other)
+            }
+        }
+
+        impl PartialOrd<Value> for $type {
+            fn partial_cmp(&self, value: &Value) -> Option<Ordering> {
+                value.partial_cmp(self).map(Ordering::reverse)
+            }
+        }
+    )*};
+}
+
+orders!(f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 /// Compares with the items of a list, a tuple or a tuple struct.
 impl<T: PartialEq<Value>> PartialEq<[T]> for Value {

@@ -1,6 +1,6 @@
 //! Prints a tree as Python prints the result of `asdict`.
 
-use std::fmt::{self, Debug, Display, Formatter};
+use std::fmt::{self, Debug, Display, Formatter, Write};
 
 use super::python::{BytesLiteral, StrLiteral};
 use super::{Bytes, Dict, Float, Int, List, Payload, Record, Str, Tuple, Value, Variant};
@@ -45,7 +45,12 @@ impl Display for List {
 
 impl Display for Tuple {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        join(f, ["(", if self.len() == 1 { ",)" } else { ")" }], self, Display::fmt)
+        join(
+            f,
+            ["(", if self.len() == 1 && !f.alternate() { ",)" } else { ")" }],
+            self,
+            Display::fmt,
+        )
     }
 }
 
@@ -58,7 +63,9 @@ impl Display for Record {
 
 impl Display for Dict {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        join(f, ["{", "}"], self, |(key, value), f| write!(f, "{key}: {value}"))
+        join(f, ["{", "}"], self, |(key, value), f| {
+            write!(f, "{key}: ").and_then(|()| part(value, f))
+        })
     }
 }
 
@@ -67,37 +74,71 @@ impl Display for Variant {
         write!(f, "{}.{}", Visible(self.enum_name()), Visible(self.name()))?;
         match self.parts() {
             Payload::Unit => Ok(()),
-            Payload::Newtype(value) => write!(f, "({value})"),
+            Payload::Newtype(value) => join(f, ["(", ")"], [value], part),
             Payload::Tuple(items) => join(f, ["(", ")"], items, Display::fmt),
-            Payload::Struct(fields) => join(f, ["(", ")"], fields, |(key, value), f| match key {
-                Value::Str(name) if is_name(name) => write!(f, "{name}={value}"),
-                _ => write!(f, "{key}={value}"),
+            Payload::Struct(fields) => join(f, ["(", ")"], fields, |(key, value), f| {
+                match key {
+                    Value::Str(name) if is_name(name) => write!(f, "{name}=")?,
+                    _ => write!(f, "{key}=")?,
+                }
+                part(value, f)
             }),
         }
     }
 }
 
-fn join<T>(
+/// Prints a member's value, to which only the flag `#` is handed on.
+fn part(value: &Value, f: &mut Formatter<'_>) -> fmt::Result {
+    if f.alternate() { write!(f, "{value:#}") } else { write!(f, "{value}") }
+}
+
+/// With `{:#}`, each part gets an indented line of its own.
+fn join<T: Copy>(
     f: &mut Formatter<'_>,
     [open, close]: [&str; 2],
     parts: impl IntoIterator<Item = T>,
     write: impl Fn(T, &mut Formatter<'_>) -> fmt::Result,
 ) -> fmt::Result {
     f.write_str(open)?;
-    for (position, part) in parts.into_iter().enumerate() {
-        if position > 0 {
-            f.write_str(", ")?;
+    let mut is_first = true;
+    for part in parts {
+        if f.alternate() {
+            write!(Indented(f), "\n{:#},", Written(&|f| write(part, f)))?;
+        } else {
+            f.write_str(if is_first { "" } else { ", " })?;
+            write(part, f)?;
         }
-        write(part, f)?;
+        is_first = false;
     }
+    f.write_str(if f.alternate() && !is_first { "\n" } else { "" })?;
     f.write_str(close)
+}
+
+struct Written<'a>(&'a dyn Fn(&mut Formatter<'_>) -> fmt::Result);
+
+impl Display for Written<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        (self.0)(f)
+    }
+}
+
+/// Indents each new line. Text never has one, since its line breaks are escaped.
+struct Indented<'a, 'f>(&'a mut Formatter<'f>);
+
+impl Write for Indented<'_, '_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        text.split_inclusive('\n').try_for_each(|line| {
+            self.0.write_str(line)?;
+            self.0.write_str(if line.ends_with('\n') { "    " } else { "" })
+        })
+    }
 }
 
 macro_rules! debug_as_display {
     ($($type:ty)*) => {$(
         impl Debug for $type {
             fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-                Display::fmt(self, f)
+                if f.alternate() { write!(f, "{self}") } else { Display::fmt(self, f) }
             }
         }
     )*};

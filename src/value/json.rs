@@ -155,3 +155,26 @@ fn object(dict: &Dict, depth: Depth) -> Result<Json> {
     }
     Ok(object.into())
 }
+
+/// Implements `==` both ways with `serde_json::Value`, by the JSON of the tree.
+macro_rules! equals_json {
+    ($($type:ty => |$tree:ident| $json:expr;)*) => {$(
+        impl PartialEq<Json> for $type {
+            fn eq(&self, other: &Json) -> bool {
+                let $tree = self;
+                $json.is_ok_and(|json| json == *other)
+            }
+        }
+
+        impl PartialEq<$type> for Json {
+            fn eq(&self, tree: &$type) -> bool {
+                tree == self
+            }
+        }
+    )*};
+}
+
+equals_json! {
+    Value => |value| convert(value, Depth::DEFAULT);
+    Dict => |dict| object(dict, Depth::DEFAULT);
+}

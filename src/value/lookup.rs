@@ -5,6 +5,8 @@ use std::ops::{Index, IndexMut};
 
 use super::key::Probe;
 use super::{Dict, Int, Key, RecordKind, Value};
+use crate::base::error::Result;
+use crate::base::path::Segment;
 use crate::selector::syntax::{Anchor, Parser, Step};
 
 impl Value {
@@ -47,44 +49,67 @@ impl Value {
     /// position is spelled out. Any other text finds nothing. The empty path is
     /// the value itself.
     pub fn get_path(&self, path: &str) -> Option<&Value> {
-        follow(self, &steps(path)?)
+        parse_path(path).ok()?.iter().try_fold(self, Self::part)
+    }
+
+    /// The part after one step of a path.
+    pub(crate) fn part(&self, step: &Segment) -> Option<&Value> {
+        match (step, self.as_dict()) {
+            (Segment::Member(name), Some(dict)) => dict.get_by_text(name),
+            (Segment::Member(name), None) => self.get(name.as_str()),
+            (Segment::Item(position), None) => self.get(position),
+            _ => None,
+        }
     }
 }
 
 impl Dict {
     /// The value at a path such as `user.tags[0]`; see [`Value::get_path`].
     pub fn get_path(&self, path: &str) -> Option<&Value> {
-        match steps(path)?.as_slice() {
-            [Step::Name(name), rest @ ..] => follow(self.get_by_text(name)?, rest),
+        match parse_path(path).ok()?.as_slice() {
+            [Segment::Member(name), rest @ ..] => {
+                rest.iter().try_fold(self.get_by_text(name)?, Value::part)
+            }
             _ => None,
         }
     }
 
-    /// The value whose key has this text in a path.
-    pub(crate) fn get_by_text(&self, text: &str) -> Option<&Value> {
-        let by_number = || self.get(Value::Int(Int::parse(text)?));
-        let by_search = || {
-            let mut others = self.iter().filter(|(key, _)| key.as_str().is_none());
-            others.find(|(key, _)| key.key_text() == text).map(|(_, value)| value)
-        };
-        self.get(text).or_else(by_number).or_else(by_search)
+    /// The position of the key that has this text in a path.
+    fn position_by_text(&self, text: &str) -> Option<usize> {
+        let by_number = || self.position(&Probe::Value(Cow::Owned(Int::parse(text)?.into())));
+        let by_search =
+            || self.keys().position(|key| key.as_str().is_none() && key.key_text() == text);
+        self.position(&Probe::Text(text)).or_else(by_number).or_else(by_search)
+    }
+
+    fn get_by_text(&self, text: &str) -> Option<&Value> {
+        self.position_by_text(text).map(|position| self.value_at(position))
+    }
+
+    pub(crate) fn get_mut_by_text(&mut self, text: &str) -> Option<&mut Value> {
+        self.position_by_text(text).map(|position| self.value_at_mut(position))
+    }
+
+    pub(crate) fn remove_by_text(&mut self, text: &str) {
+        self.position_by_text(text).and_then(|position| self.remove_at(position));
     }
 }
 
-fn steps(path: &str) -> Option<Vec<Step<'_>>> {
+/// The steps of a selector that names one place.
+pub(crate) fn parse_path(path: &str) -> Result<Vec<Segment>> {
+    const PLAIN: &str =
+        "a path names one place, with no `*`, type, tag or list, as in user.tags[0]";
     let mut parser = Parser::new(path);
-    let Some(selector) = parser.next_selector().ok()? else { return Some(Vec::new()) };
-    let alone = parser.next_selector().ok()?.is_none();
-    (alone && selector.anchor == Anchor::Root).then_some(selector.steps)
-}
-
-fn follow<'a>(root: &'a Value, steps: &[Step<'_>]) -> Option<&'a Value> {
-    steps.iter().try_fold(root, |value, step| match (step, value.as_dict()) {
-        (Step::Name(name), Some(dict)) => dict.get_by_text(name),
-        (Step::Name(name), None) => value.get(Cow::as_ref(name)),
-        (Step::Index(position), None) => value.get(position),
-        _ => None,
-    })
+    let Some(selector) = parser.next_selector()? else { return Ok(Vec::new()) };
+    if selector.anchor != Anchor::Root || parser.next_selector()?.is_some() {
+        return Err(Parser::new(path).refuse(PLAIN));
+    }
+    let segment = |step| match step {
+        Step::Name(name) => Ok(Segment::member(&name)),
+        Step::Index(position) => Ok(Segment::Item(position)),
+        _ => Err(Parser::new(path).refuse(PLAIN)),
+    };
+    selector.steps.into_iter().map(segment).collect()
 }
 
 #[cold]

@@ -1,11 +1,12 @@
-//! What a tree remembers about its source while a hook has it. No accessor shows it.
+//! What a tree remembers about its source while a hook or a tool has it. No accessor shows it.
 //!
 //! A member's tags are kept on its key, and a leaf's on the leaf. So they stay with the data
 //! when a hook moves it. `None` and `bool`s have no room for one.
 
 use serde::{Serialize, Serializer};
 
-use super::{Dict, Value};
+use super::int::Width;
+use super::{Dict, Int, Value};
 use crate::conventions::tags::Newtypes;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -14,6 +15,8 @@ pub(crate) struct Marks {
     /// For a mask in a diff: a keyed hash of the value that it hides.
     pub(crate) hides: Option<u64>,
     pub(crate) is_yaml_tag: bool,
+    /// For a key: the type that it is read into must not ignore it.
+    pub(crate) is_required: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -47,6 +50,23 @@ impl Value {
         };
         if !marks.tags.contains(&newtype) {
             marks.tags.push(newtype);
+        }
+    }
+
+    /// Marks this key as one that must not be ignored.
+    pub(crate) fn require(&mut self) {
+        match self {
+            Self::Str(text) => text.marks_mut().is_required = true,
+            Self::Int(int) => int.marks_mut().is_required = true,
+            _ => {}
+        }
+    }
+
+    pub(crate) fn is_required(&self) -> bool {
+        match self {
+            Self::Str(text) => text.marks().is_some_and(|marks| marks.is_required),
+            Self::Int(Int(Width::Marked(int))) => int.marks.is_required,
+            _ => false,
         }
     }
 

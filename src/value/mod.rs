@@ -1,5 +1,6 @@
 //! The tree that conversions build, and its traits.
 
+mod as_json;
 mod compare;
 mod de;
 pub(crate) mod dict;
@@ -26,6 +27,7 @@ pub(crate) use self::float::Precision;
 pub(crate) use self::json::{
     has_arbitrary_precision, number_from_json, unwrap_private_struct, value_from_json,
 };
+pub(crate) use self::lookup::parse_path;
 pub(crate) use self::record::RecordKind;
 pub(crate) use self::ser::{VariantFields, open_map};
 pub(crate) use self::slots::push;
@@ -37,7 +39,7 @@ pub use self::{
 
 /// Any converted value.
 ///
-/// `Display` and `Debug` print what Python prints. The accessors answer as the
+/// `Display` and `Debug` print what Python prints, and `{:#}` indents. The accessors answer as the
 /// JSON would: they look through a newtype, and a unit variant reads as its name.
 /// [`get`](Self::get) and paths enter a variant's data by the variant's name, though
 /// [`as_dict`](Self::as_dict) gives `None` for a variant.

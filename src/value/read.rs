@@ -1,5 +1,7 @@
 //! Reading a value as one of its kinds.
 
+use std::borrow::Cow;
+
 use super::{Dict, Int, List, Record, RecordKind, Tuple, Value, Variant};
 
 /// Declares accessors that look through newtypes.
@@ -102,6 +104,43 @@ impl Value {
     /// Moves the value out, and leaves `None`.
     pub fn take(&mut self) -> Self {
         std::mem::take(self)
+    }
+
+    /// A string without its quotes, and any other value as it prints. This is Python's `str`.
+    ///
+    /// ```
+    /// let user = asdict::dict! { "name" => "Ada", "age" => 36 };
+    /// assert_eq!(format!("{} is {}", user["name"].text(), user["age"].text()), "Ada is 36");
+    /// ```
+    pub fn text(&self) -> Cow<'_, str> {
+        self.as_str().map_or_else(|| self.unwrapped().to_string().into(), Cow::Borrowed)
+    }
+
+    /// The number of items, entries, bytes or characters. A value that has none of these, such
+    /// as a number, gives 0. Takes O(n) for a string.
+    pub fn len(&self) -> usize {
+        match self.unwrapped() {
+            Self::Dict(dict) => dict.len(),
+            Self::Bytes(bytes) => bytes.len(),
+            Self::Variant(variant) if variant.payload().is_some() => 1,
+            other => other
+                .as_str()
+                .map_or_else(|| other.as_slice().map_or(0, <[_]>::len), |it| it.chars().count()),
+        }
+    }
+
+    /// Whether [`len`](Self::len) is 0.
+    pub fn is_empty(&self) -> bool {
+        self.as_str().map_or_else(|| self.len() == 0, str::is_empty)
+    }
+
+    pub(crate) fn as_slice_mut(&mut self) -> Option<&mut [Value]> {
+        match self.unwrapped_mut() {
+            Self::List(items) => Some(items),
+            Self::Tuple(items) => Some(items),
+            Self::Record(items) => Some(items),
+            _ => None,
+        }
     }
 
     /// Whether this is `None`, or a newtype of it.

@@ -114,8 +114,7 @@ impl Dict {
 
     /// Removes a key and returns its value. The rest keep their order, so this takes O(n).
     pub fn remove(&mut self, key: impl Key) -> Option<Value> {
-        let position = self.position(&key.probe())?;
-        self.entries_mut().shift_remove_index(position).map(|(_, value)| value)
+        self.remove_at(self.position(&key.probe())?)
     }
 
     /// Keeps the entries for which `keep` is true, in order. Takes O(n).
@@ -172,7 +171,17 @@ impl Dict {
         }
     }
 
-    fn value_at(&self, position: usize) -> &Value {
+    /// Whether it has a hash table, as every dict does whose keys were edited.
+    #[inline]
+    pub(crate) fn is_indexed(&self) -> bool {
+        matches!(self.0, Storage::Indexed(_))
+    }
+
+    pub(super) fn remove_at(&mut self, position: usize) -> Option<Value> {
+        self.entries_mut().shift_remove_index(position).map(|(_, value)| value)
+    }
+
+    pub(super) fn value_at(&self, position: usize) -> &Value {
         match &self.0 {
             Storage::Fields(slots) => &slots[2 + 2 * position],
             Storage::Indexed(indexed) => &indexed.entries[position],

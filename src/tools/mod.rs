@@ -1,0 +1,14 @@
+//! What people do with a dict once they have it: merge, replace, write by path, flatten, compare
+//! and export to CSV. Nothing else in the crate depends on these.
+
+mod compare;
+#[cfg(feature = "csv")]
+pub mod csv;
+mod diff;
+mod flatten;
+mod merge;
+mod paths;
+mod replace;
+
+pub use self::diff::{Diff, Difference, diff};
+pub use self::replace::{from_dict_strict, replace};
