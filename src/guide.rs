@@ -1,14 +1,18 @@
-//! The manual. These are the pages under `docs/`, and their examples run as tests.
+//! The manual. These are the pages under `docs/`, whose examples the crate `extras` runs.
 
 /// A link's first definition wins, so these replace a page's links to files.
 macro_rules! pages {
     ($($name:ident $file:literal)*) => {$(
+        /// [checking]: crate::guide::checking
+        /// [dicts]: crate::guide::dicts
         /// [formats]: crate::guide::formats
         /// [limits]: crate::guide::limits
         /// [performance]: crate::guide::performance
         /// [policies]: crate::guide::policies
+        /// [python]: crate::guide::python
         /// [recipes]: crate::guide::recipes
         /// [repr]: crate::guide::repr
+        /// [secrets]: crate::guide::secrets
         /// [selectors]: crate::guide::selectors
         /// [tree]: crate::guide::tree
         ///
@@ -19,7 +23,9 @@ macro_rules! pages {
 
 pages! {
     architecture "architecture.md"
+    checking "checking.md"
     comparison "comparison.md"
+    dicts "dicts.md"
     formats "formats.md"
     limits "limits.md"
     performance "performance.md"
@@ -28,10 +34,7 @@ pages! {
     python "python.md"
     recipes "recipes.md"
     repr "repr.md"
+    secrets "secrets.md"
     selectors "selectors.md"
     tree "tree.md"
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../README.md")]
-mod readme {}

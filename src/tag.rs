@@ -80,7 +80,6 @@ macro_rules! tag {
             );)+
             $crate::__private::write_tagged(
                 ::core::concat!("__asdict_tag" $(, ".", $tag)+),
-                ::core::concat!("__asdict_tag" $(, ".", $tag)+, "."),
                 value,
                 serializer,
             )

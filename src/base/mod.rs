@@ -1,5 +1,6 @@
 //! What every other module needs: errors, paths, limits and the spelling of text.
 
+pub(crate) mod derived;
 pub(crate) mod error;
 pub(crate) mod forward;
 pub(crate) mod limits;

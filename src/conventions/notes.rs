@@ -47,7 +47,12 @@ pub(crate) struct ValueNote {
     pub(crate) type_name: fn() -> &'static str,
 }
 
+/// The tag of a leaf that is being sent to a wrapper which has dropped the tag's newtype.
+#[derive(Clone, Copy)]
+pub(crate) struct LeafNote(pub(crate) &'static str);
+
 thread_local! {
+    static LEAF: Cell<Option<LeafNote>> = const { Cell::new(None) };
     static CONTAINER: Cell<Option<ContainerNote>> = const { Cell::new(None) };
     static VALUE: Cell<Option<ValueNote>> = const { Cell::new(None) };
     /// How many conversions that care about tags are running.
@@ -102,6 +107,20 @@ impl ValueNote {
     #[inline]
     pub(crate) fn take() -> Option<Self> {
         VALUE.take()
+    }
+}
+
+impl LeafNote {
+    pub(crate) fn post(self) -> Posted<Self> {
+        LEAF.set(Some(self));
+        Posted(&LEAF, None)
+    }
+
+    /// The note, if the entry with this key is where a wrapper puts a leaf. typetag does so for an
+    /// internally tagged trait object (ser.rs).
+    #[inline]
+    pub(crate) fn take_for(key: &str) -> Option<Self> {
+        LEAF.get().filter(|_| key == "value").and_then(|_| LEAF.take())
     }
 }
 

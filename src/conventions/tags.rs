@@ -2,6 +2,8 @@
 
 use smallvec::SmallVec;
 
+use crate::base::derived::Derived;
+
 pub(crate) const SECRET: &str = "secret";
 pub(crate) const NO_REPR: &str = "no_repr";
 
@@ -19,6 +21,16 @@ pub(crate) fn is_tag(newtype: &str) -> bool {
 /// The tags in the name of a tag's newtype.
 pub(crate) fn names(newtype: &str) -> impl Iterator<Item = &str> {
     newtype.strip_prefix(PREFIX).into_iter().flat_map(|tags| tags.split_terminator('.'))
+}
+
+/// The newtype that each member gets from a flattened parent with this tag.
+pub(crate) fn copy_of(newtype: &'static str) -> &'static str {
+    static COPIES: Derived<&str> = Derived::new();
+    if original_of(newtype).is_some() {
+        newtype
+    } else {
+        COPIES.get(newtype, || format!("{newtype}."))
+    }
 }
 
 /// A final dot marks the copy that a member got from its flattened parent. This gives the

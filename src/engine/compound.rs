@@ -3,6 +3,8 @@
 use std::mem::ManuallyDrop;
 
 use compact_str::CompactString;
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
 
 use super::audit::Reason;
 use super::checks::Checks;
@@ -12,12 +14,12 @@ use super::mode::Mode;
 use super::names::Shown;
 use super::out::{Out, Outcome, Part, Source};
 use super::slot::{Form, Frame, Inside, Reach, Slot, Sorting, Tally, Wait};
-use super::verdict::Glance;
+use super::verdict::{Glance, Retagged};
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
-use crate::conventions::notes::ContainerNote;
+use crate::conventions::notes::{ContainerNote, LeafNote};
 use crate::conventions::private::holds;
-use crate::conventions::type_name::TypeName;
+use crate::conventions::type_name::{TypeName, unseen};
 use crate::event::{self, At, Entry, HeldKey, Key, Kind, Leaf, Scalar, Sink};
 use crate::rules::{Edge, Step};
 use crate::selector::{Effects, Hits};
@@ -197,7 +199,11 @@ impl<'a, 'b> Compound<'a, 'b> {
             let kind = Kind::NewtypeVariant(crate::conventions::VariantId { name, ..id });
             let room = &mut Room::default();
             let step = Compound::open(room, frame.slot, kind, Some(1), out.by_ref())?;
-            step.field(name, &&[(); 0], std::any::type_name::<()>)?;
+            step.field(
+                name,
+                &&NoFields(frame.container.kind.has_members().then_some(name)),
+                unseen,
+            )?;
             return step.finish().map(Some);
         }
         let is_glanced = out.is_look() && !frame.slot.checks.has(Checks::PRUNE);
@@ -362,13 +368,18 @@ impl<'a, 'b> Compound<'a, 'b> {
             return self.unusual(source, type_name);
         }
         let mut key = attempt!(self.key.take().ok_or_else(Error::unpaired_entry));
-        let sent = key
-            .take()
-            .map_or_else(|| Err(Error::unpaired_entry()), |it| self.entry(&it, source, type_name));
+        let sent = match key.take().map(|entry| (entry, LeafNote::take_for(entry.text))) {
+            Some((entry, None)) => self.entry(&entry, source, type_name),
+            Some((entry, Some(LeafNote(tag)))) => {
+                self.entry(&entry, &Retagged(tag, source), unseen)
+            }
+            None => Err(Error::unpaired_entry()),
+        };
         self.key = Some(key);
         sent
     }
 
+    #[inline]
     fn entry(&mut self, entry: &Entry<'_>, source: &dyn Source, type_name: TypeName) -> Result<()> {
         self.frame.tally.offered += 1;
         let (outcome, renamed) = attempt!(self.frame.with_entry(entry, type_name, |slot, edge| {
@@ -550,6 +561,15 @@ fn is_plain(slot: &Slot<'_>, kind: &Kind, out: &Out<'_, '_>) -> bool {
         && !(slot.checks.has(Checks::TYPES)
             && (matches!(kind, Kind::Map(_))
                 || kind.type_name().is_some_and(|name| slot.is_selected_as(name))))
+}
+
+/// Stands in for the fields of a variant that stay unread, under a struct variant's name.
+struct NoFields(Option<&'static str>);
+
+impl Serialize for NoFields {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_struct(self.0.unwrap_or_default(), 0)?.end()
+    }
 }
 
 enum Screened {

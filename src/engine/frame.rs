@@ -119,10 +119,13 @@ impl<'a> Frame<'a> {
             fields_of = kind.has_members().then_some((source, slot.type_name));
         }
         if let (true, Some((id, rust_type))) = (has_types, fields_of) {
-            for step in [Step::Type(id.enum_name), Step::Type(id.name), Step::RustType(rust_type())]
-            {
-                self.advance(step, |_| ());
-            }
+            self.advance(Step::Type(id.enum_name), |_| ());
+            self.advance(Step::RustType(rust_type()), |_| ());
+            let hits = self.advance(Step::Type(id.name), |edge| edge.hits.if_any());
+            self.take_hits(
+                hits,
+                if self.step.is_some() { |late| &mut late.step } else { |late| &mut late.own },
+            );
         }
         if has_types && run.rules.settings.strict && self.may_be_another_struct() {
             self.advance(Step::Type(""), |_| ());
@@ -143,7 +146,7 @@ impl<'a> Frame<'a> {
             self.checks = self.checks - Checks::OUTSIDE;
         }
         self.slot.audit(|audit| audit.note_hits(&hits));
-        *place(self.late.get_or_insert_default()) = hits;
+        place(self.late.get_or_insert_default()).add(&hits);
     }
 
     /// Whether the members may belong to a struct whose name serde does not show.

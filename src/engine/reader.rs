@@ -231,7 +231,10 @@ fn is_spare_copy(slot: &Slot<'_>, newtype: &str) -> bool {
 /// An iterator that is not borrowed may give its items only once, and a look would lose them.
 /// So the looker may take them now.
 fn look_at_iterator(compound: &mut Compound<'_, '_>, fill: Fill<'_>) -> Result<Outcome> {
-    if compound.is_open() && compound.frame.wait.get() != Wait::Kept && fill(None)? {
+    // While `prune_empty` looks for a part that stays, this may be a value further in.
+    let is_pruned =
+        compound.frame.wait.get() == Wait::Kept || compound.frame.slot.checks.has(Checks::WAIT);
+    if compound.is_open() && !is_pruned && fill(None)? {
         let Compound { frame, out, .. } = compound;
         frame.release(out)?;
         frame.container.resizes = frame.may_resize();

@@ -4,7 +4,7 @@ use super::announce::ON_ANNOUNCING;
 use super::audit::Reason;
 use super::checks::Checks;
 use super::hooks::is_record;
-use super::out::{Looker, Out, Outcome, Part};
+use super::out::{Looker, Out, Outcome, Part, Source};
 use super::slot::{Reach, Slot};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::forward::attempt;
@@ -78,7 +78,14 @@ impl Part<'_> {
         if edge.hits.effects.is_empty() {
             return Part { slot: &slot, source }.hide_or_enter(out);
         }
-        slot.with_hits(&edge.hits, |slot| Part { slot, source }.hide_or_enter(out))
+        // `None` is no value of a user's type, so that type's mask needs no look for it.
+        let is_masked = edge.origin.name().is_some() && edge.hits.effects.has(Effects::REDACT);
+        slot.checks = slot.checks - Checks::NONE.when(is_masked);
+        slot.with_hits(&edge.hits, |hit| {
+            // A look past this very mask comes by here again.
+            let slot = &Slot { checks: hit.checks | slot.checks.only(Checks::PAST_MASK), ..*hit };
+            Part { slot, source }.hide_or_enter(out)
+        })
     }
 
     /// The value comes from an inner policy, which has said what type it stands in for.
@@ -217,6 +224,15 @@ impl Part<'_> {
         slot.with_hits(&hits, |slot| {
             Part { slot, source }.read_inside(Wrapper::Newtype(newtype), type_name, out)
         })
+    }
+}
+
+/// A value whose tag has come by another way than around it.
+pub(super) struct Retagged<'a>(pub(super) &'static str, pub(super) &'a dyn Source);
+
+impl Source for Retagged<'_> {
+    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
+        Part { slot, source: self.1 }.read_tagged(self.0, slot.type_name, out)
     }
 }
 

@@ -1,12 +1,11 @@
 //! The cases that `rename_all` writes.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::str::FromStr;
-use std::sync::{LazyLock, PoisonError, RwLock};
 
 use compact_str::CompactString;
 
+use crate::base::derived::Derived;
 use crate::base::error::{Error, Result};
 use crate::base::text::Quoted;
 use crate::conventions::private::split_xml_mark;
@@ -91,19 +90,9 @@ impl Case {
     }
 
     /// As [`Self::apply`], for a struct, whose names serde wants to be static.
-    ///
-    /// Each result is leaked once. That is bounded, because its source is static
-    /// too: at most one name for each field name in the program and each case.
     pub(crate) fn apply_static(self, name: &'static str) -> &'static str {
-        type Names = HashMap<(Case, &'static str), &'static str>;
-        static NAMES: LazyLock<RwLock<Names>> = LazyLock::new(RwLock::default);
-
-        if let Some(known) = NAMES.read().unwrap_or_else(PoisonError::into_inner).get(&(self, name))
-        {
-            return known;
-        }
-        let mut names = NAMES.write().unwrap_or_else(PoisonError::into_inner);
-        names.entry((self, name)).or_insert_with(|| self.apply(name).into_string().leak())
+        static NAMES: Derived<(u8, &str)> = Derived::new();
+        NAMES.get((self as u8, name), || self.apply(name).into_string())
     }
 }
 

@@ -131,8 +131,8 @@ equals! {
 
 reference_equals!(bool char String f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
-/// Implements `<` and `>` both ways between `Value` and numbers. An integer is ordered against a
-/// float too. Since `1` does not equal `1.0`, those two have no order.
+/// Implements `<` and `>` both ways between `Value` and numbers. It agrees with `==`, so a float
+/// has no order against the integer literal of the same size.
 macro_rules! orders {
     ($($type:ty)*) => {$(
         impl PartialOrd<$type> for Value {

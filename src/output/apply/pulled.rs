@@ -12,7 +12,7 @@ use crate::base::forward::attempt;
 use crate::conventions::notes::{
     ABSENT, ContainerNote, Listening, MapKind, Posted, ValueNote, is_tag_lost, set_tag_arrived,
 };
-use crate::conventions::tags::is_tag;
+use crate::conventions::tags::{copy_of, is_tag};
 use crate::engine::{Out, Outcome, Part, Reader, Root, Run, Slot, Target};
 use crate::event::{self, Clip, Key, Kind, Leaf, Order, Parts, Scalar, View, Wrapper};
 use crate::rules::Rules;
@@ -78,7 +78,7 @@ fn wrap<S: Serializer>(wrapper: Wrapper, inner: &Pulled<'_>, out: S) -> Result<S
     match wrapper {
         Wrapper::Some => out.serialize_some(inner),
         Wrapper::Newtype(name) if is_tag(name) && Listening::is_overheard() => {
-            write_tagged(name, name, inner, out)
+            write_tagged(name, inner, out)
         }
         Wrapper::Newtype(name) => out.serialize_newtype_struct(name, inner),
         Wrapper::Type(_) => inner.serialize(out),
@@ -250,16 +250,15 @@ impl<S: Serializer> Outlet for Format<S> {
 ///
 /// To flatten a field, or to put an enum's tag into a variant's data, serde merges a value's
 /// members into its parent and ignores newtypes on the way. If a policy is reading and the
-/// newtype has not reached it, each member gets the newtype `copy` instead.
+/// newtype has not reached it, each member gets a copy of it instead.
 #[doc(hidden)]
 pub fn write_tagged<T: Serialize + ?Sized, S: Serializer>(
     newtype: &'static str,
-    copy: &'static str,
     value: &T,
     out: S,
 ) -> Result<S::Ok, S::Error> {
     set_tag_arrived(false);
-    out.serialize_newtype_struct(newtype, &Payload(copy, value))
+    out.serialize_newtype_struct(newtype, &Payload(newtype, value))
 }
 
 /// The value inside a tag. `Origin` knows this type by its name.
@@ -268,7 +267,13 @@ struct Payload<'a, T: ?Sized>(&'static str, &'a T);
 impl<T: Serialize + ?Sized> Serialize for Payload<'_, T> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         if is_tag_lost() {
-            return write(Rules::none(), Root::of(&self.1), Lengths::Counted, Some(self.0), out);
+            return write(
+                Rules::none(),
+                Root::of(&self.1),
+                Lengths::Counted,
+                Some(copy_of(self.0)),
+                out,
+            );
         }
         self.1.serialize(out)
     }

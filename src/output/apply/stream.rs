@@ -7,6 +7,7 @@
 use std::cell::Cell;
 
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::conventions::notes::LeafNote;
 use crate::conventions::type_name::reads_input;
 use crate::engine::{Looker, Out, Outcome, Part, Puller, Slot};
 use crate::event::{At, Clip, Container, Key, KeyForm, Kind, Leaf, Name, Sink, Tape, Wrapper};
@@ -227,6 +228,7 @@ impl Drop for Stream<'_> {
 impl Sink for Stream<'_> {
     fn leaf(&mut self, _: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         if let Pass::Fresh = self.pass {
+            let _note = self.plan.spread.map(|tag| LeafNote(tag).post());
             return self.outlet.whole(Pulled::Leaf(&leaf));
         }
         self.count.kept += 1;
