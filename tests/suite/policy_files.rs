@@ -106,3 +106,79 @@ fn a_mistake_is_refused_by_name() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[test]
+fn the_stored_format_of_version_2_opens_whole() {
+    #[derive(Serialize)]
+    struct Token(u8);
+    #[derive(Serialize)]
+    struct Reply {
+        #[serde(flatten)]
+        auth: Auth,
+    }
+    let policies = [
+        Policy::from_file("fixtures/policy-v2/policy.toml", |text| toml::from_str(text)),
+        Policy::from_file("fixtures/policy-v2/policy.json", |text| serde_json::from_str(text)),
+        Policy::from_file("fixtures/policy-v2/policy.yaml", |text| serde_norway::from_str(text)),
+    ];
+    let user = dict! { "id" => 1, "name" => "Ada", "other" => 2, "home" => dict! { "zip" => 3 } };
+    for policy in policies.map(Result::unwrap) {
+        assert_eq!(
+            policy.to_json(&hold(&user)).unwrap(),
+            r#"{"item":{"id":1,"name":"[REDACTED]"}}"#
+        );
+        assert_eq!(policy.to_json(&Token(1)).unwrap(), r#""[REDACTED]""#);
+        let reply = hold(Reply { auth: Auth { password: 1, _salt: 2, pin: 3 } });
+        assert_eq!(policy.to_json(&reply).unwrap_err().kind(), asdict::ErrorKind::Unsupported);
+    }
+}
+
+fn from_bytes(name: &str, bytes: &[u8]) -> asdict::Result<Policy> {
+    let path = std::env::temp_dir().join(format!("asdict-{}-{name}", std::process::id()));
+    std::fs::write(&path, bytes).unwrap();
+    let policy = Policy::from_file(&path, |text| toml::from_str(text));
+    std::fs::remove_file(path).unwrap();
+    policy
+}
+
+#[test]
+fn a_file_opens_however_it_was_saved() {
+    let text = "# Größe\nexclude = \"\"\"\n  é\n  b\n\"\"\"\n";
+    let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+    let files: [Vec<u8>; 6] = [
+        marked.clone().into(),
+        text.replace('\n', "\r").into(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(text, u16::to_le_bytes),
+        utf16(text, u16::to_be_bytes),
+    ];
+    for bytes in files {
+        let policy = from_bytes("saved.toml", &bytes).unwrap();
+        assert_eq!(policy.to_json(&dict! { "é" => 1, "b" => 2, "c" => 3 }).unwrap(), r#"{"c":3}"#);
+    }
+}
+
+#[test]
+fn a_file_that_would_hide_nothing_by_accident_is_refused_by_name() {
+    let files: [(&[u8], &str); 9] = [
+        (b"", "empty or has only comments"),
+        (b"\xef\xbb\xbf \r\n", "empty or has only comments"),
+        (b"# exclude = 'pw'", "empty or has only comments"),
+        (b"%YAML 1.2\n--- # none\n// a\n/* b\n */\n...\n", "empty or has only comments"),
+        (b"\0\0\0\0", "line 1 is not UTF-8"),
+        (b"sort_keys = true\nexclude = 'gr\xf6\xdfe'", "line 2 is not UTF-8"),
+        (b"\xff\xfea\0b", "line 1 is not UTF-8"),
+        (b"exlude = 'a'", "unknown policy key"),
+        (b"exclude = 'a('", "never closed"),
+    ];
+    for (bytes, problem) in files {
+        let message = from_bytes("bad.toml", bytes).unwrap_err().to_string();
+        assert!(message.contains("bad.toml: ") && message.contains(problem), "{message}");
+    }
+    let missing = Policy::from_file("no such file", |text| toml::from_str(text)).unwrap_err();
+    assert!(
+        missing.kind() == asdict::ErrorKind::Io && missing.to_string().contains("no such file")
+    );
+}
