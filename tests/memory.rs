@@ -15,6 +15,8 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 #[test]
 fn memory_is_bounded() {
     streaming_allocates_nothing_for_each_row();
+    #[cfg(feature = "csv")]
+    csv_allocates_nothing_for_each_row_past_the_first_thousand();
     a_false_hint_allocates_nothing_large();
     run_time_names_are_not_kept();
 }
@@ -67,10 +69,11 @@ fn streaming_allocates_nothing_for_each_row() {
         labels,
         counts,
     };
-    let policies: [fn(PolicyBuilder) -> PolicyBuilder; 6] = [
+    let policies: [fn(PolicyBuilder) -> PolicyBuilder; 7] = [
+        |policy| policy.exclude("<State>").redact("<str>").prune_empty(),
         |policy| policy,
         |policy| policy.exclude("**.pw, **.since, **.absent").exclude_none(),
-        |policy| policy.include("**.row_id, rows.labels.pw[0], labels.pw[0]"),
+        |policy| policy.include("**.row_id, rows.rows.labels.pw[0], labels.pw[0]"),
         |policy| policy.redact("#secret, Row::labels.p*").exclude_empty(),
         |policy| policy.rename_all(Case::Camel).rename("**.pin", "code"),
         |policy| policy.exclude("**.PW").ignore_case(),
@@ -78,10 +81,13 @@ fn streaming_allocates_nothing_for_each_row() {
     for rules in policies {
         let policy = rules(Policy::builder()).build().unwrap();
         let [_warm_up, few, many] = [1, 200, 4000].map(|count| {
-            let table = Table { rows: Rows(count, row) };
+            let table = Table { rows: Table { rows: Rows(count, row) } };
             let streamed = measure(|| {
                 policy.json().to_writer(sink(), &table).unwrap();
                 serde_json::to_writer(sink(), &policy.apply(&table)).unwrap();
+                serde_json::to_writer(sink(), &policy.apply(&table).single_pass()).unwrap();
+                policy.json().to_writer(sink(), &policy.apply(&table)).unwrap();
+                serde_json::to_writer(sink(), &policy.apply(policy.apply(&table))).unwrap();
             });
             let lines = measure(|| policy.json().to_lines(sink(), (0..count).map(row)).unwrap());
             assert!(lines.bytes_allocated < 64 << 10, "{policy:?}: {lines:?}");
@@ -89,6 +95,17 @@ fn streaming_allocates_nothing_for_each_row() {
         });
         assert_eq!(few, many, "{policy:?}");
     }
+}
+
+#[cfg(feature = "csv")]
+fn csv_allocates_nothing_for_each_row_past_the_first_thousand() {
+    let csv = Policy::builder().exclude("**.absent").build().unwrap().csv();
+    let row = |id: u32| Table {
+        rows: Table { rows: Some(State::Open { since: id % 10 }).filter(|_| id % 2 == 0) },
+    };
+    let [_warm_up, few, many] = [2000, 2000, 50_000]
+        .map(|count| measure(|| csv.to_writer(sink(), (0..count).map(row)).unwrap()));
+    assert_eq!(few, many);
 }
 
 /// A container that claims to be enormous.

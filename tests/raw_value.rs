@@ -100,3 +100,17 @@ fn line_breaks_in_it_do_not_break_json_lines() {
     Policy::default().json().to_lines(&mut file, [message("[1,\r\n2]")]).unwrap();
     assert_eq!(file, b"{\"body\":[1,  2]}\n");
 }
+
+#[test]
+fn numbers_keep_their_digits_where_a_rule_reaches_inside() {
+    let raw = "[25000000000000000001,1.10,0.9749519722652901,-0,1e2]";
+    let policy = Policy::builder().exclude("**.absent").exclude_none().build().unwrap();
+    let expected = format!(r#"{{"body":{raw}}}"#);
+    assert_eq!(policy.to_json(&message(raw)).unwrap(), expected);
+    assert_eq!(serde_json::to_string(&policy.apply(message(raw))).unwrap(), expected);
+    let tree = policy.to_value(&message(raw)).unwrap();
+    assert_eq!(tree["body"][0], 25_000_000_000_000_000_001_u128);
+    assert_eq!(tree["body"][2], 0.974_951_972_265_290_1);
+    let packed = rmp_serde::to_vec(&policy.apply(message("[1,1.10]"))).unwrap();
+    assert_eq!(packed, rmp_serde::to_vec(&((1, 1.1),)).unwrap());
+}

@@ -372,3 +372,36 @@ fn a_struct_is_edited_through_its_newtype_and_keeps_its_name() {
     fields.clear();
     assert_eq!(fields.repr().to_string(), "Holder()");
 }
+
+#[test]
+fn what_a_new_user_types_first() {
+    #[derive(serde::Deserialize)]
+    struct Borrowed<'a> {
+        name: &'a str,
+    }
+    let user =
+        dict! { "name" => "Zoë", "n" => 4, "x" => 0.5, "tags" => vec![1], "none" => dict! {} };
+    assert_eq!([user["name"].text(), user["n"].text(), user["tags"].text()], ["Zoë", "4", "[1]"]);
+    assert_eq!(["name", "n", "tags", "none"].map(|key| user[key].len()), [3, 0, 1, 0]);
+    assert!(user["none"].is_empty() && !user["name"].is_empty());
+    assert!(
+        user["n"] > 3
+            && user["n"] <= 4
+            && user["n"] < 4.5
+            && 0 < user["x"]
+            && user["n"] < u128::MAX
+    );
+    assert_eq!(
+        [user["name"].partial_cmp(&3), asdict::Value::from(4.0).partial_cmp(&4)],
+        [None, None]
+    );
+    assert_eq!(<Borrowed<'_> as serde::Deserialize>::deserialize(&user).unwrap().name, "Zoë");
+    let json = serde_json::json!({ "name": "Zoë", "n": 4, "x": 0.5, "tags": [1], "none": {} });
+    assert!(user == json && json["tags"] == user["tags"] && user["n"] != json["x"]);
+    let nested = dict! { "a" => (vec!["x\n"],), "b" => dict! {} };
+    assert_eq!(
+        format!("{nested:#}"),
+        "{\n    'a': (\n        [\n            'x\\n',\n        ],\n    ),\n    'b': {},\n}"
+    );
+    assert_eq!(format!("{nested:#?}"), nested.to_string());
+}

@@ -221,3 +221,58 @@ fn stacked_policies_stay_linear() {
     });
     assert!(whole <= 2 * half + 40, "{half} then {whole}");
 }
+
+serializes!(Queue(Cell<Vec<u8>>), |this, out| {
+    let (items, mut list) = (this.0.take(), out.serialize_seq(None)?);
+    items
+        .iter()
+        .try_for_each(|item| serde::ser::SerializeSeq::serialize_element(&mut list, &hold(item)))?;
+    serde::ser::SerializeSeq::end(list)
+});
+
+#[test]
+fn a_field_that_empties_a_queue_keeps_its_items() {
+    let queue = || hold(Queue(vec![1].into()));
+    let expected = r#"{"item":[{"item":1}]}"#;
+    let rules = [
+        policy().exclude_none(),
+        policy().exclude_empty().prune_empty(),
+        policy().include("item.item"),
+        policy().exclude("#secret, <Token>"),
+    ];
+    for policy in rules.map(|builder| builder.build().unwrap()) {
+        assert_eq!(policy.to_json(&queue()).unwrap(), expected);
+        assert_eq!(asdict::to_json(&policy.to_value(&queue()).unwrap()).unwrap(), expected);
+        assert_eq!(policy.repr(&queue()).to_string(), "Holder(item=[Holder(item=1)])");
+        assert_eq!(policy.explain(&queue()).unwrap().exposed(), ["item[*].item"]);
+        assert_eq!(
+            serde_json::to_string(&policy.apply(vec![queue()])).unwrap(),
+            format!("[{expected}]")
+        );
+        // Above the rows, `apply` must look first. It reports the loss.
+        for applied in [policy.apply(queue()), policy.apply(queue()).single_pass()] {
+            assert!(
+                serde_json::to_string(&applied).unwrap_err().to_string().contains("read only once")
+            );
+        }
+    }
+}
+
+#[test]
+fn the_rules_that_need_a_values_first_event_enter_it_once() {
+    let count = Cell::new(0);
+    let row =
+        || Job { id: 1, handle: Counted(&count, Some(Counted(&count, vec![Counted(&count, 1)]))) };
+    let rules =
+        policy().exclude_none().exclude_empty().exclude("#secret, <Token>").include("**.handle[*]");
+    let policy = rules.build().unwrap();
+    let outputs: [&dyn Fn(); 6] = [
+        &|| drop(policy.to_value(&row()).unwrap()),
+        &|| drop(policy.to_json(&row()).unwrap()),
+        &|| drop(policy.repr(&row()).to_string()),
+        &|| drop(policy.explain(&row()).unwrap()),
+        &|| drop(rmp_serde::to_vec(&policy.apply(hold(vec![row()]))).unwrap()),
+        &|| drop(Policy::default().to_json(&policy.apply(row())).unwrap()),
+    ];
+    assert_eq!(outputs.map(|output| (output(), count.take()).1), [3; 6]);
+}

@@ -123,3 +123,64 @@ fn each_change_has_its_kind() {
     let kinds: Vec<_> = report.changes().iter().map(asdict::Change::kind).collect();
     assert_eq!(kinds, [Dropped, Masked, Replaced, Renamed]);
 }
+
+#[test]
+fn a_hooks_type_that_met_no_value_is_unmatched() {
+    let rules = policy()
+        .dict_factory_for("Custmer", |it| Ok(it.into()))
+        .dict_factory_for("Paid", |it| Ok(it.into()))
+        .computed("Clinet", "x", |_| Ok(0.into()))
+        .computed("Client", "x", |_| Ok(0.into()));
+    assert_eq!(
+        rules.build().unwrap().explain(&client()).unwrap().unmatched(),
+        ["Custmer", "Clinet"]
+    );
+}
+
+#[test]
+fn exposed_lists_each_leaf_that_goes_out_or_would_if_it_were_filled() {
+    #[derive(Serialize)]
+    struct Order {
+        lines: Vec<crate::support::Holder<u8>>,
+        labels: std::collections::BTreeMap<&'static str, u8>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        skipped: Option<u8>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        skipped_and_masked: Option<u8>,
+        empty: Vec<u8>,
+        #[serde(rename = "a b")]
+        pair: (u8, u8),
+        client: Client,
+    }
+    let (lines, labels) = (vec![hold(1), hold(2)], [("a", 1), ("b", 2)].into());
+    let order = Order {
+        lines,
+        labels,
+        skipped: None,
+        skipped_and_masked: None,
+        empty: vec![],
+        pair: (1, 2),
+        client: client(),
+    };
+    let rules = policy()
+        .exclude("client(a*, other), #secret")
+        .redact("**.pass*, *masked")
+        .rename_all(Case::Upper);
+    let expected = [
+        "lines[*].item",
+        "labels.*",
+        "skipped",
+        "empty",
+        r#"["a b"][0]"#,
+        r#"["a b"][1]"#,
+        "client.id",
+        "client.note",
+        "client.tags[*]",
+        "client.plan.Paid.seats",
+    ];
+    for rules in
+        [rules.clone(), rules.exclude_none().exclude_empty().dict_factory(|it| Ok(it.into()))]
+    {
+        assert_eq!(rules.build().unwrap().explain(&order).unwrap().exposed(), expected);
+    }
+}

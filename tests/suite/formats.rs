@@ -256,6 +256,11 @@ fn skipped_fields_are_announced_to_the_format() {
         d: (),
     }
 
+    let mut log = Log(Vec::new());
+    let upper = policy().exclude("c").rename_all(Case::Upper).build().unwrap();
+    upper.apply(Four { a: 1, b: None, c: 2, d: () }).serialize(&mut log).unwrap();
+    assert_eq!(log.0, ["2", "A", "-B", "-C", "D"]);
+
     for builder in [policy(), policy().rename("x", "y")] {
         let mut log = Log(Vec::new());
         builder

@@ -124,9 +124,9 @@ fn law_3_every_output_gets_the_same_decisions() {
     });
 }
 
-/// The engine has shortcuts for std's types, which generated values never take. A filter turns them off.
+/// A part that no selector matches is simply entered. A filter makes each go by the rules.
 #[test]
-fn law_3_the_shortcuts_decide_as_the_plans_do() {
+fn law_3_the_short_way_decides_as_the_long_one_does() {
     #[derive(Serialize)]
     struct Thing {
         a: Option<u8>,
@@ -232,7 +232,7 @@ fn no_secret_that_a_rule_names_reaches_any_output() {
 fn every_path_that_a_report_prints_selects_its_own_place() {
     for_values(1500, PLAIN_JSON, |rng, value| {
         let report = Edits::generate(rng).builder().build().unwrap().explain(&value).unwrap();
-        for change in report.changes() {
+        for change in report.changes().iter().filter(|it| !it.path().is_empty()) {
             let alone = policy()
                 .redact(change.path().to_string())
                 .build()

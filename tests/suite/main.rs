@@ -1,7 +1,12 @@
 //! The tests of the public API, in one binary so that they link once.
 
+mod check;
 mod cpython;
+#[cfg(feature = "csv")]
+mod csv;
 mod dict;
+mod diff;
+mod editing;
 mod evaluation;
 mod explain;
 mod formats;
@@ -15,6 +20,8 @@ mod reach;
 mod repr;
 mod rules;
 mod selectors;
+mod stacking;
 mod support;
 mod tags;
 mod to_value;
+mod types;

@@ -230,3 +230,44 @@ fn no_rule_reaches_into_a_formats_private_struct() {
     let private = crate::support::Struct("$private", vec![("part", None::<u8>)]);
     assert_eq!(json(policy().exclude_none(), &private), r#"{"part":null}"#);
 }
+
+#[test]
+fn strict_refuses_a_member_whose_struct_is_out_of_sight() {
+    #[derive(Serialize)]
+    struct Reply<T> {
+        #[serde(flatten)]
+        body: T,
+    }
+    #[derive(Serialize)]
+    enum Event {
+        In { pw: &'static str },
+    }
+    let strict = |selector| policy().exclude(selector).strict();
+    let error = failure(strict("Login::pw"), &hold(Reply { body: LOGIN }));
+    assert_error(&error, ErrorKind::Unsupported, "item.pw");
+    assert!(error.to_string().ends_with("as in **.pw"), "{error}");
+    assert_error(
+        &failure(strict("Login::pw"), &serde_json::to_value(LOGIN).unwrap()),
+        ErrorKind::Unsupported,
+        "pw",
+    );
+    assert_error(
+        &failure(strict("Event::pw"), &Reply { body: Event::In { pw: "x" } }),
+        ErrorKind::Unsupported,
+        "In.pw",
+    );
+    assert_eq!(json(strict("Login::pw, **.pw"), &Reply { body: LOGIN }), r#"{"id":1}"#);
+
+    let known = (LOGIN, map([("pw", 1)]), std::collections::HashMap::from([("pw", 2)]));
+    assert_eq!(json(strict("Other::pw"), &known), serde_json::to_string(&known).unwrap());
+    assert_eq!(
+        stacked(strict("Other::pw"), policy().sort_keys(), &known),
+        serde_json::to_string(&known).unwrap()
+    );
+}
+
+#[test]
+fn selectors_enter_a_private_struct_that_is_not_known() {
+    let private = crate::support::Struct("$private", vec![("pw", 1)]);
+    assert_eq!(json(policy().exclude("**.pw"), &private), "{}");
+}

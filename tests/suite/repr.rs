@@ -226,3 +226,43 @@ fn a_failing_formatter_gets_its_error_back() {
     assert!(write!(Full, "{}", repr(&(1, Panics))).is_err());
     assert!(write!(Full, "{:?}", repr(&1)).is_err());
 }
+
+#[test]
+fn max_depth_does_not_evaluate_what_it_cuts_and_goes_on() {
+    let value = (hold(hold(Panics)), hold(Some(1)), hold(vec![Panics]), 2);
+    assert_eq!(
+        repr(&value).max_depth(2).to_string(),
+        "(Holder(item=...), Holder(item=1), Holder(item=...), 2)"
+    );
+    assert_eq!(
+        format!("{:?}", repr(&hold(Some(hold(Panics)))).max_depth(1)),
+        "Holder { item: Some(...) }"
+    );
+    assert_eq!(repr(&value).max_depth(0).to_string(), "...");
+    let sorted = policy().sort_keys().build().unwrap();
+    assert_eq!(
+        sorted.repr(&hold(hold(hold(1)))).max_depth(2).to_string(),
+        "Holder(item=Holder(item=...))"
+    );
+}
+
+#[test]
+fn max_string_cuts_by_characters_and_spares_names_and_masks() {
+    serializes!(Shown, |_, out| out.collect_str(&format_args!("{:é<9}", "")));
+    let value = (hold("éééé"), "éé", Shown, map([("a long key", 1)]), hold(2));
+    let policy = policy().redact("[4].item").build().unwrap();
+    assert_eq!(
+        policy.repr(&value).max_string(2).to_string(),
+        "(Holder(item='éé...'), 'éé', 'éé...', {'a ...': 1}, Holder(item='[REDACTED]'))"
+    );
+}
+
+#[test]
+fn a_secret_inside_a_type_is_masked_in_its_place() {
+    #[derive(Serialize)]
+    struct Password(#[serde(serialize_with = "asdict::tag::secret")] &'static str);
+    assert_eq!(
+        format!("{:?}", repr(&hold(Some(Password("x"))))),
+        r#"Holder { item: Some(Password("[REDACTED]")) }"#
+    );
+}

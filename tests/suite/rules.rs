@@ -439,3 +439,69 @@ fn an_owned_result_outlives_its_policy_and_shows_no_value() {
     let json = std::thread::spawn(move || serde_json::to_string(&applied).unwrap()).join().unwrap();
     assert_eq!(json, r#"{"id":1,"balance":9}"#);
 }
+
+#[test]
+fn a_default_is_dropped_only_if_it_is_the_very_same_value() {
+    #[derive(Serialize, Default)]
+    struct Edit {
+        note: Option<Option<u8>>,
+        shift: f64,
+        rows: Vec<Option<Option<u8>>>,
+    }
+    let rules = || policy().exclude_defaults(&Edit { rows: vec![None], ..Edit::default() });
+    assert_eq!(json(rules(), &Edit { rows: vec![None], ..Edit::default() }), "{}");
+    let edit = Edit { note: Some(None), shift: -0.0, rows: vec![Some(None)] };
+    assert_eq!(json(rules(), &edit), r#"{"note":null,"shift":-0.0,"rows":[null]}"#);
+}
+
+#[test]
+fn prune_empty_drops_members_from_the_inside_out() {
+    let value = dict! {
+        "a" => dict! { "b" => dict! { "pw" => 1 }, "c" => Vec::<u8>::new() },
+        "rows" => vec![dict! { "pw" => 1 }],
+        "text" => "",
+        "none" => dict! { "x" => () },
+    };
+    let rules = || policy().exclude("**.pw").prune_empty();
+    assert_eq!(json(rules(), &value), r#"{"rows":[{}],"text":"","none":{"x":null}}"#);
+    assert_eq!(
+        json(rules().exclude_none().redact("a"), &value),
+        r#"{"a":"[REDACTED]","rows":[{}],"text":""}"#
+    );
+    assert_eq!(json(rules().exclude("*"), &value), "{}");
+    let shapes = (hold(Shape::BigDot { ring_size: 1 }), Shape::BigDot { ring_size: 1 });
+    assert_eq!(json(rules().exclude("**.ring_size"), &shapes), "[{},{}]");
+    let report = rules().build().unwrap().explain(&value).unwrap();
+    let pruned = report.changes().iter().filter(|it| it.rule() == "prune_empty");
+    assert_eq!(pruned.map(|it| it.path().to_string()).collect::<Vec<_>>(), ["a.b", "a.c", "a"]);
+}
+
+#[test]
+fn sort_keys_orders_a_hash_set() {
+    #[derive(Serialize)]
+    #[serde(transparent)]
+    struct Roles(std::collections::HashSet<u8>);
+    let (set, sorted) =
+        (|| (0..20).collect(), serde_json::to_string(&Vec::from_iter(0..20)).unwrap());
+    let value = (Some(Roles(set()).0), Roles(set()), vec![2, 1]);
+    for rules in [policy(), policy().transform("*", Ok)] {
+        assert_eq!(json(rules.sort_keys(), &value), format!("[{sorted},{sorted},[2,1]]"));
+    }
+}
+
+#[test]
+fn a_name_that_a_tag_gives_can_collide_too() {
+    #[derive(Serialize)]
+    struct Pins {
+        code: Option<u8>,
+        #[serde(serialize_with = "asdict::tag::secret")]
+        pin: u8,
+    }
+    let rules = || policy().rename("#secret", "code").exclude_none();
+    assert_error(
+        &failure(rules(), &Pins { code: Some(1), pin: 2 }),
+        ErrorKind::DuplicateKey,
+        "pin",
+    );
+    assert_eq!(json(rules(), &Pins { code: None, pin: 2 }), r#"{"code":2}"#);
+}

@@ -168,3 +168,49 @@ fn a_message_about_a_long_text_stays_short_and_on_one_line() {
         "{message}"
     );
 }
+
+#[test]
+fn a_group_stands_for_its_paths_written_out() {
+    let value = dict! {
+        "items" => vec![dict! { "id" => 1, "x" => 2, "author" => dict! { "name" => 3, "x" => 4 } }],
+        "total" => 5,
+        "x" => 6,
+    };
+    let expected = r#"{"items":[{"id":1,"author":{"name":3}}],"total":5}"#;
+    let spellings = [
+        "items(id,author(name)),total",
+        "items/id, items/author/name, total",
+        "items (\n  id,\n  author/name,\n)\ntotal",
+        r#"items[*](["id"], author(n*)), total"#,
+    ];
+    for text in spellings {
+        assert_eq!(json(policy().include(text), &value), expected, "{text}");
+    }
+    assert_eq!(
+        json(policy().exclude("Holder::(item(x, total), y)"), &hold(dict! { "x" => 1 })),
+        r#"{"item":{}}"#
+    );
+    let report =
+        policy().include("items(id, autor(name), [3])").build().unwrap().explain(&value).unwrap();
+    assert_eq!(report.unmatched(), ["items.autor.name", "items[3]"]);
+}
+
+#[test]
+fn what_groups_expand_to_counts_toward_the_limits() {
+    let nested = |depth| format!("{}a{}", "a(".repeat(depth), ")".repeat(depth));
+    let wide = |name: &str, count| format!("{name}({})", "b,".repeat(count));
+    assert!(
+        policy().include(nested(63)).build().is_ok()
+            && policy().include(wide("a", 1024)).build().is_ok()
+    );
+    let too_much = [
+        (nested(64), "more than 64 steps"),
+        ("**(".repeat(20_000), "more than 64 steps"),
+        (wide("a", 1025), "more than 1024 selectors"),
+        (wide(&"a".repeat(30_000), 3), "groups written out"),
+    ];
+    for (text, limit) in too_much {
+        let message = policy().include(text).build().unwrap_err().to_string();
+        assert!(message.contains(limit) && message.contains("position"), "{message}");
+    }
+}

@@ -160,3 +160,94 @@ fn a_recursive_type_can_be_tagged() {
         r#"{"next":{"next":null}}"#
     );
 }
+
+#[test]
+fn tags_survive_a_rule_or_a_hook_that_moves_the_value() {
+    #[derive(Serialize)]
+    struct Team {
+        people: Vec<Person>,
+        password: Password,
+    }
+    let team = Team { people: vec![ADA], password: Password("x") };
+    let first = policy().rule_fn(|field| match field.name() {
+        Some("people") => Ok(asdict::Action::Replace(field.value()?[0].clone())),
+        _ => Ok(asdict::Action::Keep),
+    });
+    let hidden = r#"{"name":"Ada","salary":"[REDACTED]","phone":"[REDACTED]"}"#;
+    assert_eq!(
+        json(first.redact("#pii").exclude("password"), &team),
+        format!(r#"{{"people":{hidden}}}"#)
+    );
+
+    let copied = policy().include("copy").computed("Team", "copy", |this| this.get("password"));
+    assert_eq!(json(copied.clone().redact("#secret"), &team), r#"{"copy":"[REDACTED]"}"#);
+    assert!(!copied.build().unwrap().repr(&team).to_string().contains('x'));
+
+    let lifted = policy().dict_factory_for("Team", |mut fields| Ok(fields["people"][0].take()));
+    for inner in [lifted, policy().transform("people", |it| Ok(it[0].clone())).include("people")] {
+        assert!(stacked(policy().redact("#pii"), inner.clone(), &team).contains(hidden));
+        // The caller's own tree holds none.
+        let tree = inner.build().unwrap().to_value(&team).unwrap();
+        assert!(json(policy().redact("#pii"), &tree).contains(r#""salary":9"#));
+    }
+}
+
+#[derive(Serialize)]
+struct Login<T: Serialize> {
+    id: u8,
+    #[serde(flatten, serialize_with = "asdict::tag::secret")]
+    creds: T,
+}
+
+#[test]
+fn a_flattened_tag_survives_serdes_buffer() {
+    #[derive(Serialize)]
+    enum Event {
+        In { login: Login<Holder<u8>> },
+    }
+    #[derive(Serialize)]
+    struct Entry {
+        #[serde(flatten)]
+        event: Event,
+    }
+    let entry = Entry { event: Event::In { login: Login { id: 1, creds: hold(2) } } };
+    assert_eq!(json(policy().exclude("#secret"), &entry), r#"{"In":{"login":{"id":1}}}"#);
+    assert_eq!(
+        policy().exclude("#secret").build().unwrap().explain(&entry).unwrap().changes().len(),
+        1
+    );
+}
+
+#[test]
+fn a_tag_that_passes_through_serdes_buffer_acts_once() {
+    #[derive(Serialize)]
+    enum Event {
+        In {
+            #[serde(serialize_with = "pii")]
+            user: Holder<u8>,
+        },
+    }
+    let entry = Login { id: 1, creds: Event::In { user: hold(2) } };
+    let wrap = policy().transform("#pii", |it| Ok(vec![it].into()));
+    assert_eq!(json(wrap, &entry), r#"{"id":1,"In":{"user":[{"item":2}]}}"#);
+}
+
+#[test]
+fn a_tagged_and_flattened_dict_gains_no_level() {
+    let login = Login { id: 1, creds: asdict::to_dict(&ADA).unwrap() };
+    assert_eq!(json(policy().exclude("salary"), &login), r#"{"id":1,"name":"Ada","phone":null}"#);
+    assert_eq!(json(policy().exclude("#secret"), &login), r#"{"id":1}"#);
+}
+
+#[test]
+fn a_field_with_its_own_function_takes_a_tag() {
+    fn joined<S: serde::Serializer>(parts: &[String], out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_str(&parts.join("-"))
+    }
+    asdict::tag!(fn pii_joined(Vec<String>) = ["pii", "card"], with joined);
+    #[derive(Serialize)]
+    struct Card(#[serde(serialize_with = "pii_joined")] Vec<String>);
+    let card = hold(Card(vec!["1".into(), "2".into()]));
+    assert_eq!(json(policy(), &card), r#"{"item":"1-2"}"#);
+    assert_eq!(json(policy().redact("#card"), &card), r#"{"item":"[REDACTED]"}"#);
+}

@@ -31,6 +31,12 @@ enum Selector {
     Typed(Vec<Pattern>),
     /// `#secret`
     Tag,
+    /// `<Thing>`
+    Things,
+    /// `<str>`
+    Strings,
+    /// `path(first, second)`
+    Group(Vec<Pattern>, [Vec<Pattern>; 2]),
 }
 
 /// What JSON does not show about a place.
@@ -38,6 +44,7 @@ enum Selector {
 struct Facts {
     is_thing: bool,
     is_tagged: bool,
+    is_string: bool,
     is_none: bool,
     is_empty: bool,
     has_fixed_len: bool,
@@ -55,6 +62,7 @@ pub(crate) struct Edits {
     exclude_none: bool,
     exclude_empty: bool,
     sort_keys: bool,
+    prune_empty: bool,
     /// A factory that changes nothing, and so only makes the engine hold every struct.
     factory: bool,
 }
@@ -70,8 +78,12 @@ impl Selector {
             5..=7 => Pattern::Deep,
             _ => Pattern::Name(NAMES[rng.usize(..NAMES.len())]),
         };
-        let steps = (0..rng.usize(1..4)).map(|_| pattern(rng)).collect();
-        match rng.u8(..10) {
+        let some = |rng: &mut Rng, most| (0..rng.usize(1..=most)).map(|_| pattern(rng)).collect();
+        let steps = some(rng, 3);
+        match rng.u8(..14) {
+            10 => Self::Things,
+            11 => Self::Strings,
+            12 => Self::Group(some(rng, 1), [some(rng, 2), some(rng, 2)]),
             0 => Self::Tag,
             1 => Self::Typed(steps),
             _ => Self::Path(steps),
@@ -95,6 +107,11 @@ impl Selector {
             Self::Path(steps) => path(steps),
             Self::Typed(steps) => format!("Thing::{}", path(steps)),
             Self::Tag => "#secret".into(),
+            Self::Things => "<Thing>".into(),
+            Self::Strings => "<str>".into(),
+            Self::Group(start, [first, second]) => {
+                format!("{}({}, {})", path(start), path(first), path(second))
+            }
         }
     }
 
@@ -104,12 +121,20 @@ impl Selector {
             Self::Typed(steps) => (0..path.len())
                 .any(|at| known[&path[..at]].is_thing && fits(steps, &path[at..], false)),
             Self::Tag => known[path].is_tagged,
+            Self::Things => known[path].is_thing,
+            Self::Strings => known[path].is_string,
+            Self::Group(start, ends) => {
+                ends.iter().any(|end| fits(&[&start[..], end].concat(), path, false))
+            }
         }
     }
 
     fn leads_through(&self, path: &[Step]) -> bool {
         match self {
             Self::Path(steps) => fits(steps, path, true),
+            Self::Group(start, ends) => {
+                ends.iter().any(|end| fits(&[&start[..], end].concat(), path, true))
+            }
             _ => true,
         }
     }
@@ -152,6 +177,7 @@ impl Edits {
             exclude_none: rng.u8(..3) == 0,
             exclude_empty: rng.u8(..4) == 0,
             sort_keys: rng.u8(..6) == 0,
+            prune_empty: rng.u8(..4) == 0,
             factory: rng.u8(..6) == 0,
         }
     }
@@ -167,7 +193,8 @@ impl Edits {
             builder = builder.include(texts(include));
         }
         type Switch = fn(PolicyBuilder) -> PolicyBuilder;
-        let options: [(bool, Switch); 4] = [
+        let options: [(bool, Switch); 5] = [
+            (self.prune_empty, PolicyBuilder::prune_empty),
             (self.exclude_none, PolicyBuilder::exclude_none),
             (self.exclude_empty, PolicyBuilder::exclude_empty),
             (self.sort_keys, PolicyBuilder::sort_keys),
@@ -183,7 +210,18 @@ impl Edits {
     pub(crate) fn apply(&self, value: &Any) -> Json {
         let mut known = Known::new();
         learn(value, &[], &mut known);
-        self.edit(serde_json::to_value(value).unwrap(), &[], self.include.is_none(), &known)
+        let hit = |selectors: &[Selector]| {
+            let mut by_type =
+                selectors.iter().filter(|it| matches!(it, Selector::Things | Selector::Strings));
+            by_type.any(|selector| selector.matches(&[], &known))
+        };
+        let is_included = self.include.as_deref().is_none_or(hit);
+        match self.edit(serde_json::to_value(value).unwrap(), &[], is_included, &known) {
+            _ if hit(&self.exclude) => Json::Null,
+            _ if hit(&self.redact) => json!("[REDACTED]"),
+            edited if hit(&self.transform) => json!([edited]),
+            edited => edited,
+        }
     }
 
     fn edit(&self, json: Json, path: &[Step], included: bool, known: &Known) -> Json {
@@ -222,13 +260,20 @@ impl Edits {
             return Some(json!("[REDACTED]"));
         }
         let edited = self.edit(json, path, included, known);
+        let is_hollow = edited == json!({}) || edited == json!([]) && !known[path].has_fixed_len;
+        if self.prune_empty && is_hollow && matches!(path.last(), Some(Step::Name(_))) {
+            return None;
+        }
         Some(if hit(&self.transform) { json!([edited]) } else { edited })
     }
 
-    /// Whether a tag can drop a place that a path masks. The engine does not
+    /// Whether a tag or serde's name for a type can drop a place that is masked. The engine does not
     /// enter a masked field to find a tag deeper down, so the two may then differ.
     pub(crate) fn may_hide_a_tag(&self) -> bool {
-        self.exclude.iter().any(|it| matches!(it, Selector::Tag)) && !self.redact.is_empty()
+        self.exclude
+            .iter()
+            .any(|it| matches!(it, Selector::Tag | Selector::Things | Selector::Strings))
+            && !self.redact.is_empty()
     }
 }
 
@@ -250,7 +295,10 @@ fn learn(value: &Any, path: &[Step], known: &mut Known) {
     }
     match value {
         Any::None | Any::Unit => facts.is_none = !in_some,
-        Any::Str(text) | Any::Displayed(text) => facts.is_empty = text.is_empty(),
+        Any::Str(text) | Any::Displayed(text) => {
+            (facts.is_string, facts.is_empty) = (true, text.is_empty())
+        }
+        Any::Char(_) => facts.is_string = true,
         Any::NewtypeVariant(name, inner) => {
             facts.is_variant = true;
             learn(inner, &under(path, name), known);

@@ -1,0 +1,140 @@
+//! The CSV exporter.
+
+use asdict::csv::Exporter;
+use asdict::{Dict, ErrorKind, Policy, dict};
+use fastrand::Rng;
+use serde::Serialize;
+
+use crate::support::{Cell2, Fails, Id, assert_error, hold, map, policy};
+
+fn csv() -> Exporter {
+    Policy::default().csv()
+}
+
+#[test]
+fn nested_values_become_dotted_columns_and_lists_json() {
+    #[derive(Serialize)]
+    enum Shape {
+        Red,
+        One(u8),
+        Two(u8, u8),
+        Dot { r: u8 },
+    }
+    #[derive(Serialize)]
+    struct Row {
+        id: Id<f64>,
+        #[serde(flatten)]
+        more: Dict,
+        shape: Shape,
+        at: toml::value::Datetime,
+    }
+    let row = |id, more, shape| Row { id: Id(id), more, shape, at: "2026-01-02".parse().unwrap() };
+    let rows = [
+        row(-1.5, dict! { "home" => (), "tags" => vec![dict! { "a" => 1 }] }, Shape::Red),
+        row(f64::NAN, dict! { "home" => dict! { 7 => true }, "never" => () }, Shape::One(1)),
+        row(0.0, dict! {}, Shape::Two(1, 2)),
+        row(0.0, dict! {}, Shape::Dot { r: 3 }),
+    ];
+    let expected = r#"id,tags,shape,at,home.7,never,shape.One,shape.Two,shape.Dot.r
+-1.5,"[{""a"":1}]",Red,2026-01-02,,,,,
+NaN,,,2026-01-02,true,,1,,
+0.0,,,2026-01-02,,,,"[1,2]",
+0.0,,,2026-01-02,,,,,3
+"#;
+    assert_eq!(csv().to_string(rows).unwrap(), expected);
+}
+
+#[test]
+fn each_value_is_read_back_under_its_heading() {
+    let texts = ["a", "b,c", "\"", "x\r\ny", "名前", " ; ", "é'", "q"];
+    for mut rng in (0..200).map(Rng::with_seed) {
+        let leaves = |rng: &mut Rng| {
+            (0..rng.usize(1..4))
+                .map(|_| (texts[rng.usize(..8)], texts[rng.usize(..8)]))
+                .collect::<Dict>()
+        };
+        let rows: Vec<Dict> = (0..5)
+            .map(|_| dict! { "id" => "1", texts[rng.usize(..8)] => leaves(&mut rng) })
+            .collect();
+        let delimiter = [b',', b';', b'\t'][rng.usize(..3)];
+        let text = csv().delimiter(delimiter).to_string(&rows).unwrap();
+        let mut reader =
+            ::csv::ReaderBuilder::new().delimiter(delimiter).from_reader(text.as_bytes());
+        let read: Vec<Dict> = reader
+            .deserialize::<std::collections::BTreeMap<String, String>>()
+            .map(|it| it.unwrap().into_iter().filter(|(_, cell)| !cell.is_empty()).collect())
+            .collect();
+        assert_eq!(read, rows.iter().map(|row| row.flatten(".").unwrap()).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn the_policy_decides_and_no_secret_reaches_a_cell_or_a_heading() {
+    let row = dict! { "id" => 1, "keys" => dict! { "S3CR3T" => 1 }, "rows" => vec![dict! { "pw" => "S3CR3T" }], "S3CR3T" => 1 };
+    let policy = policy().redact("keys").exclude("**.pw, S3*").rename("id", "no").build().unwrap();
+    assert_eq!(policy.csv().to_string([row]).unwrap(), "no,keys,rows\n1,[REDACTED],[{}]\n");
+}
+
+#[test]
+fn a_new_column_after_the_first_thousand_rows_is_an_error() {
+    let rows = |last: Dict, count| (0..count).map(|_| dict! { "a" => 1 }).chain([last]);
+    assert!(csv().to_string(rows(dict! { "b" => 2 }, 999)).unwrap().ends_with("1,\n,2\n"));
+    assert!(
+        csv().to_string(rows(dict! { "a" => 2, "b" => () }, 1000)).unwrap().ends_with("1\n2\n")
+    );
+    let mut file = Vec::new();
+    let error =
+        csv().to_writer(&mut file, rows(dict! { "b" => dict! { "c" => 2 } }, 1000)).unwrap_err();
+    assert_error(&error, ErrorKind::UnknownKey, "[1000].b.c");
+    assert!(
+        error.to_string().contains(r#"the column "b.c" is new"#)
+            && error.to_string().contains("`columns`")
+    );
+    assert_eq!(file.len(), 2 * 1001);
+}
+
+#[test]
+fn columns_picks_and_orders() {
+    let rows = [dict! { "a" => 1, "b" => dict! { "c" => 2 }, "d" => vec![3] }];
+    assert_eq!(csv().columns(["b.c", "x", "a"]).to_string(&rows).unwrap(), "b.c,x,a\n2,,1\n");
+    assert_eq!(csv().columns(["a"]).to_string(&rows[..0]).unwrap(), "a\n");
+    assert_eq!(csv().to_string(&rows[..0]).unwrap(), "");
+}
+
+#[test]
+fn text_that_would_run_as_a_formula_is_guarded() {
+    let rows = [
+        dict! { "=a" => "=1+1", "b" => -1, "c" => "-1", "d" => " @x", "e" => '+', "f" => "\tx", "g" => "a=b" },
+    ];
+    assert_eq!(csv().to_string(&rows).unwrap(), "'=a,b,c,d,e,f,g\n'=1+1,-1,'-1,' @x,'+,'\tx,a=b\n");
+    assert_eq!(
+        csv().raw_text().to_string(&rows).unwrap(),
+        "=a,b,c,d,e,f,g\n=1+1,-1,-1, @x,+,\tx,a=b\n"
+    );
+}
+
+#[test]
+fn bad_input_is_an_error_with_the_rows_position() {
+    let row = || [dict! { "a" => 1 }];
+    let errors = [
+        (csv().to_string([1]), ErrorKind::NotADict, "[0]"),
+        (csv().to_string([vec![hold(1)]]), ErrorKind::NotADict, "[0]"),
+        (csv().to_string([Some(hold(1)), None]), ErrorKind::NotADict, "[1]"),
+        (csv().to_string([hold(Fails)]), ErrorKind::Custom, "[0].item"),
+        (csv().to_string([hold(map([(Cell2(1, 2), 0)]))]), ErrorKind::InvalidKey, "[0].item"),
+        (
+            csv().to_string([dict! { "a.b" => 1, "a" => dict! { "b" => 2 } }]),
+            ErrorKind::DuplicateKey,
+            "[0].a.b",
+        ),
+        (csv().columns(["a", "a"]).to_string(row()), ErrorKind::DuplicateKey, ""),
+        (csv().delimiter(b'"').to_string(row()), ErrorKind::Unsupported, ""),
+    ];
+    for (result, kind, path) in errors {
+        assert_error(&result.unwrap_err(), kind, path);
+    }
+    for count in [1, 100_000] {
+        let error = csv().to_writer(&mut [0_u8; 3][..], (0..count).map(hold)).unwrap_err();
+        assert_eq!(std::io::Error::from(error).kind(), std::io::ErrorKind::WriteZero);
+    }
+}
