@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints the release build time and the stripped size that each call adds for the twitter model.
+# Prints the compiler's CPU time for a release build, and the stripped size that each call adds for the twitter model.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -18,6 +18,7 @@ edition = "2024"
 [dependencies]
 asdict = { path = "$root" }
 fastrand = "2"
+rmp-serde = "1.3"
 serde = { version = "1", features = ["derive"] }
 serde_json = "1"
 
@@ -38,8 +39,8 @@ fn main() {
     black_box((serde_json::to_string(value), $2));
 }
 RUST
-    local TIMEFORMAT=%R seconds
-    seconds=$({ time cargo build --release --quiet 2>&3; } 3>&2 2>&1)
+    local TIMEFORMAT='%U %S' seconds
+    seconds=$({ time cargo build --release --quiet 2>&3; } 3>&2 2>&1 | awk '{ print $1 + $2 }')
     printf '%-36s %7s s %7d KiB\n' "$1" "$seconds" $(($(wc -c < target/release/cost) / 1024))
 }
 
@@ -48,4 +49,10 @@ measure 'serde_json::to_string alone' '((), ())'
 measure '+ serde_json::to_value' 'serde_json::to_value(value)'
 measure '+ asdict::to_dict' 'asdict::to_dict(value)'
 measure '+ policy.to_json' 'policy().to_json(value)'
-measure '+ two stacked policies' 'policy().to_json(&policy().apply(value))'
+measure '+ five outputs' '(
+    policy().to_json(value),
+    policy().to_dict(value),
+    policy().repr(value).to_string(),
+    rmp_serde::to_vec_named(&policy().apply(value)),
+    policy().to_json(&policy().apply(value)),
+)'

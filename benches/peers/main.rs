@@ -4,6 +4,7 @@ mod race;
 mod rivals;
 #[path = "../support/mod.rs"]
 mod support;
+mod tools;
 
 use std::fmt::Debug;
 use std::hint::black_box;
@@ -48,7 +49,8 @@ fn main() -> Outcome {
     repr(twitter);
     single_call(twitter, triple, hidden);
     two_threads(twitter, hidden)?;
-    pick(&twitter.statuses)
+    pick(&twitter.statuses)?;
+    tools::run(twitter, &tenfold)
 }
 
 /// Drops three names at any depth, and every `None`.
@@ -160,6 +162,9 @@ fn other_rules<T: Serialize>(value: &T) -> Outcome {
         ("exclude User::location", Policy::builder().exclude("User::location")),
         ("exclude #secret", Policy::builder().exclude("#secret")),
         ("redact **.*_url", Policy::builder().redact("**.*_url")),
+        ("redact <Url>", Policy::builder().redact("<Url>")),
+        ("redact <str>", Policy::builder().redact("<str>")),
+        ("prune_empty", Policy::builder().prune_empty()),
         ("filter", Policy::builder().filter(|field| field.name() != Some("location"))),
         ("rename_all", Policy::builder().rename_all(Case::Camel)),
         ("sort_keys", Policy::builder().sort_keys()),

@@ -1,0 +1,108 @@
+//! Times `check`, `diff`, CSV and the edits of a dict.
+
+use std::hint::black_box;
+use std::io::sink;
+
+use asdict::{Dict, Policy, Schema, dict};
+use serde::Serialize;
+
+use crate::race::Race;
+use crate::support::Outcome;
+use crate::support::models::Twitter;
+
+pub(crate) fn run(twitter: &Twitter, tenfold: &Twitter) -> Outcome {
+    check()?;
+    diff(twitter)?;
+    csv();
+    growth(twitter, tenfold)
+}
+
+fn check() -> Outcome {
+    let schema = Schema::of::<Twitter>();
+    let policy = Policy::builder().include("statuses(id,text,user(screen_name))").build()?;
+    assert!(policy.check(&schema).unmatched().is_empty());
+    Race::new("a schema of the twitter model")
+        .with("Schema::of", Schema::of::<Twitter>)
+        .with("check three fields", || policy.check(black_box(&schema)))
+        .run();
+    Ok(())
+}
+
+/// The same data with one status edited and another removed.
+fn edited(twitter: &Twitter) -> Outcome<Twitter> {
+    let mut dict = asdict::to_dict(twitter)?;
+    dict.set_path("statuses[10].user.name", "Ada")?;
+    dict.remove_path("statuses[90]");
+    Ok(asdict::from_dict(dict)?)
+}
+
+fn diff(old: &Twitter) -> Outcome {
+    let new = &edited(old)?;
+    assert_eq!(asdict::diff(old, new)?.len(), 2);
+    Race::new("diff: twitter")
+        .with("json_patch::diff, with to_value", || {
+            Ok::<_, serde_json::Error>(json_patch::diff(
+                &serde_json::to_value(old)?,
+                &serde_json::to_value(new)?,
+            ))
+        })
+        .with("asdict::diff", || asdict::diff(black_box(old), new))
+        .run();
+    Ok(())
+}
+
+#[derive(Serialize)]
+struct Flat {
+    id: u32,
+    name: String,
+    email: String,
+    score: f64,
+    is_active: bool,
+    note: Option<u8>,
+}
+
+#[derive(Serialize)]
+struct Nested<'a> {
+    user: &'a Flat,
+    tags: [u8; 2],
+}
+
+fn csv() {
+    let row = |id: u32| {
+        let (name, email) = (format!("Customer {id}"), format!("c{id}@example.com"));
+        Flat { id, name, email, score: f64::from(id) / 8.0, is_active: id < 9, note: None }
+    };
+    let (rows, exporter) = (Vec::from_iter((0..20_000).map(row)), Policy::default().csv());
+    Race::new("CSV: 20,000 flat rows")
+        .with("csv::Writer::serialize", || {
+            let mut writer = csv::Writer::from_writer(sink());
+            rows.iter().try_for_each(|row| writer.serialize(row))
+        })
+        .with("policy.csv", || exporter.to_writer(sink(), &rows))
+        .run();
+    let nested = |count| {
+        exporter.to_writer(sink(), rows[..count].iter().map(|user| Nested { user, tags: [1, 2] }))
+    };
+    Race::new("growth: CSV of nested rows")
+        .with("once", || nested(2000))
+        .with("ten times", || nested(20_000))
+        .run();
+}
+
+/// Each operation on an input, and on one ten times as large.
+fn growth(twitter: &Twitter, tenfold: &Twitter) -> Outcome {
+    fn race<I, R>(name: &str, inputs: &[I; 2], work: impl Fn(&I) -> R) {
+        let race = Race::new(format!("growth: {name}"));
+        race.with("once", || work(&inputs[0])).with("ten times", || work(&inputs[1])).run();
+    }
+    let pairs = [(twitter, edited(twitter)?), (tenfold, edited(tenfold)?)];
+    race("diff", &pairs, |(old, new)| asdict::diff(old, new));
+    race("replace", &pairs, |(old, _)| {
+        asdict::replace(*old, dict! { "search_metadata" => dict! { "count" => 1 } })
+    });
+    let wide = [1000, 10_000]
+        .map(|len| (0..len).map(|n| (format!("k{n}"), dict! { "a" => n })).collect::<Dict>());
+    race("merge", &wide, |dict| dict.clone().merge(dict.clone()));
+    race("flatten and unflatten", &wide, |dict| dict.flatten(".")?.unflatten("."));
+    Ok(())
+}

@@ -1,0 +1,9 @@
+//! asdict beside other crates: their wrappers, their private types, their schemas and their patches.
+
+mod documents;
+mod layers;
+mod oracle;
+mod schemas;
+mod support;
+mod unchanged;
+mod wrappers;
