@@ -29,7 +29,7 @@ fn main() -> asdict::Result<()> {
     println!("home: {}", dict["home"]);
 
     let public =
-        Policy::builder().exclude("User::password").redact("**.*_token").exclude_none().build()?;
+        Policy::builder().exclude("**.password").redact("**.*_token").exclude_none().build()?;
     println!("json: {}", public.to_json(&ada)?);
     println!("repr: {}", public.repr(&ada));
     println!("\n{}", public.explain(&ada)?);

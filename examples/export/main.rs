@@ -1,4 +1,4 @@
-//! Exports generated rows under a policy file: a million to JSON Lines, and a few to CSV.
+//! Exports generated rows under a policy file: a million each to JSON Lines and to CSV.
 //!
 //! `cargo run --release --example export -- FOLDER [POLICY.toml]`
 
@@ -17,8 +17,16 @@ struct Customer {
     id: u32,
     full_name: String,
     email: String,
+    address: Option<Address>,
+    roles: Vec<&'static str>,
     password_hash: String,
     reset_token: Option<u32>,
+}
+
+#[derive(Serialize)]
+struct Address {
+    city: &'static str,
+    post_code: u32,
 }
 
 fn customers(count: u32) -> impl Iterator<Item = Customer> {
@@ -26,6 +34,8 @@ fn customers(count: u32) -> impl Iterator<Item = Customer> {
         id,
         full_name: format!("Customer {id}"),
         email: format!("c{id}@example.com"),
+        address: (id % 3 != 0).then_some(Address { city: "Bath", post_code: id % 100 }),
+        roles: if id == 1 { vec!["admin"] } else { Vec::new() },
         password_hash: format!("{:08x}", id.wrapping_mul(0x9e37_79b1)),
         reset_token: (id % 2 == 0).then_some(id),
     })
@@ -35,7 +45,7 @@ fn export() -> Result<(), Box<dyn Error>> {
     let mut paths = std::env::args_os().skip(1).map(PathBuf::from);
     let folder = paths.next().ok_or("usage: export FOLDER [POLICY.toml]")?;
     let policy: Policy = match paths.next() {
-        Some(file) => toml::from_str(&fs::read_to_string(file)?)?,
+        Some(file) => Policy::from_file(file, |text| toml::from_str(text))?,
         None => toml::from_str(DEFAULT_POLICY)?,
     };
 
@@ -47,10 +57,7 @@ fn export() -> Result<(), Box<dyn Error>> {
 
     fs::create_dir_all(&folder)?;
     policy.json().to_lines(File::create(folder.join("customers.jsonl"))?, customers(1_000_000))?;
-
-    let mut table = csv::Writer::from_path(folder.join("customers.csv"))?;
-    customers(3).try_for_each(|customer| table.serialize(policy.apply(customer)))?;
-    table.flush()?;
+    policy.csv().to_writer(File::create(folder.join("customers.csv"))?, customers(1_000_000))?;
     println!("wrote customers.jsonl and customers.csv to {}", folder.display());
     Ok(())
 }

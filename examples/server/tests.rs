@@ -39,6 +39,8 @@ async fn each_role_gets_its_view() {
 async fn a_client_picks_fields() {
     let picked = r#"{"owner":{"name":"Ada"},"balance":250}"#;
     assert_eq!(get("admin", Some("balance, owner.name")).await, (200, picked.into()));
+    let grouped = r#"{"id":1,"owner":{"name":"Ada"}}"#;
+    assert_eq!(get("admin", Some("id,owner(name)")).await, (200, grouped.into()));
     assert_eq!(get("admin", Some("")).await, (200, "{}".into()));
 }
 
@@ -47,6 +49,23 @@ async fn a_bad_selector_gets_a_400_with_the_message() {
     let (status, message) = get("admin", Some("id, rows[-1]")).await;
     assert_eq!(status, 400);
     assert!(message.contains("position 10") && message.contains("cannot be negative"), "{message}");
+}
+
+#[tokio::test]
+async fn a_mistyped_field_gets_a_400_with_the_clients_own_text() {
+    let refusal = "no such field: owner.pasword, idd".to_owned();
+    assert_eq!(get("merchant", Some("owner(name,pasword),idd")).await, (400, refusal));
+    assert_eq!(get("admin", Some(&"id,".repeat(400))).await.0, 400);
+}
+
+/// A field that is added to `Account` shows up here, until someone decides who may see it.
+#[test]
+fn each_field_that_a_role_sees_was_decided_on() {
+    let views = super::Views::new().unwrap();
+    let [admin, merchant] = [&views.admin, &views.merchant].map(|view| view.check(&views.schema));
+    assert_eq!(admin.exposed(), ["id", "owner.name", "owner.email", "balance"]);
+    assert_eq!(merchant.exposed(), ["id", "owner.name"]);
+    assert!(merchant.unmatched().is_empty() && merchant.unchecked().is_empty(), "{merchant}");
 }
 
 #[tokio::test]

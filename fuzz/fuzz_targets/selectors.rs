@@ -1,7 +1,14 @@
 //! Takes selectors, a NUL, and then keys, also separated by NULs.
 #![no_main]
 
-use asdict::{Dict, ErrorKind, Policy, PolicyBuilder, Value, dict};
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use asdict::{Dict, ErrorKind, Policy, PolicyBuilder, Schema, Value, dict};
+
+/// A type that can hold all that `tree` makes.
+static SCHEMA: LazyLock<Schema> =
+    LazyLock::new(Schema::of::<BTreeMap<String, BTreeMap<String, Vec<Value>>>>);
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut parts = text.split('\0');
@@ -36,12 +43,14 @@ fn tree(keys: &[&str]) -> Dict {
 }
 
 fn check(policy: &Policy, value: &Dict) {
-    // A filter makes the engine plan every member, with none of its shortcuts.
+    // A filter makes each member go by the rules, and none the short way.
     let planned = policy.to_builder().filter(|_| true);
     assert_eq!(policy.to_json(value).unwrap(), build(planned).to_json(value).unwrap());
 
     let report = policy.explain(value).unwrap();
-    for change in report.changes().first().into_iter().chain(report.changes().last()) {
+    assert!(policy.check(&SCHEMA).unmatched().iter().all(|it| report.unmatched().contains(it)));
+    let mut changes = report.changes().iter().filter(|change| !change.path().is_empty());
+    for change in changes.next().into_iter().chain(changes.next_back()) {
         let path = change.path().to_string();
         assert!(value.get_path(&path).is_some(), "{path}");
         let again = build(Policy::builder().redact(&path)).explain(value).unwrap();
