@@ -10,8 +10,9 @@ use super::verdict::Glance;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::forward::attempt;
 use crate::base::text::Quoted;
+use crate::conventions::VariantId;
 use crate::event::{At, Clip, Key, Kind, Leaf, Sink, Wrapper};
-use crate::rules::This;
+use crate::rules::{Edge, This};
 use crate::value::Value;
 
 impl Frame<'_> {
@@ -24,9 +25,7 @@ impl Frame<'_> {
         }
         self.slot.run.rules.computed(&names).next()?;
         let kind = match (self.container.kind, self.step) {
-            (Kind::StructVariant(id), Some(name)) => {
-                Kind::StructVariant(crate::conventions::VariantId { name, ..id })
-            }
+            (Kind::StructVariant(id), Some(name)) => Kind::StructVariant(VariantId { name, ..id }),
             (kind, _) => kind,
         };
         self.slot.run.computing.set(Some(kind));
@@ -37,7 +36,7 @@ impl Frame<'_> {
     pub(super) fn with_computed<R>(
         &self,
         lazy: &Lazy<'_>,
-        then: impl FnOnce(Part<'_>, &crate::rules::Edge) -> R,
+        then: impl FnOnce(Part<'_>, &Edge) -> R,
     ) -> R {
         let name = lazy.field.name;
         self.slot.run.with_edge(&self.inside, self.field_step(name), |edge| {

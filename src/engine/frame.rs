@@ -6,9 +6,11 @@ use smallvec::SmallVec;
 
 use super::checks::Checks;
 use super::run::Run;
-use super::slot::{Form, Frame, Inside, Reach, Scope, Slot, Sorting, Tally, Wait};
+use super::slot::{Form, Frame, Inside, LateHits, Reach, Scope, Slot, Sorting, Tally, Wait};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::conventions::notes::MapKind;
+use crate::base::limits::Depth;
+use crate::conventions::VariantId;
+use crate::conventions::notes::{ContainerNote, MapKind};
 use crate::conventions::private::{Holds, holds};
 use crate::conventions::type_name::is_hash_set;
 use crate::event::{Container, Kind, Order};
@@ -17,12 +19,7 @@ use crate::selector::{Effects, Hits};
 
 impl<'a> Frame<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(
-        slot: &'a Slot<'a>,
-        kind: Kind,
-        len: Option<usize>,
-        depth: crate::base::limits::Depth,
-    ) -> Self {
+    pub(super) fn new(slot: &'a Slot<'a>, kind: Kind, len: Option<usize>, depth: Depth) -> Self {
         Self {
             slot,
             container: Container { level: depth.containers(), ..Container::new(kind, len) },
@@ -35,6 +32,7 @@ impl<'a> Frame<'a> {
             scope: slot.scope,
             wait: Cell::new(Wait::Nothing),
             cases_names: slot.scope.has_selectors() && !kind.is_step(),
+            is_stepwise: false,
             is_held: false,
             late_name: Cell::new(None),
             tally: Tally::default(),
@@ -136,11 +134,7 @@ impl<'a> Frame<'a> {
         self.inside.advance(self.slot.run, step, read)
     }
 
-    fn take_hits(
-        &mut self,
-        hits: Option<Hits>,
-        place: fn(&mut super::slot::LateHits) -> &mut Hits,
-    ) {
+    fn take_hits(&mut self, hits: Option<Hits>, place: fn(&mut LateHits) -> &mut Hits) {
         let Some(hits) = hits else { return };
         if hits.effects.has(Effects::INCLUDE) {
             self.checks = self.checks - Checks::OUTSIDE;
@@ -161,7 +155,7 @@ impl<'a> Frame<'a> {
         }
     }
 
-    fn flat_variant(&self) -> Option<(crate::conventions::VariantId, &Slot<'a>)> {
+    fn flat_variant(&self) -> Option<(VariantId, &Slot<'a>)> {
         match (self.container.kind, self.slot.parent?) {
             (
                 Kind::Map(_),
@@ -254,6 +248,20 @@ impl<'a> Inside<'a> {
 }
 
 impl Slot<'_> {
+    /// What a map of this length stands for.
+    pub(super) fn map_kind(&self, len: Option<usize>) -> Kind {
+        let run = self.run;
+        Kind::Map(match (self.parent.map(|parent| &parent.container.kind), ContainerNote::peek()) {
+            (Some(Kind::FlatVariant(id)), _) => MapKind::Struct(id.name),
+            (_, Some(note)) => note.kind,
+            // Only `strict` cares which real map it is.
+            _ if len.is_some() && !run.rules.settings.strict && !run.is_overheard() => {
+                MapKind::Other
+            }
+            _ => run.origin((self.type_name)()).map_kind(len),
+        })
+    }
+
     /// Whether a rule that hides could match inside this value.
     fn may_hide_inside(&self) -> bool {
         let rules = self.run.rules;

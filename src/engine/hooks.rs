@@ -60,7 +60,7 @@ impl Slot<'_> {
     pub(super) fn deliver(&self, value: Value, out: &mut Out<'_, '_>) -> Result<Outcome> {
         match out {
             Out::Tree(builder) if !self.is_hooked() => {
-                builder.put(&self.at, value).map(|()| Outcome::Sent)
+                builder.put(&self.at, || Ok(value)).map(|()| Outcome::Sent)
             }
             _ => self.run_hooks(value, out),
         }
@@ -102,7 +102,7 @@ impl Slot<'_> {
     fn send(&self, wrappers: &[Wrapper], value: Value, out: &mut Out<'_, '_>) -> Result<Outcome> {
         if let Out::Tree(builder) = out {
             let mut value = Some(value);
-            let put = &mut |at: At<'_>| builder.put(&at, value.take().unwrap_or_default());
+            let put = &mut |at: At<'_>| builder.put(&at, || Ok(value.take().unwrap_or_default()));
             return with_wrappers(self.at.key_only(), wrappers, put).map(|()| Outcome::Sent);
         }
         let mut slot = self.sealed(Reach::Nothing, type_name::<Value>);

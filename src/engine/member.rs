@@ -6,7 +6,7 @@ use super::judge::Ruling;
 use super::names::Shown;
 use super::out::{Out, Outcome, Part};
 use super::slot::{Frame, Reach, Slot};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
 use crate::conventions::notes::ValueNote;
 use crate::conventions::type_name::{Origin, TypeName};
@@ -78,10 +78,14 @@ impl Frame<'_> {
             names
         });
         let is_new = is_computed || !std::ptr::eq(shown.text(), name) && shown.text() != name;
-        names.claim(shown, is_new).map_err(|error| {
-            let slot = self.slot.sealed(Reach::Nothing, self.slot.type_name);
-            Slot { parent: Some(self), label: Some(name), ..slot }.locate(error)
-        })
+        names.claim(shown, is_new).map_err(|error| self.locate(Some(name), error))
+    }
+
+    /// Gives `error` the path of the part in hand, which has this name unless it is an item.
+    #[cold]
+    pub(super) fn locate(&self, label: Option<&str>, error: Error) -> Error {
+        Slot { parent: Some(self), label, ..self.slot.sealed(Reach::Nothing, self.slot.type_name) }
+            .locate(error)
     }
 
     /// Calls `then` with the slot of a map's entry.

@@ -1,20 +1,28 @@
 //! Reads a value through serde, asks the rules about each part, and sends events to an output.
 //!
 //! ```text
-//! reader ─> compound ─> member ─> verdict ─> announce ─> out
+//! reader ─> compound ─> leaf ─> out
 //! ```
 //!
-//! `reader` is the serializer, and `compound` an open container. `member` gives a part its
-//! `slot`, `verdict` decides about it, and `announce` lets its key go out. docs/architecture.md
-//! follows one field along that way. Each module imports only those that stand after it here.
+//! Most fields take just that way: `reader` is the serializer, `compound` finds a field in the
+//! table and gives it a slot, `leaf` lets it stay, and `out` hands it to a sink.
+//! docs/architecture.md follows one.
+//!
+//! Each group of modules below imports only from the groups after it.
 
 mod open_root;
-
 mod reader;
+
+mod iterator;
+mod scalar;
+
+mod opening;
 
 mod compound;
 
 mod computed;
+mod screen;
+
 mod key;
 mod member;
 mod mode;
@@ -23,6 +31,9 @@ mod raw;
 mod judge;
 
 mod frame;
+mod leaf;
+mod wrapper;
+
 mod verdict;
 
 mod announce;
@@ -38,9 +49,9 @@ mod run;
 mod checks;
 mod names;
 
-pub(crate) use self::compound::Room;
 pub(crate) use self::hooks::MASK;
 pub(crate) use self::open_root::{Call, OpenRoot, needs_root, read_unseen};
+pub(crate) use self::opening::Room;
 pub(crate) use self::out::{Looker, Out, Outcome, Part, Puller, Source};
 pub(crate) use self::reader::Reader;
 pub(crate) use self::run::{Run, Target};
@@ -48,6 +59,7 @@ pub(crate) use self::slot::Slot;
 
 use crate::base::error::Result;
 use crate::conventions::type_name::TypeName;
+use crate::event::{Leaf, Scalar};
 
 /// A value of any type, as the root of a conversion.
 #[derive(Clone, Copy)]
@@ -68,7 +80,7 @@ impl<'a> Root<'a> {
         let slot = &Slot::root(run, self.type_name);
         match (Part { slot, source: self.source }).read(out.by_ref()) {
             Ok(outcome) if outcome.is_sent() => Ok(()),
-            Ok(_) => out.leaf(slot, crate::event::Leaf::Scalar(crate::event::Scalar::None)),
+            Ok(_) => out.leaf(slot, Leaf::Scalar(Scalar::None)),
             Err(error) => Err(run.recover(error)),
         }
     }

@@ -10,7 +10,7 @@ use crate::event::{At, Container, Kind, Order, Sink, Tape};
 use crate::rules::Hook;
 use crate::selector::Effects;
 use crate::sink::Builder;
-use crate::value::{Dict, Value, Variant};
+use crate::value::{Dict, List, Value, Variant};
 
 #[repr(u8)]
 pub(super) enum Mode {
@@ -245,16 +245,18 @@ impl Frame<'_> {
 }
 
 impl Slot<'_> {
-    /// Sends a container with no parts.
-    fn send_empty(&self, kind: Kind, out: &mut Out<'_, '_>) -> Result<Outcome> {
+    /// Sends an empty list, or the empty map that a variant leaves.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn send_empty(&self, kind: Kind, out: &mut Out<'_, '_>) -> Result<Outcome> {
+        let is_list = matches!(kind, Kind::List);
         self.announce(out)?;
-        match out {
-            Out::Look(looker) => looker.see(self, None)?,
-            _ if self.is_hooked() || matches!(out, Out::Tree(_)) => {
-                self.deliver(Dict::new().into(), out)?;
-            }
-            _ => out.open(self, &Container::new(kind, Some(0))).and_then(|()| out.close(&kind))?,
+        if matches!(out, Out::Tree(_)) || self.is_hooked() && !out.is_look() {
+            self.deliver(if is_list { List::new().into() } else { Dict::new().into() }, out)?;
+        } else {
+            let container = &Container::new(kind, Some(0));
+            out.open(self, container)?;
+            out.close(&container.kind)?;
         }
-        Ok(Outcome::Sent)
+        Ok(if is_list { Outcome::Empty } else { Outcome::Sent })
     }
 }

@@ -3,7 +3,8 @@
 //! A compound borrows its slot, so it cannot be handed out. It is opened again for each part,
 //! and given what the earlier parts have left.
 
-use super::compound::{Compound, Progress, Room};
+use super::compound::{Compound, Progress};
+use super::opening::Room;
 use super::out::{Out, Outcome, Source};
 use super::run::{Run, Target};
 use super::slot::Slot;
@@ -58,7 +59,7 @@ impl OpenRoot {
     ) -> Result<Value> {
         read_unseen(rules, |slot, mut out| {
             let room = &mut Room::default();
-            let compound = Compound::open(room, slot, self.kind, self.len, out.by_ref())?;
+            let compound = Compound::open_any(room, slot, self.kind, self.len, out.by_ref())?;
             compound.resume(std::mem::take(&mut self.progress));
             work(compound, &mut self.progress)
         })

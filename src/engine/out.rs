@@ -114,18 +114,22 @@ impl<'b> Out<'_, 'b> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn leaf(&mut self, slot: &Slot<'_>, leaf: Leaf<'_>) -> Result<()> {
         match self {
-            Self::Json(json) => json.leaf(&slot.at, leaf),
-            Self::Tree(builder) => builder.put(&slot.at, leaf.to_value()?),
-            Self::Tape(tape) => tape.leaf(&slot.at, leaf),
-            _ => self.by_ref().other_leaf(slot, leaf),
+            Self::Look(looker) => looker.see(slot, Some(leaf)),
+            _ => self.put(&slot.at, || leaf),
         }
     }
 
-    #[inline(never)]
-    fn other_leaf(mut self, slot: &Slot<'_>, leaf: Leaf<'_>) -> Result<()> {
-        match &mut self {
-            Self::Look(looker) => looker.see(slot, Some(leaf)),
-            other => other.sink().map_or(Ok(()), |sink| sink.leaf(&slot.at, leaf)),
+    /// Sends a leaf to anything but a look. Each sink makes the leaf anew, so that it stays in
+    /// registers for those that are called directly.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn put<'l>(&mut self, at: &At<'_>, leaf: impl Fn() -> Leaf<'l>) -> Result<()> {
+        match self {
+            Self::Json(json) => json.leaf(at, leaf()),
+            Self::Tree(builder) => builder.put(at, || leaf().to_value()),
+            Self::Tape(tape) => tape.leaf(at, leaf()),
+            Self::Push(sink) => sink.leaf(at, leaf()),
+            Self::Pull(puller) => puller.leaf(at, leaf()),
+            Self::Look(_) => Ok(()),
         }
     }
 

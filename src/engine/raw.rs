@@ -5,6 +5,7 @@ use std::any::type_name;
 use serde::ser::{Error as _, SerializeStruct};
 use serde::{Serialize, Serializer};
 
+use super::audit::Reason;
 use super::checks::Checks;
 use super::out::{Out, Outcome, Part, Source};
 use super::slot::{Reach, Slot};
@@ -37,7 +38,7 @@ impl Part<'_> {
                     slot.check_unreadable()?;
                 }
                 if slot.checks.has(Checks::ON_THE_WAY) {
-                    return Ok(slot.dropped(super::audit::Reason::Outside));
+                    return Ok(slot.dropped(Reason::Outside));
                 }
                 slot.note_exposed();
                 let sealed = slot.sealed(slot.scope.sealed_reach(), slot.type_name);

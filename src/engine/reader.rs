@@ -4,27 +4,28 @@
 //! than turn its value into a [`Source`].
 
 use std::any::type_name;
-use std::cell::RefCell;
 use std::fmt::Display;
 
 use compact_str::CompactString;
-use serde::ser::SerializeMap;
+use serde::ser::{SerializeMap, SerializeSeq};
 use serde::{Serialize, Serializer};
 
 use super::checks::Checks;
-use super::compound::{Compound, Room};
-use super::hooks::{Rewrapped, Wrappers};
+use super::compound::Compound;
+use super::iterator::{self, Fill, Iterable};
+use super::opening::Room;
 use super::out::{Out, Outcome, Part, Source};
 use super::run::Target;
-use super::slot::{Reach, Slot, Sorting, Wait};
+use super::scalar::{Direct, is_scalar};
+use super::slot::Slot;
 use crate::base::error::{Error, Result};
 use crate::base::forward::{attempt, each_primitive};
 use crate::base::text::collect;
-use crate::conventions::notes::{ABSENT, ContainerNote, MapKind, set_tag_arrived};
+use crate::conventions::notes::ABSENT;
 use crate::conventions::private::holds;
-use crate::conventions::type_name::{Origin, TypeName, is_borrowed, is_byte_list, is_hash_set};
+use crate::conventions::type_name::{Origin, TypeName};
 use crate::conventions::{VariantId, tags};
-use crate::event::{At, Discard, Kind, Leaf, Scalar, Sink, Wrapper};
+use crate::event::{Kind, Leaf, Scalar, Wrapper};
 
 pub(crate) struct Reader<'r, 'a, 'b> {
     slot: &'a Slot<'a>,
@@ -37,9 +38,6 @@ impl<T: Serialize + ?Sized> Source for &T {
         T::serialize(self, Reader { slot, out, room: &mut Room::default() })
     }
 }
-
-/// Offers an iterator's items to a compound. Given none, it only tells whether there are any.
-type Fill<'a> = &'a mut dyn FnMut(Option<&mut Compound<'_, '_>>) -> Result<bool>;
 
 impl<'r, 'a, 'b> Reader<'r, 'a, 'b> {
     pub(crate) fn new(slot: &'a Slot<'a>, out: Out<'a, 'b>, room: &'r mut Room<'a, 'b>) -> Self {
@@ -58,28 +56,12 @@ impl<'r, 'a, 'b> Reader<'r, 'a, 'b> {
         source: &dyn Source,
         type_name: TypeName,
     ) -> Result<Outcome> {
-        if tags::is_tag(name) || holds(name).is_some() || self.slot.is_selected_as(name) {
-            return self.special_newtype(name, source, type_name);
-        }
-        Part { slot: self.slot, source }.read_inside(Wrapper::Newtype(name), type_name, self.out)
-    }
-
-    #[inline(never)]
-    fn special_newtype(
-        self,
-        name: &'static str,
-        source: &dyn Source,
-        type_name: TypeName,
-    ) -> Result<Outcome> {
-        let (part, tagged) =
-            (Part { slot: self.slot, source }, Part { slot: self.slot, source: &Arrived(source) });
+        let part = Part { slot: self.slot, source };
         match holds(name) {
             Some(holds) => part.read_private(name, holds, type_name, self.out),
-            None if !tags::is_tag(name) => part.read_selected(name, type_name, self.out),
-            None if is_spare_copy(self.slot, name) => {
-                Part { slot: &Slot { type_name, ..*self.slot }, ..tagged }.read(self.out)
-            }
-            None => tagged.read_tagged(name, type_name, self.out),
+            None if tags::is_tag(name) => part.read_tagged(name, type_name, self.out),
+            None if self.slot.is_selected_as(name) => part.read_selected(name, type_name, self.out),
+            None => part.read_inside(Wrapper::Newtype(name), type_name, self.out),
         }
     }
 
@@ -97,25 +79,9 @@ impl<'r, 'a, 'b> Reader<'r, 'a, 'b> {
         Compound::open(self.room, self.slot, kind, len, self.out)
     }
 
-    #[inline(never)]
+    #[inline]
     fn open_any(self, kind: Kind, len: Option<usize>) -> Result<&'r mut Compound<'a, 'b>> {
-        self.open(kind, len)
-    }
-
-    /// What a map of this length stands for.
-    fn map_kind(&self, len: Option<usize>) -> Kind {
-        let run = self.slot.run;
-        Kind::Map(
-            match (self.slot.parent.map(|parent| &parent.container.kind), ContainerNote::peek()) {
-                (Some(Kind::FlatVariant(id)), _) => MapKind::Struct(id.name),
-                (_, Some(note)) => note.kind,
-                // Only `strict` cares which real map it is.
-                _ if len.is_some() && !run.rules.settings.strict && !run.is_overheard() => {
-                    MapKind::Other
-                }
-                _ => run.origin((self.slot.type_name)()).map_kind(len),
-            },
-        )
+        Compound::open_any(self.room, self.slot, kind, len, self.out)
     }
 
     #[inline(never)]
@@ -129,153 +95,6 @@ impl<'r, 'a, 'b> Reader<'r, 'a, 'b> {
         let mut text = CompactString::default();
         let split = collect(value, &mut text, most).map_err(|_| Error::failed_display())?;
         self.slot.leaf(Leaf::Displayed(&text, split), self.out)
-    }
-
-    /// A list or a real map from an iterator whose type is `iterable`.
-    #[inline(never)]
-    fn collect(
-        self,
-        is_map: bool,
-        hint: (usize, Option<usize>),
-        iterable: TypeName,
-        fill: Fill<'_>,
-    ) -> Result<Outcome> {
-        let len = hint.1.filter(|&most| most == hint.0);
-        if matches!(self.slot.run.target, Target::Format { .. })
-            && is_byte_list(iterable())
-            && self.spares_bytes(len)
-        {
-            return self.byte_list(fill);
-        }
-        if self.slot.scope.sorting != Sorting::Nothing
-            && !is_map
-            && is_hash_set(iterable())
-            && !is_hash_set((self.slot.type_name)())
-        {
-            return self.hidden_set(hint, iterable, fill);
-        }
-        let compound = match is_map.then(|| self.map_kind(Some(0))) {
-            Some(kind) => self.open_any(kind, len)?,
-            None => self.open(Kind::List, len)?,
-        };
-        if compound.out.is_look() && !is_borrowed(iterable()) {
-            return look_at_iterator(compound, fill);
-        }
-        fill(Some(compound))?;
-        compound.finish()
-    }
-
-    /// A set behind a wrapper such as `transparent` is known by its iterator.
-    #[inline(never)]
-    fn hidden_set(
-        mut self,
-        hint: (usize, Option<usize>),
-        set: TypeName,
-        fill: Fill<'_>,
-    ) -> Result<Outcome> {
-        let slot = &Slot { type_name: set, ..*self.slot };
-        Reader { slot, out: self.out.by_ref(), room: &mut Room::default() }
-            .collect(false, hint, set, fill)
-    }
-
-    /// Whether a list of this many bytes reaches the format with no rule acting on any of them.
-    fn spares_bytes(&self, len: Option<usize>) -> bool {
-        let on_items =
-            self.slot.state.position.on_items | self.slot.run.rules.matcher().value_effects();
-        len != Some(0)
-            && on_items.is_empty()
-            && !self.slot.checks.has(Checks::OUTSIDE)
-            && matches!(self.out, Out::Tape(_) | Out::Pull(_))
-    }
-
-    #[inline(never)]
-    fn byte_list(self, fill: Fill<'_>) -> Result<Outcome> {
-        let (slot, mut bytes) =
-            (self.slot.sealed(Reach::Nothing, self.slot.type_name), Bytes(Vec::new()));
-        let out = Out::Push(&mut (&mut bytes as _));
-        fill(Some(Compound::open(&mut Room::default(), &slot, Kind::List, None, out)?))?;
-        self.slot.leaf(Leaf::ByteList(&bytes.0), self.out)
-    }
-}
-
-/// Collects the items of a list of `u8`.
-struct Bytes(Vec<u8>);
-
-impl Sink for Bytes {
-    fn leaf(&mut self, _: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
-        if let Leaf::Scalar(Scalar::U8(byte)) = leaf {
-            self.0.push(byte);
-        }
-        Ok(())
-    }
-}
-
-/// The value inside a tag, which is told each time it is entered that its tag has arrived.
-struct Arrived<'a>(&'a dyn Source);
-
-impl Source for Arrived<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-        set_tag_arrived(true);
-        self.0.read(slot, out)
-    }
-}
-
-/// Whether this tag is a member's copy of one that its container has shown to the rules itself.
-fn is_spare_copy(slot: &Slot<'_>, newtype: &str) -> bool {
-    let Some((original, parent)) = tags::original_of(newtype).zip(slot.parent) else {
-        return false;
-    };
-    parent.slot.at.wrappers().any(|wrapper| wrapper.newtype() == Some(original))
-}
-
-/// An iterator that is not borrowed may give its items only once, and a look would lose them.
-/// So the looker may take them now.
-fn look_at_iterator(compound: &mut Compound<'_, '_>, fill: Fill<'_>) -> Result<Outcome> {
-    // While `prune_empty` looks for a part that stays, this may be a value further in.
-    let is_pruned =
-        compound.frame.wait.get() == Wait::Kept || compound.frame.slot.checks.has(Checks::WAIT);
-    if compound.is_open() && !is_pruned && fill(None)? {
-        let Compound { frame, out, .. } = compound;
-        frame.release(out)?;
-        frame.container.resizes = frame.may_resize();
-        let rest = Rest {
-            kind: frame.container.kind,
-            len: frame.container.len,
-            fill: RefCell::new(&mut *fill),
-        };
-        let wrappers: Wrappers =
-            frame.slot.at.wrappers().filter(|it| !matches!(it, Wrapper::Type(_))).collect();
-        let slot = &Slot { at: frame.slot.at.key_only(), ..frame.slot.settled() };
-        if let Out::Look(looker) = out {
-            let part = Part { slot, source: &Rewrapped(&wrappers, &rest) };
-            if let Some(outcome) = looker.rest(&frame.container, part) {
-                return outcome;
-            }
-            // An ended compound takes one item each time that it is filled.
-            while looker.uses_up()
-                && fill(Some(&mut Compound::ended(slot, Out::Push(&mut (&mut Discard as _)))))?
-            {
-            }
-        }
-        return Ok(Outcome::Sent);
-    }
-    fill(Some(compound))?;
-    compound.finish()
-}
-
-/// The items of an iterator whose `Serialize` is still running.
-struct Rest<'a> {
-    kind: Kind,
-    len: Option<usize>,
-    fill: RefCell<Fill<'a>>,
-}
-
-impl Source for Rest<'_> {
-    fn read(&self, slot: &Slot<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
-        let room = &mut Room::default();
-        let compound = Compound::open(room, slot, self.kind, self.len, out.by_ref())?;
-        (self.fill.borrow_mut())(Some(compound))?;
-        compound.finish()
     }
 }
 
@@ -370,18 +189,21 @@ impl<'r, 'a, 'b> Serializer for Reader<'r, 'a, 'b> {
 
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<Outcome> {
         let mut items = items.into_iter();
-        let (hint, mut peeked) = (items.size_hint(), None);
-        self.collect(false, hint, type_name::<I>, &mut |mut list| loop {
+        let iterable =
+            Iterable { is_map: false, size_hint: items.size_hint(), type_name: type_name::<I> };
+        let mut peeked = None;
+        let fill: Fill<'_> = &mut |mut list| loop {
             let Some(item) = peeked.take().or_else(|| items.next()) else { return Ok(false) };
             let Some(list) = &mut list else {
                 peeked = Some(item);
                 return Ok(true);
             };
-            attempt!(list.item(&&item, type_name::<I::Item>));
+            attempt!(list.serialize_element(&item));
             if !list.is_open() {
                 return Ok(true);
             }
-        })
+        };
+        iterator::read(self.slot, iterable, fill, self.out)
     }
 
     fn collect_map<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)>>(
@@ -389,8 +211,10 @@ impl<'r, 'a, 'b> Serializer for Reader<'r, 'a, 'b> {
         entries: I,
     ) -> Result<Outcome> {
         let mut entries = entries.into_iter();
-        let (hint, mut peeked) = (entries.size_hint(), None);
-        self.collect(true, hint, type_name::<I>, &mut |mut map| loop {
+        let iterable =
+            Iterable { is_map: true, size_hint: entries.size_hint(), type_name: type_name::<I> };
+        let mut peeked = None;
+        let fill: Fill<'_> = &mut |mut map| loop {
             let Some((key, value)) = peeked.take().or_else(|| entries.next()) else {
                 return Ok(false);
             };
@@ -402,12 +226,15 @@ impl<'r, 'a, 'b> Serializer for Reader<'r, 'a, 'b> {
             if !map.is_open() {
                 return Ok(true);
             }
-        })
+        };
+        iterator::read(self.slot, iterable, fill, self.out)
     }
 
     #[inline(never)]
     fn serialize_seq(self, len: Option<usize>) -> Result<&'r mut Compound<'a, 'b>> {
-        self.open(Kind::List, len)
+        let list = self.open_any(Kind::List, len)?;
+        list.frame.is_stepwise = true;
+        Ok(list)
     }
 
     #[inline(never)]
@@ -434,7 +261,7 @@ impl<'r, 'a, 'b> Serializer for Reader<'r, 'a, 'b> {
     }
 
     fn serialize_map(self, len: Option<usize>) -> Result<&'r mut Compound<'a, 'b>> {
-        let kind = self.map_kind(len);
+        let kind = self.slot.map_kind(len);
         self.open_any(kind, len)
     }
 
@@ -468,6 +295,9 @@ macro_rules! compounds {
 
             #[inline]
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+                if is_scalar(type_name::<T>()) {
+                    return value.serialize(Direct { compound: self, name: None, type_name: type_name::<T> });
+                }
                 self.item(&value, type_name::<T>)
             }
 
@@ -484,6 +314,10 @@ macro_rules! compounds {
 
             #[inline]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
+                if is_scalar(type_name::<T>()) {
+                    let name = Some(name);
+                    return value.serialize(Direct { compound: self, name, type_name: type_name::<T> });
+                }
                 self.field(name, &value, type_name::<T>)
             }
 
@@ -510,7 +344,19 @@ impl SerializeMap for &mut Compound<'_, '_> {
 
     #[inline]
     fn serialize_key<K: Serialize + ?Sized>(&mut self, key: &K) -> Result<()> {
+        self.frame.is_stepwise = true;
         self.key(&key, type_name::<K>)
+    }
+
+    #[inline]
+    fn serialize_entry<K: Serialize + ?Sized, V: Serialize + ?Sized>(
+        &mut self,
+        key: &K,
+        value: &V,
+    ) -> Result<()> {
+        self.frame.is_stepwise = false;
+        attempt!(self.key(&key, type_name::<K>));
+        self.value(&value, type_name::<V>)
     }
 
     #[inline]

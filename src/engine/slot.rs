@@ -310,6 +310,9 @@ pub(super) struct Frame<'a> {
     pub(super) wait: Cell<Wait>,
     /// Whether `rename_all` acts on the members.
     pub(super) cases_names: bool,
+    /// Whether the part in hand came by itself, as a transcoder sends it, and not from an
+    /// iterator or with its key.
+    pub(super) is_stepwise: bool,
     /// Whether the parts go into a tree or onto a tape of the container's own.
     pub(super) is_held: bool,
     /// The name that the member in hand has got from a selector for its tag or its type.

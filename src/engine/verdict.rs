@@ -1,18 +1,15 @@
-//! Decides about one value: before it is entered, at each wrapper, and at its first event.
+//! Decides about a value before it is entered: whether it is dropped, masked or read.
 
-use super::announce::ON_ANNOUNCING;
 use super::audit::Reason;
 use super::checks::Checks;
-use super::hooks::is_record;
-use super::out::{Looker, Out, Outcome, Part, Source};
+use super::out::{Looker, Out, Outcome, Part};
 use super::slot::{Reach, Slot};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::forward::attempt;
 use crate::base::text::{Quoted, is_name};
 use crate::conventions::notes::ValueNote;
 use crate::conventions::tags::{self, Newtypes};
 use crate::conventions::type_name::{Origin, TypeName, may_read_input};
-use crate::event::{Discard, Leaf, Scalar, Wrapped, Wrapper};
+use crate::event::{Discard, Leaf, Wrapped, Wrapper};
 use crate::rules::{Edge, Step};
 use crate::selector::{Effects, Hits};
 use crate::value::Value;
@@ -121,15 +118,14 @@ impl Part<'_> {
     /// would be taken for the next value's.
     #[inline]
     pub(super) fn pass_over(self) {
-        let is_field = self.slot.parent.is_some_and(|it| it.container.kind.has_fields());
-        if !is_field && may_read_input((self.slot.type_name)()) {
+        if self.slot.parent.is_some_and(|it| it.is_stepwise)
+            && may_read_input((self.slot.type_name)())
+        {
             let slot = &self.slot.sealed(Reach::Nothing, self.slot.type_name);
             // A broken input fails again at the next value, and any other failure is not ours.
-            drop(
-                Part { slot, ..self }
-                    .enter(Out::Push(&mut (&mut Discard as _)))
-                    .map_err(|it| slot.run.recover(it)),
-            );
+            if let Err(error) = (Part { slot, ..self }).enter(Out::Push(&mut (&mut Discard as _))) {
+                slot.run.recover(error);
+            }
         }
     }
 
@@ -162,91 +158,6 @@ impl Part<'_> {
             self.slot.run.recover(error);
             Outcome::Sent
         })
-    }
-
-    /// Reads the value inside a wrapper, whose slot this still is.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn read_inside(
-        self,
-        wrapper: Wrapper,
-        type_name: TypeName,
-        out: Out<'_, '_>,
-    ) -> Result<Outcome> {
-        let wrapped = Wrapped { wrapper, outer: self.slot.at.wrapped };
-        let mut slot = *self.slot;
-        (slot.at.wrapped, slot.type_name) = (Some(&wrapped), type_name);
-        attempt!(slot.pass_wrapper(wrapper));
-        Part { slot: &slot, source: self.source }.read(out)
-    }
-
-    /// Reads the value inside the newtype `name`, where the selectors for that type start.
-    #[inline(never)]
-    pub(super) fn read_selected(
-        self,
-        name: &'static str,
-        type_name: TypeName,
-        out: Out<'_, '_>,
-    ) -> Result<Outcome> {
-        let Self { slot, source } = self;
-        let (spare, wrapper) = (&mut None, Wrapper::Newtype(name));
-        let edge = slot.run.edge(slot.state, Step::Type(name), spare);
-        let slot = &Slot { state: slot.run.rules.table.follow(slot.state, edge), ..*slot };
-        if edge.hits.effects.is_empty() {
-            return Part { slot, source }.read_inside(wrapper, type_name, out);
-        }
-        slot.with_hits(&edge.hits, |slot| {
-            Part { slot, source }.read_inside(wrapper, type_name, out)
-        })
-    }
-
-    /// Reads the value inside a tag's newtype.
-    pub(super) fn read_tagged(
-        self,
-        newtype: &'static str,
-        type_name: TypeName,
-        mut out: Out<'_, '_>,
-    ) -> Result<Outcome> {
-        let Self { slot, source } = self;
-        if let Out::Look(looker) = &mut out
-            && looker.stops_at(newtype)
-        {
-            return Ok(Outcome::Sent);
-        }
-        let mut hits = Hits::default();
-        for tag in tags::names(newtype).filter(|_| !slot.run.late_effects().is_empty()) {
-            if slot.scope.has_selectors() {
-                slot.run.rules.matcher().match_tag(tag, &mut hits);
-            }
-            if slot.run.is_repr() && slot.scope.reach != Reach::Nothing {
-                hits.effects |= guard(slot, tag);
-            }
-        }
-        slot.with_hits(&hits, |slot| {
-            Part { slot, source }.read_inside(Wrapper::Newtype(newtype), type_name, out)
-        })
-    }
-}
-
-/// A value whose tag has come by another way than around it.
-pub(super) struct Retagged<'a>(pub(super) &'static str, pub(super) &'a dyn Source);
-
-impl Source for Retagged<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-        Part { slot, source: self.1 }.read_tagged(self.0, slot.type_name, out)
-    }
-}
-
-/// What a repr does about a tag. `no_repr` leaves out the member that it is on, and masks a value
-/// that has it inside its own type.
-fn guard(slot: &Slot<'_>, tag: &str) -> Effects {
-    let is_on_member = slot.label.is_some()
-        && slot.at.key.text().is_some()
-        && slot.at.wrappers().all(|it| it.newtype().is_some_and(tags::is_tag))
-        && (slot.at.wrapped.is_some() || slot.origin_as_noted() == Origin::Hidden);
-    match tag {
-        tags::NO_REPR if is_on_member => Effects::EXCLUDE,
-        tags::NO_REPR | tags::SECRET => Effects::GUARD,
-        _ => Effects::default(),
     }
 }
 
@@ -344,95 +255,8 @@ impl Slot<'_> {
     }
 
     #[inline]
-    fn pass_wrapper(&mut self, wrapper: Wrapper) -> Result<()> {
-        match wrapper {
-            Wrapper::Some => self.checks = self.checks - Checks::NONE,
-            Wrapper::Newtype(name) if self.run.rules.settings.record_factory.is_some() => {
-                self.checks |=
-                    Checks::IN_RECORD.when(self.scope.reach == Reach::All && is_record(name));
-            }
-            _ => {}
-        }
-        self.depth = self.depth.in_wrapper()?;
-        self.run.stack.check()
-    }
-
-    #[inline]
     pub(super) fn dropped(&self, reason: Reason) -> Outcome {
         self.note_dropped(reason);
         Outcome::Dropped
-    }
-
-    /// Sends a leaf, if the rules let it stay.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn leaf(&self, leaf: Leaf<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
-        let of_its_kind = match leaf {
-            Leaf::Scalar(Scalar::None | Scalar::Unit) => Checks::NONE,
-            Leaf::Scalar(Scalar::UnitStruct(_)) | Leaf::UnitVariant(_) => Checks::TYPES,
-            Leaf::Scalar(Scalar::Char(_)) => Checks::STRINGS,
-            Leaf::Scalar(_) => Checks::NOTHING,
-            _ => Checks::EMPTY | Checks::STRINGS,
-        };
-        let of_all = Checks::ON_THE_WAY | Checks::HIT | Checks::IN_RECORD | ON_ANNOUNCING;
-        if self.checks.has(of_all | of_its_kind) {
-            if self.checks.only(of_its_kind).has(Checks::NONE) && !self.checks.has(Checks::AUDIT) {
-                return Ok(Outcome::Dropped);
-            }
-            return self.match_leaf(leaf, out);
-        }
-        out.leaf(self, leaf).map(|()| Outcome::Sent)
-    }
-
-    /// Adds the selectors `<str>`, and `<Type>` by serde's name for the leaf.
-    #[inline(never)]
-    fn match_leaf(&self, leaf: Leaf<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-        match leaf {
-            Leaf::Str(_) | Leaf::Displayed(..) | Leaf::Scalar(Scalar::Char(_))
-                if self.checks.has(Checks::STRINGS) =>
-            {
-                self.with_hits(&self.run.rules.on_strings, |slot| slot.judge_leaf(leaf, out))
-            }
-            Leaf::Scalar(Scalar::UnitStruct(name))
-            | Leaf::UnitVariant(&crate::conventions::VariantId { enum_name: name, .. })
-                if self.checks.has(Checks::TYPES) =>
-            {
-                self.run.with_edge(self.state, Step::Type(name), |edge| {
-                    self.with_hits(&edge.hits, |slot| slot.judge_leaf(leaf, out))
-                })
-            }
-            _ => self.judge_leaf(leaf, out),
-        }
-    }
-
-    #[inline(never)]
-    fn judge_leaf(&self, leaf: Leaf<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
-        let reason = match leaf {
-            _ if self.hits.effects.has(Effects::EXCLUDE) => Some(Reason::Excluded),
-            _ if self.checks.has(Checks::ON_THE_WAY) => Some(Reason::Outside),
-            Leaf::Scalar(Scalar::None | Scalar::Unit) if self.checks.has(Checks::NONE) => {
-                Some(Reason::Unfilled("exclude_none"))
-            }
-            Leaf::Str("") | Leaf::Displayed("", _) | Leaf::Bytes([])
-                if self.checks.has(Checks::EMPTY) =>
-            {
-                Some(Reason::Unfilled("exclude_empty"))
-            }
-            _ => None,
-        };
-        if let Some(reason) = reason {
-            return Ok(self.dropped(reason));
-        }
-        if self.is_masked() {
-            return self.send_mask(&mut out);
-        }
-        self.announce(&mut out)?;
-        if !out.is_look() {
-            self.note_exposed();
-        }
-        match &mut out {
-            _ if !self.is_hooked() => out.leaf(self, leaf).map(|()| Outcome::Sent),
-            Out::Look(looker) => looker.see(self, None).map(|()| Outcome::Sent),
-            _ => self.deliver(leaf.to_value()?, &mut out),
-        }
     }
 }

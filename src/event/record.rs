@@ -12,12 +12,14 @@ impl Sink for Tape {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.begin(at)?;
-        let node = match leaf {
-            Leaf::Scalar(scalar) => Node::Scalar(scalar),
-            Leaf::Str(text) => Node::Str(self.keep_text(text)),
-            other => self.other_leaf(other),
-        };
-        self.nodes.push(node);
+        // The place comes first, so that a number goes from its register straight into it.
+        let place = self.nodes.len();
+        self.nodes.push(Node::Some);
+        match leaf {
+            Leaf::Scalar(scalar) => self.nodes[place] = Node::Scalar(scalar),
+            Leaf::Str(text) => self.nodes[place] = Node::Str(self.keep_text(text)),
+            other => self.nodes[place] = self.other_leaf(other),
+        }
         Ok(())
     }
 

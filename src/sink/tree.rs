@@ -4,10 +4,10 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::name_bits::Print;
 use crate::conventions::tags::is_tag;
-use crate::convert::newtype;
+use crate::convert::{Shape, newtype};
 use crate::event::{At, Container, Key, Kind, Order};
 use crate::value::dict::{FieldsBuilder, MapBuilder};
-use crate::value::{Value, push};
+use crate::value::{Value, fill, new_places, push};
 
 pub(crate) struct Builder {
     parts: Parts,
@@ -51,15 +51,18 @@ impl Builder {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn put(&mut self, at: &At<'_>, value: Value) -> Result<()> {
-        match (&mut self.parts, at.key, at.wrapped) {
-            (Parts::Items(items), _, None) => push(items, value),
+    pub(crate) fn put(&mut self, at: &At<'_>, make: impl FnOnce() -> Result<Value>) -> Result<()> {
+        let place = match (&mut self.parts, at.key, at.wrapped) {
+            (Parts::Items(items), _, None) => new_places(items).map(|[place]| place),
             (Parts::Fields(fields), Key::Field(name), None) => {
-                push(fields.start_field(name.text, name.print()), value)
+                fields.add_field(name.text, name.print())
             }
-            _ => return self.put_any(at, value),
+            _ => None,
+        };
+        match place {
+            Some(place) => make().map(|value| fill(place, value)),
+            None => self.put_any(at, make()?),
         }
-        Ok(())
     }
 
     #[inline(never)]
@@ -103,7 +106,7 @@ impl Builder {
                 if let (Kind::List, Order::Sorted) = (kind, container.order) {
                     items.sort_by(Value::key_order);
                 }
-                kind.item_shape().unwrap_or(crate::convert::Shape::List).finish(items)
+                kind.item_shape().unwrap_or(Shape::List).finish(items)
             }
             Parts::Fields(fields) => kind.members_to_value(fields.finish()),
             Parts::Entries(entries) => kind.members_to_value(entries.finish()),

@@ -75,9 +75,19 @@ pub(crate) fn push(values: &mut Vec<Value>, value: Value) {
     fn grow_and_push(values: &mut Vec<Value>, value: Value) {
         values.push(value);
     }
-    if values.len() < values.capacity() {
-        values.extend([value])
-    } else {
-        grow_and_push(values, value)
-    }
+    if values.len() < values.capacity() { values.push(value) } else { grow_and_push(values, value) }
+}
+
+/// Adds `N` places that hold `None`, for [`fill`]. In a large function `push` is not inlined, and
+/// to copy a value that was just put together stalls the processor.
+#[inline(always)]
+pub(crate) fn new_places<const N: usize>(values: &mut Vec<Value>) -> Option<&mut [Value; N]> {
+    values.resize_with(values.len() + N, Value::default);
+    values.last_chunk_mut()
+}
+
+/// Fills a place that holds `None`, which needs no drop.
+#[inline(always)]
+pub(crate) fn fill(place: &mut Value, value: Value) {
+    std::mem::forget(std::mem::replace(place, value));
 }

@@ -216,3 +216,17 @@ fn every_format_gets_the_filtered_value() {
         assert_eq!(serde_json::to_string(&context).unwrap(), r#"{"item":{"id":1}}"#);
     }
 }
+
+#[test]
+fn an_erased_value_that_is_left_out_is_not_evaluated() {
+    struct Panics;
+    impl Serialize for Panics {
+        fn serialize<S: serde::Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
+            panic!("this value must never be evaluated")
+        }
+    }
+    let erased: &dyn erased_serde::Serialize = &Panics;
+    let value =
+        (vec![erased], BTreeMap::from([(0, erased)]), Flat { page: 1, inner: hold(erased) });
+    assert_eq!(json(policy().exclude("[0][0], [1].0, [2].item"), &value), r#"[[],{},{"page":1}]"#);
+}

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::keys::KeyEncoder;
 use super::options::{Keys, NonFinite};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Segment;
 use crate::engine::{Out, Root, Run, Target};
 use crate::event::{At, Container, Kind, Leaf, Sink};
@@ -143,7 +143,7 @@ impl<'a> Lines<'a> {
     /// The rows before one that failed still go out.
     pub(super) fn finish(self, written: Result<()>) -> Result<()> {
         match written {
-            Err(error) if error.kind() == crate::base::error::ErrorKind::Io => Err(error),
+            Err(error) if error.kind() == ErrorKind::Io => Err(error),
             written => self.batches.finish().and(written),
         }
     }

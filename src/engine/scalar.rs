@@ -1,0 +1,111 @@
+//! Sends a part whose Rust type is a plain number or a `bool`.
+//!
+//! Such a value has no tag, no parts and no side effects. So unless a selector matches it, it
+//! needs no slot.
+
+use serde::ser::Impossible;
+use serde::{Serialize, Serializer};
+
+use super::checks::Checks;
+use super::compound::{Care, Compound};
+use super::out::Source;
+use crate::base::error::{Error, Result};
+use crate::conventions::type_name::TypeName;
+use crate::event::{At, Key, Leaf, Scalar};
+use crate::rules::Step;
+
+/// In a release build, the compiler works this out for each type.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn is_scalar(type_name: &str) -> bool {
+    matches!(type_name.as_bytes(), [b'&', name @ ..] | name if matches!(
+        name,
+        b"bool" | b"u8" | b"u16" | b"u32" | b"u64" | b"usize" | b"i8" | b"i16" | b"i32" | b"i64" | b"f32" | b"f64"
+    ))
+}
+
+/// The serializer for such a part.
+pub(super) struct Direct<'r, 'a, 'b> {
+    pub(super) compound: &'r mut Compound<'a, 'b>,
+    /// `None` for an item.
+    pub(super) name: Option<&'static str>,
+    pub(super) type_name: TypeName,
+}
+
+impl Direct<'_, '_, '_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn send(self, scalar: impl Fn() -> Scalar, source: &dyn Source) -> Result<()> {
+        let Compound { frame, out, mode, care, .. } = self.compound;
+        let edge =
+            frame.inside.known(self.name.map_or(Step::Item(0), |name| frame.field_step(name)));
+        let is_direct = *care == Care::None && !frame.checks.has(Checks::WAIT);
+        let Some(edge) = edge.filter(|edge| is_direct && edge.hits.effects.is_empty()) else {
+            return match self.name {
+                Some(name) => self.compound.field(name, source, self.type_name),
+                None => self.compound.item(source, self.type_name),
+            };
+        };
+        (frame.tally.offered, frame.tally.has_kept) = (frame.tally.offered + 1, true);
+        let key = self.name.map_or(Key::None, |_| Key::Field(&edge.name));
+        let sent = mode.out(out).put(&At { key, wrapped: None }, || Leaf::Scalar(scalar()));
+        sent.map_err(|error| frame.locate(self.name, error))
+    }
+}
+
+type Never = Impossible<(), Error>;
+type Name = &'static str;
+
+macro_rules! send {
+    ($($method:ident $type:ident $kind:ident),*) => {$(
+        #[inline(never)]
+        fn $method(self, value: $type) -> Result<()> {
+            self.send(|| Scalar::$kind(value), &&value)
+        }
+    )*};
+}
+
+#[cold]
+fn no_scalar() -> Error {
+    Error::custom("a number has serialized as something else")
+}
+
+macro_rules! refuse {
+    ($($method:ident $(<$generic:ident>)? ($($type:ty),*) $ok:ty;)*) => {$(
+        #[inline]
+        fn $method $(<$generic: Serialize + ?Sized>)? (self, $(_: $type),*) -> Result<$ok> {
+            Err(no_scalar())
+        }
+    )*};
+}
+
+impl Serializer for Direct<'_, '_, '_> {
+    type Ok = ();
+    type Error = Error;
+    type SerializeSeq = Never;
+    type SerializeTuple = Never;
+    type SerializeTupleStruct = Never;
+    type SerializeTupleVariant = Never;
+    type SerializeMap = Never;
+    type SerializeStruct = Never;
+    type SerializeStructVariant = Never;
+
+    send! {
+        serialize_bool bool Bool, serialize_f32 f32 F32, serialize_f64 f64 F64,
+        serialize_i8 i8 I8, serialize_i16 i16 I16, serialize_i32 i32 I32, serialize_i64 i64 I64,
+        serialize_u8 u8 U8, serialize_u16 u16 U16, serialize_u32 u32 U32, serialize_u64 u64 U64
+    }
+
+    refuse! {
+        serialize_char(char) (); serialize_str(&str) (); serialize_bytes(&[u8]) ();
+        serialize_none() (); serialize_some<T>(&T) (); serialize_unit() ();
+        serialize_unit_struct(Name) (); serialize_unit_variant(Name, u32, Name) ();
+        serialize_newtype_struct<T>(Name, &T) (); serialize_newtype_variant<T>(Name, u32, Name, &T) ();
+        serialize_seq(Option<usize>) Never; serialize_tuple(usize) Never;
+        serialize_tuple_struct(Name, usize) Never; serialize_tuple_variant(Name, u32, Name, usize) Never;
+        serialize_map(Option<usize>) Never; serialize_struct(Name, usize) Never;
+        serialize_struct_variant(Name, u32, Name, usize) Never;
+    }
+
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, _: I) -> Result<()> {
+        Err(no_scalar())
+    }
+}
