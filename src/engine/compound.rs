@@ -62,7 +62,7 @@ macro_rules! offer {
 
 impl<'a, 'b> Compound<'a, 'b> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn simply_enters(&self, edge: &Edge, type_name: TypeName) -> bool {
+    pub(super) fn simply_enters(&self, edge: &Edge, type_name: TypeName) -> bool {
         edge.hits.effects.is_empty()
             && (self.care == Care::None
                 || self.care == Care::Little && self.frame.ignores_type(edge, type_name))

@@ -8,11 +8,12 @@ use serde::{Serialize, Serializer};
 
 use super::checks::Checks;
 use super::compound::{Care, Compound};
-use super::out::Source;
+use super::names::Shown;
+use super::out::{Outcome, Source};
 use crate::base::error::{Error, Result};
 use crate::conventions::type_name::TypeName;
 use crate::event::{At, Key, Leaf, Scalar};
-use crate::rules::Step;
+use crate::rules::{Edge, Step};
 
 /// In a release build, the compiler works this out for each type.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -34,20 +35,29 @@ pub(super) struct Direct<'r, 'a, 'b> {
 impl Direct<'_, '_, '_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn send(self, scalar: impl Fn() -> Scalar, source: &dyn Source) -> Result<()> {
-        let Compound { frame, out, mode, care, .. } = self.compound;
-        let edge =
-            frame.inside.known(self.name.map_or(Step::Item(0), |name| frame.field_step(name)));
-        let is_direct = *care == Care::None && !frame.checks.has(Checks::WAIT);
-        let Some(edge) = edge.filter(|edge| is_direct && edge.hits.effects.is_empty()) else {
-            return match self.name {
-                Some(name) => self.compound.field(name, source, self.type_name),
-                None => self.compound.item(source, self.type_name),
+        let Self { compound, name, type_name } = self;
+        let step = name.map_or(Step::Item(0), |name| compound.frame.field_step(name));
+        let edge = compound.frame.inside.known(step);
+        let is_direct = |edge: &&Edge| {
+            compound.simply_enters(edge, type_name) && !compound.frame.checks.has(Checks::WAIT)
+        };
+        let Some(edge) = edge.filter(is_direct) else {
+            return match name {
+                Some(name) => compound.field(name, source, type_name),
+                None => compound.item(source, type_name),
             };
         };
-        (frame.tally.offered, frame.tally.has_kept) = (frame.tally.offered + 1, true);
-        let key = self.name.map_or(Key::None, |_| Key::Field(&edge.name));
-        let sent = mode.out(out).put(&At { key, wrapped: None }, || Leaf::Scalar(scalar()));
-        sent.map_err(|error| frame.locate(self.name, error))
+        compound.frame.tally.offered += 1;
+        compound.frame.tally.has_kept = true;
+        let at = &At { key: name.map_or(Key::None, |_| Key::Field(&edge.name)), wrapped: None };
+        let sent = compound.mode.out(&mut compound.out).put(at, || Leaf::Scalar(scalar()));
+        match (sent, name) {
+            (Err(error), _) => Err(compound.frame.locate(name, error)),
+            (_, Some(name)) if compound.care != Care::None && compound.frame.claims_names() => {
+                compound.frame.claim(name, Shown::of(&edge.name), false, Some(Outcome::Sent))
+            }
+            _ => Ok(()),
+        }
     }
 }
 
