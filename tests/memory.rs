@@ -101,7 +101,7 @@ fn streaming_allocates_nothing_for_each_row() {
 fn csv_allocates_nothing_for_each_row_past_the_first_thousand() {
     let csv = Policy::builder().exclude("**.absent").build().unwrap().csv();
     let row = |id: u32| Table {
-        rows: Table { rows: Some(State::Open { since: id % 10 }).filter(|_| id % 2 == 0) },
+        rows: Table { rows: Some(State::Open { since: id % 10 }).filter(|_| id.is_multiple_of(2)) },
     };
     let [_warm_up, few, many] = [2000, 2000, 50_000]
         .map(|count| measure(|| csv.to_writer(sink(), (0..count).map(row)).unwrap()));

@@ -186,10 +186,10 @@ impl Part<'_> {
     /// Runs the value's `Serialize`, with no more questions.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn enter(self, mut out: Out<'_, '_>) -> Result<Outcome> {
-        if let (Out::Pull(puller), Some(link)) = (&mut out, self.slot.at.wrapped) {
-            if !self.slot.is_hooked() {
-                return self.hand_over(link.wrapper, **puller);
-            }
+        if let (Out::Pull(puller), Some(link)) = (&mut out, self.slot.at.wrapped)
+            && !self.slot.is_hooked()
+        {
+            return self.hand_over(link.wrapper, **puller);
         }
         match self.source.read(self.slot, out.by_ref()) {
             Ok(again @ (Outcome::Counted | Outcome::Computes)) => self.enter_again(again, out),

@@ -67,6 +67,12 @@ impl<'a> Run<'a> {
         let has_judges = !settings.judges.is_empty();
         let needs_types = rules.names_types || sorts_sets || has_judges || is_overheard;
         let listens = needs_types || rules.selects_tags() || matches!(target, Target::Repr(_));
+        let is_watched = is_overheard
+            || matches!(target, Target::Repr(_) | Target::Audit(_) | Target::WholeMaps);
+        let has_container_rules = rules.has_typed_hooks
+            || settings.strict
+            || settings.prune_empty
+            || !settings.defaults.is_empty();
         Self {
             on_parts: Checks::TYPES.when(needs_types)
                 | Checks::STRINGS.when(!rules.on_strings.effects.is_empty())
@@ -74,10 +80,7 @@ impl<'a> Run<'a> {
             on_members: Checks::NONE.when(settings.exclude_none)
                 | Checks::EMPTY.when(settings.exclude_empty)
                 | Checks::JUDGED.when(has_judges || !settings.defaults.is_empty()),
-            is_plain: !(has_judges || is_overheard || rules.has_typed_hooks || settings.strict)
-                && settings.defaults.is_empty()
-                && !settings.prune_empty
-                && !matches!(target, Target::Repr(_) | Target::Audit(_) | Target::WholeMaps),
+            is_plain: !(is_watched || has_judges || has_container_rules),
             rules,
             target,
             stack: Stack::from_here(rules.depth),

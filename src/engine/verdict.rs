@@ -216,11 +216,8 @@ impl Slot<'_> {
                 ));
             is_selected || ValueNote::peek().is_some() || self.records_type(out)
         };
-        !self
-            .hits
-            .effects
-            .has(Effects::EXCLUDE | Effects::REDACT | Effects::GUARD | Effects::UNSURE)
-            && !(self.checks.has(Checks::TYPES) && is_typed())
+        let hiding = Effects::EXCLUDE | Effects::REDACT | Effects::GUARD | Effects::UNSURE;
+        !(self.hits.effects.has(hiding) || self.checks.has(Checks::TYPES) && is_typed())
     }
 
     /// Where the value's `Serialize` comes from, looking through an inner policy.
