@@ -21,8 +21,8 @@ use crate::value::Value;
 /// Prefer [`to_value`](crate::to_value) where you have the value itself. A
 /// serializer sees neither the root value nor its type, so a root struct with
 /// `flatten` has no name here. With a policy, a computed field on the root
-/// struct fails with [`ErrorKind::Unsupported`], and so does any rule that names
-/// a type if the root struct has `flatten`.
+/// struct fails with [`Unsupported`](crate::ErrorKind::Unsupported), and so does any
+/// rule that names a type if the root struct has `flatten`.
 ///
 /// ```
 /// use serde::Serialize;

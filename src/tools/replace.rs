@@ -86,7 +86,7 @@ fn patched(mut tree: Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<
         // A key may be missing from the result because it is skipped or an alias. But only if it
         // is ignored can it hold a value that no type takes.
         let (mut trial, text) = (tree.clone(), path.in_full());
-        let is_set = trial.set_path(&text, dict_of_nonsense()).is_ok();
+        let is_set = trial.set_path(&text, unreadable_value()).is_ok();
         if is_set && round_trip(trial).is_ok_and(|it| it == result) {
             let name = path.steps().next_back().and_then(|step| step.name()).unwrap_or_default();
             return Err(unknown_key(name, siblings.keys().filter_map(Value::as_str)).at(path));
@@ -95,7 +95,8 @@ fn patched(mut tree: Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<
     Ok(tree)
 }
 
-fn dict_of_nonsense() -> Dict {
+/// A value that no ordinary type reads: a map from a list to bytes.
+fn unreadable_value() -> Dict {
     let bytes = Value::from(Bytes::from(&[0xff][..]));
     Dict::from([(Value::from(vec![bytes.clone()]), bytes)])
 }
