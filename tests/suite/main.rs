@@ -17,6 +17,7 @@ mod laws;
 mod limits;
 mod policy_files;
 mod reach;
+mod renames;
 mod repr;
 mod rules;
 mod selectors;
