@@ -1,6 +1,7 @@
 //! What streaming allocates. The counters are global, so this binary has one test.
 
 use std::alloc::System;
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::sink;
 
@@ -19,6 +20,7 @@ fn memory_is_bounded() {
     csv_allocates_nothing_for_each_row_past_the_first_thousand();
     a_false_hint_allocates_nothing_large();
     run_time_names_are_not_kept();
+    a_failure_frees_what_was_built();
 }
 
 fn measure(work: impl FnOnce()) -> Stats {
@@ -153,5 +155,16 @@ fn run_time_names_are_not_kept() {
     };
     convert(0);
     let stats = measure(|| (1..500).for_each(convert));
+    assert_eq!(stats.bytes_allocated, stats.bytes_deallocated);
+}
+
+fn a_failure_frees_what_was_built() {
+    // A `RefCell` that is being written to refuses to serialize.
+    let value = Table { rows: ("a text that is too long to be inline", RefCell::new(1)) };
+    let _writer = value.rows.1.borrow_mut();
+    let policy = Policy::builder().sort_keys().build().unwrap();
+    let fail = || assert!(policy.to_value(&value).is_err() && policy.to_json(&value).is_err());
+    fail();
+    let stats = measure(fail);
     assert_eq!(stats.bytes_allocated, stats.bytes_deallocated);
 }

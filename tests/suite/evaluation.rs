@@ -75,6 +75,17 @@ fn a_masked_field_is_never_evaluated_unless_a_value_rule_asks() {
 }
 
 #[test]
+fn a_look_past_one_mask_stops_at_the_next() {
+    #[derive(Serialize)]
+    struct Secret(#[serde(serialize_with = "asdict::tag::secret")] Panics);
+    let job = Job { id: 1, handle: Some(Secret(Panics)) };
+    assert_eq!(
+        json(policy().redact("handle, #secret").exclude_none(), &job),
+        r#"{"id":1,"handle":"[REDACTED]"}"#
+    );
+}
+
+#[test]
 fn an_outer_policy_keeps_an_inner_transform_from_running() {
     let inner = policy().transform("handle", |_| panic!("not to be run"));
     assert_eq!(

@@ -184,3 +184,9 @@ fn exposed_lists_each_leaf_that_goes_out_or_would_if_it_were_filled() {
         assert_eq!(rules.build().unwrap().explain(&order).unwrap().exposed(), expected);
     }
 }
+
+#[test]
+fn a_formats_private_leaf_is_exposed_under_its_own_path() {
+    let day: toml::value::Datetime = "2024-01-02".parse().unwrap();
+    assert_eq!(policy().build().unwrap().explain(&hold(day)).unwrap().exposed(), ["item"]);
+}

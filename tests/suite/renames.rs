@@ -131,3 +131,14 @@ fn a_name_that_a_tag_gives_can_collide_too() {
     );
     assert_eq!(json(rules(), &Pins { code: None, pin: 2 }), r#"{"code":2}"#);
 }
+
+#[test]
+fn a_collision_is_found_once_the_policy_knows_the_names() {
+    let policy = policy().rename_all(Case::Camel).build().unwrap();
+    let (numbers, texts) =
+        (Struct("S", vec![("a_b", 0), ("aB", 0)]), Struct("S", vec![("a_b", ""), ("aB", "")]));
+    for _ in 0..3 {
+        assert_error(&policy.to_json(&numbers).unwrap_err(), ErrorKind::DuplicateKey, "aB");
+        assert_error(&policy.to_json(&texts).unwrap_err(), ErrorKind::DuplicateKey, "aB");
+    }
+}

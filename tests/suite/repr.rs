@@ -189,6 +189,14 @@ fn max_items_does_not_evaluate_what_it_cuts() {
 }
 
 #[test]
+fn max_items_prints_no_mark_if_all_the_rest_is_dropped() {
+    let entries = map([("a", Some(1)), ("b", None)]);
+    for rules in [policy().exclude("b"), policy().exclude_none()] {
+        assert_eq!(rules.build().unwrap().repr(&entries).max_items(1).to_string(), "{'a': 1}");
+    }
+}
+
+#[test]
 fn max_chars_does_not_evaluate_what_it_cuts() {
     struct Forever;
     impl fmt::Display for Forever {

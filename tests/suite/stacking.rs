@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::support::any::{Any, Mix};
-use crate::support::{Panics, hold, map, policy, stacked};
+use crate::support::{Fails, Panics, hold, map, policy, stacked};
 
 #[test]
 fn an_outer_policy_keeps_a_field_from_being_evaluated_whatever_the_inner_one_asks() {
@@ -29,6 +29,21 @@ fn a_collision_is_an_error_though_the_outer_policy_masks_both() {
         (policy().redact("*").build().unwrap(), policy().rename("*", "x").build().unwrap());
     let error = outer.to_json(&inner.apply(map([("a", 1), ("b", 2)]))).unwrap_err();
     assert!(error.to_string().contains("two members would be named"), "{error}");
+}
+
+#[test]
+fn a_member_that_the_inner_policy_drops_takes_no_name() {
+    let inner = policy().rename("a", "b").exclude_none();
+    assert_eq!(stacked(policy(), inner, &map([("a", None), ("b", Some(1))])), r#"{"b":1}"#);
+}
+
+#[test]
+fn an_error_names_its_path_once() {
+    let (policy, value) = (policy().exclude_none().build().unwrap(), hold(vec![hold(Fails)]));
+    assert_eq!(
+        policy.to_json(&policy.apply(&value)).unwrap_err().to_string(),
+        policy.to_json(&value).unwrap_err().to_string()
+    );
 }
 
 #[test]

@@ -118,3 +118,13 @@ fn a_struct_variants_fields_are_a_value_of_its_name() {
     assert_eq!(json(policy().redact("<Login>"), &event), r#"{"Login":"[REDACTED]"}"#);
     assert_eq!(json(policy().exclude("<Login>"), &event), "{}");
 }
+
+#[test]
+fn a_type_is_matched_in_the_last_of_many_rows() {
+    #[derive(Serialize, Clone)]
+    #[serde(transparent)]
+    struct Key(u8);
+    let rows = vec![(hold(Key(1)), hold(2_u8)); 500];
+    let masked = vec![(hold("[REDACTED]"), hold(2)); 500];
+    assert_eq!(json(policy().redact("<Key>"), &rows), serde_json::to_string(&masked).unwrap());
+}
