@@ -145,6 +145,15 @@ impl Error {
         Self::custom("a map's Serialize must send each key and then its value, in turns")
     }
 
+    #[cold]
+    pub(crate) fn changed_length() -> Self {
+        Self::custom(
+            "this container does not have the length that was announced for it: its Serialize gave \
+             a false length, or it changed after it was counted; for a value that can be read only \
+             once, use single_pass() or one of the policy's own outputs",
+        )
+    }
+
     /// The same error as seen from the container that holds the value at `segment`.
     #[cold]
     pub(crate) fn within(mut self, segment: Segment) -> Self {

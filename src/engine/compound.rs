@@ -351,7 +351,7 @@ impl<'a, 'b> Compound<'a, 'b> {
             _ => return self.finish_any(),
         }
         self.care = Care::Finished;
-        Ok(self.frame.sent())
+        self.frame.sent()
     }
 
     #[inline(never)]

@@ -113,16 +113,23 @@ fn look_at_iterator(compound: &mut Compound<'_, '_>, fill: Fill<'_>) -> Result<O
             if let Some(outcome) = looker.rest(&frame.container, part) {
                 return outcome;
             }
-            // An ended compound takes one item each time that it is filled.
-            while looker.uses_up()
-                && fill(Some(&mut Compound::ended(slot, Out::Push(&mut (&mut Discard as _)))))?
-            {
-            }
         }
-        return Ok(Outcome::Sent);
+        return use_up(compound, fill).map(|()| Outcome::Sent);
     }
-    fill(Some(compound))?;
+    if fill(Some(compound))? {
+        use_up(compound, fill)?;
+    }
     compound.finish()
+}
+
+/// Throws away the items that are left, if the looker wants their loss to show.
+fn use_up(compound: &Compound<'_, '_>, fill: Fill<'_>) -> Result<()> {
+    if matches!(&compound.out, Out::Look(looker) if looker.uses_up()) {
+        let slot = compound.frame.slot;
+        // An ended compound takes one item each time that it is filled.
+        while fill(Some(&mut Compound::ended(slot, Out::Push(&mut (&mut Discard as _)))))? {}
+    }
+    Ok(())
 }
 
 /// The items of an iterator whose `Serialize` is still running.

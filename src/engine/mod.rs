@@ -38,6 +38,7 @@ mod verdict;
 
 mod announce;
 mod hooks;
+mod spent;
 
 mod audit;
 mod out;

@@ -164,22 +164,24 @@ impl Frame<'_> {
             Mode::Tape(tape) => self.send_tape(tape, out)?,
             _ => out.close(&self.container.kind)?,
         }
-        if self.tally.offered == 0 && !out.is_look() {
-            self.slot.note_exposed();
+        match self.tally.offered {
+            0 if out.is_look() => {}
+            0 => self.slot.note_exposed(),
+            _ => self.note_filled(out),
         }
-        Ok(if matches!(out, Out::Pull(it) if it.has_counted()) {
-            Outcome::Counted
+        if matches!(out, Out::Pull(it) if it.has_counted()) {
+            Ok(Outcome::Counted)
         } else {
             self.sent()
-        })
+        }
     }
 
     #[inline]
-    pub(super) fn sent(&self) -> Outcome {
+    pub(super) fn sent(&self) -> Result<Outcome> {
         if self.tally.offered == 0 && self.container.kind.is_collection() {
-            Outcome::Empty
+            self.check_unspent().map(|()| Outcome::Empty)
         } else {
-            Outcome::Sent
+            Ok(Outcome::Sent)
         }
     }
 
@@ -188,7 +190,7 @@ impl Frame<'_> {
     fn withdraw(&self, out: &mut Out<'_, '_>) -> Result<Outcome> {
         let reason = match (self.wait.get(), self.tally.offered) {
             (Wait::Offered, _) => Reason::Unfilled("exclude_empty"),
-            (_, 0) => Reason::Unfilled("prune_empty"),
+            (_, 0) => self.check_unspent().map(|()| Reason::Unfilled("prune_empty"))?,
             _ => Reason::Unwanted("prune_empty"),
         };
         match self.container.kind {

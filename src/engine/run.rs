@@ -2,6 +2,7 @@
 //! and the failure.
 
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::hash::RandomState;
 
 use super::checks::Checks;
@@ -51,6 +52,8 @@ pub(crate) struct Run<'a> {
     pub(super) names: Pool<Names>,
     /// The kind of the struct that has just ended with `Outcome::Computes`.
     pub(super) computing: Cell<Option<Kind>>,
+    /// The places of the latest lists and maps in which a look for `prune_empty` has found a part.
+    pub(super) filled: RefCell<VecDeque<u64>>,
     patience: Patience,
     /// The error with its kind and path. What travels up through the user's code is only its
     /// message, since wrappers and formats turn errors into text.
@@ -88,6 +91,7 @@ impl<'a> Run<'a> {
             keys: Pool::default(),
             names: Pool::default(),
             computing: Cell::new(None),
+            filled: RefCell::default(),
             patience: Patience::default(),
             failure: Cell::new(None),
             _listening: listens.then(Listening::start),

@@ -1,6 +1,7 @@
 //! What is evaluated, and how often.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -8,7 +9,7 @@ use asdict::{Policy, PolicyBuilder};
 use serde::Serialize;
 
 use crate::support::{
-    Counted, Fails, Panics, SplitMap, hold, json, map, policy, serializes, stacked, tree,
+    Counted, Fails, Panics, SplitMap, Struct, hold, json, map, policy, serializes, stacked, tree,
 };
 
 #[derive(Serialize)]
@@ -286,4 +287,47 @@ fn the_rules_that_need_a_values_first_event_enter_it_once() {
         &|| drop(Policy::default().to_json(&policy.apply(row())).unwrap()),
     ];
     assert_eq!(outputs.map(|output| (output(), count.take()).1), [3; 6]);
+}
+
+serializes!(Cursor(RefCell<Range<u8>>), |this, out| out.collect_seq(&mut *this.0.borrow_mut()));
+
+#[test]
+fn apply_reports_a_source_that_prune_empty_has_used_up() {
+    fn check<T: Serialize>(source: impl Fn() -> T) {
+        fn reports<T: Serialize>(value: impl Fn() -> T) {
+            let policy = policy().prune_empty().build().unwrap();
+            for applied in [policy.apply(value()), policy.apply(value()).single_pass()] {
+                let error = serde_json::to_string(&applied).unwrap_err();
+                assert!(error.to_string().contains("read only once"), "{error}");
+            }
+        }
+        let pair = || Struct("Pair", vec![("a", source()), ("b", source())]);
+        reports(|| hold(source()));
+        reports(|| hold(hold(source())));
+        reports(|| hold(hold(pair())));
+        reports(|| hold(map([(1, pair())])));
+        reports(|| hold(vec![source()]));
+    }
+    check(once);
+    let policy = policy().prune_empty().build().unwrap();
+    let rows = || hold(hold(vec![hold(once())]));
+    assert_eq!(
+        serde_json::to_string(&policy.apply(rows())).unwrap(),
+        serde_json::to_string(&rows()).unwrap()
+    );
+    check(|| OnceMap(Some(1).into()));
+    check(|| Queue(vec![1].into()));
+    check(|| Cursor((0..3).into()));
+}
+
+#[test]
+fn prune_empty_takes_an_iterator_that_starts_anew() {
+    serializes!(Counter(u8), |this, out| out.collect_seq((0..this.0).map(hold)));
+    let pair = || Struct("Pair", vec![("a", Counter(0)), ("b", Counter(1))]);
+    assert_eq!(
+        json(policy().prune_empty(), &hold(vec![pair(), pair()])),
+        r#"{"item":[{"b":[{"item":0}]},{"b":[{"item":0}]}]}"#
+    );
+    let emptied = policy().prune_empty().transform("item", |_| Ok(asdict::List::new().into()));
+    assert_eq!(json(emptied, &hold(Counter(1))), r#"{"item":[]}"#);
 }

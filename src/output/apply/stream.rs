@@ -187,7 +187,7 @@ impl<'a> Stream<'a> {
                 let key = name.as_ref().map_or(part.slot.at.key, Key::Field);
                 let pulled = self.pull(key, &Live::new(settled, self.inner_plan()))?;
                 if let (Outcome::Sent, Outcome::Empty) = (outcome, pulled) {
-                    return Err(changed());
+                    return Err(Error::changed_length());
                 }
             }
             _ => {}
@@ -287,7 +287,7 @@ impl Sink for Stream<'_> {
             Pass::Writing(Some(Count { kept, empty }))
                 if kept != self.count.kept || empty < self.count.empty =>
             {
-                Err(changed())
+                Err(Error::changed_length())
             }
             _ => Ok(()),
         }
@@ -328,15 +328,6 @@ impl Puller for Stream<'_> {
     fn has_counted(&self) -> bool {
         matches!(self.pass, Pass::Counted(_))
     }
-}
-
-#[cold]
-fn changed() -> Error {
-    Error::custom(
-        "this container does not have the length that was announced for it: its Serialize gave a \
-         false length, or it changed after it was counted; for a value that can be read only \
-         once, use single_pass() or one of the policy's own outputs",
-    )
 }
 
 /// What a look has found.
