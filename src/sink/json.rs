@@ -6,6 +6,7 @@ use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Name, Scalar, Sink};
 /// The string that stands for NaN or an infinity.
 pub(crate) type SpellNonFinite = fn(f64) -> Result<&'static str>;
 
+#[derive(Clone)]
 pub(crate) struct JsonText {
     pub(crate) text: String,
     /// Whether the open container, or the document, has no part yet.

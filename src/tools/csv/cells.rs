@@ -9,9 +9,10 @@ use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Scalar, Sink};
 use crate::sink::JsonText;
 
 /// The cells of one row.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Row {
-    text: String,
+    /// The text of all cells. Numbers and lists are written into it as JSON.
+    json: JsonText,
     /// Where the text of each column stands.
     cells: Vec<Option<Range<usize>>>,
 }
@@ -19,7 +20,11 @@ pub(super) struct Row {
 impl Row {
     #[inline]
     pub(super) fn cell(&self, column: usize) -> &[u8] {
-        self.cells.get(column).cloned().flatten().map_or(&[], |range| &self.text.as_bytes()[range])
+        self.cells
+            .get(column)
+            .cloned()
+            .flatten()
+            .map_or(&[], |range| &self.json.text.as_bytes()[range])
     }
 }
 
@@ -39,8 +44,8 @@ pub(super) struct Cells {
     parents: String,
     /// For each open struct or map, how long `parents` was before it.
     open: Vec<usize>,
-    /// Writes numbers, and lists.
-    json: JsonText,
+    /// Where the text of the cell in hand starts.
+    start: usize,
     /// How many containers are open inside one cell, and that cell's column.
     in_cell: (usize, Option<usize>),
     is_in_date: bool,
@@ -48,38 +53,41 @@ pub(super) struct Cells {
 
 impl Cells {
     pub(super) fn new(columns: Columns, guards_text: bool) -> Self {
-        let (row, parents, open, json) =
-            (Row::default(), String::new(), Vec::new(), JsonText::new(false, None));
         Self {
             columns,
-            row,
+            row: Row { json: JsonText::new(false, None), cells: Vec::new() },
             guards_text,
-            parents,
-            open,
-            json,
+            parents: String::new(),
+            open: Vec::new(),
+            start: 0,
             in_cell: (0, None),
             is_in_date: false,
         }
     }
 
     pub(super) fn start_row(&mut self) {
-        self.row.text.clear();
+        self.start = 0;
+        self.row.json.text.clear();
         self.row.cells.clear();
         self.row.cells.resize(self.columns.len(), None);
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn column(&mut self, key: Key<'_>, is_filled: bool) -> Result<Option<usize>> {
         self.columns.find(&self.parents, name(key)?, is_filled)
     }
 
-    /// Gives `column` the text that has been added since `start`.
+    /// Ends the cell in hand. With no column, its text is left unused.
     #[inline]
-    fn fill(&mut self, column: usize, start: usize) -> Result<()> {
+    fn end_cell(&mut self, column: Option<usize>) -> Result<()> {
+        let end = self.row.json.text.len();
+        let text = std::mem::replace(&mut self.start, end)..end;
+        self.row.json.restart();
+        let Some(column) = column else { return Ok(()) };
         if column >= self.row.cells.len() {
             self.row.cells.resize(column + 1, None);
         }
-        if self.row.cells[column].replace(start..self.row.text.len()).is_some() {
+        if self.row.cells[column].replace(text).is_some() {
             let message =
                 "another value of this row has the same heading; rename or exclude one of them";
             return Err(Error::new(ErrorKind::DuplicateKey, message));
@@ -89,38 +97,30 @@ impl Cells {
 
     #[inline]
     fn put(&mut self, column: usize, leaf: Leaf<'_>) -> Result<()> {
-        let (start, mut letter) = (self.row.text.len(), [0; 4]);
-        let text = match leaf {
-            Leaf::Str(text) | Leaf::Displayed(text, _) => text,
-            Leaf::UnitVariant(id) => id.name,
-            Leaf::Scalar(Scalar::Char(c)) => c.encode_utf8(&mut letter),
-            Leaf::Scalar(Scalar::F64(number)) if !number.is_finite() => {
-                return self.put_non_finite(column, number);
-            }
+        match leaf {
+            Leaf::Str(text) | Leaf::Displayed(text, _) => self.put_text(text),
+            Leaf::UnitVariant(id) => self.put_text(id.name),
+            Leaf::Scalar(Scalar::Char(c)) => self.put_text(c.encode_utf8(&mut [0; 4])),
+            Leaf::Scalar(Scalar::F64(number)) if !number.is_finite() => self.put_non_finite(number),
             Leaf::Scalar(Scalar::F32(number)) if !number.is_finite() => {
-                return self.put_non_finite(column, number.into());
+                self.put_non_finite(number.into())
             }
-            _ => return self.json.leaf(&At::BARE, leaf).and_then(|()| self.put_json(Some(column))),
-        };
-        if self.guards_text && is_formula(text) {
-            self.row.text.push('\'');
+            _ => self.row.json.leaf(&At::BARE, leaf)?,
         }
-        self.row.text += text;
-        self.fill(column, start)
-    }
-
-    fn put_non_finite(&mut self, column: usize, number: f64) -> Result<()> {
-        self.json.text += &number.to_string();
-        self.put_json(Some(column))
+        self.end_cell(Some(column))
     }
 
     #[inline]
-    fn put_json(&mut self, column: Option<usize>) -> Result<()> {
-        let start = self.row.text.len();
-        self.row.text += &self.json.text;
-        self.json.text.clear();
-        self.json.restart();
-        column.map_or(Ok(()), |column| self.fill(column, start))
+    fn put_text(&mut self, text: &str) {
+        if self.guards_text && is_formula(text) {
+            self.row.json.text.push('\'');
+        }
+        self.row.json.text += text;
+    }
+
+    #[cold]
+    fn put_non_finite(&mut self, number: f64) {
+        self.row.json.text += &number.to_string();
     }
 }
 
@@ -144,7 +144,7 @@ impl Sink for Cells {
         let column = match self.in_cell {
             (0, _) => self.column(at.key, !is_none)?,
             (_, column) if self.is_in_date => column,
-            _ => return self.json.leaf(at, leaf),
+            _ => return self.row.json.leaf(at, leaf),
         };
         column.filter(|_| !is_none).map_or(Ok(()), |column| self.put(column, leaf))
     }
@@ -152,14 +152,14 @@ impl Sink for Cells {
     fn open(&mut self, at: &At<'_>, container: &Container) -> Result<()> {
         if self.in_cell.0 > 0 {
             self.in_cell.0 += 1;
-            return self.json.open(at, container);
+            return self.row.json.open(at, container);
         }
         let (kind, start) = (&container.kind, self.parents.len());
         self.is_in_date = matches!(kind, Kind::Struct(TOML_DATE));
         let has_columns = (kind.has_members() || kind.variant().is_some()) && !self.is_in_date;
         if !has_columns {
             self.in_cell = (1, self.column(at.key, true)?);
-            return if self.is_in_date { Ok(()) } else { self.json.open(&At::BARE, container) };
+            return if self.is_in_date { Ok(()) } else { self.row.json.open(&At::BARE, container) };
         }
         if !self.open.is_empty() {
             self.parents.extend([name(at.key)?, "."]);
@@ -168,7 +168,7 @@ impl Sink for Cells {
             Kind::TupleVariant(id) => {
                 self.in_cell = (1, self.columns.find(&self.parents, id.name, true)?);
                 self.parents.truncate(start);
-                return self.json.open(&At::BARE, &Container::new(Kind::Tuple, None));
+                return self.row.json.open(&At::BARE, &Container::new(Kind::Tuple, None));
             }
             Kind::StructVariant(id) => self.parents.extend([id.name, "."]),
             _ => {}
@@ -183,8 +183,8 @@ impl Sink for Cells {
         match depth {
             0 => self.parents.truncate(self.open.pop().unwrap_or(0)),
             1 if self.is_in_date => {}
-            1 => self.json.close(&Kind::List).and_then(|()| self.put_json(column))?,
-            _ => self.json.close(kind)?,
+            1 => self.row.json.close(&Kind::List).and_then(|()| self.end_cell(column))?,
+            _ => self.row.json.close(kind)?,
         }
         Ok(())
     }

@@ -45,7 +45,7 @@ impl Columns {
     }
 
     /// The column whose heading is `parents` and then `name`, unless the value is left out.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn find(
         &mut self,
         parents: &str,
@@ -59,7 +59,7 @@ impl Columns {
         };
         let column = match self.headings.get_index(next) {
             Some((heading, _)) if is_next(heading) => next,
-            _ => match self.look_up(&compact_str::format_compact!("{parents}{name}"), is_filled)? {
+            _ => match self.look_up(parents, name, is_filled)? {
                 Some(column) => column,
                 None => return Ok(None),
             },
@@ -69,7 +69,9 @@ impl Columns {
         Ok(Some(column))
     }
 
-    fn look_up(&mut self, heading: &str, is_filled: bool) -> Result<Option<usize>> {
+    #[inline(never)]
+    fn look_up(&mut self, parents: &str, name: &str, is_filled: bool) -> Result<Option<usize>> {
+        let heading = &*compact_str::format_compact!("{parents}{name}");
         match (self.headings.get_index_of(heading), self.new_heading) {
             (None, NewHeading::Added) => {
                 Ok(Some(self.headings.insert_full(heading.into(), false).0))
