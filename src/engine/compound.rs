@@ -35,6 +35,8 @@ pub(super) enum Care {
     None,
     /// The same, but that a selector may match its type, and that its name may be taken.
     Little,
+    /// As `None`, but a format enters each part itself. Only a number is simply sent.
+    Pulled,
     /// Each part goes by the rules.
     Rules,
     /// Each part is screened first.

@@ -24,6 +24,15 @@ use crate::selector::Effects;
 #[derive(Default)]
 pub(crate) struct Room<'a, 'b>(ManuallyDrop<Option<Compound<'a, 'b>>>);
 
+impl<'a, 'b> Room<'a, 'b> {
+    /// A room is filled once, so there is nothing to drop.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fill(&mut self, compound: Compound<'a, 'b>) -> &mut Compound<'a, 'b> {
+        self.0 = ManuallyDrop::new(Some(compound));
+        self.0.as_mut().expect("the room has just been filled")
+    }
+}
+
 impl Drop for Room<'_, '_> {
     #[inline]
     fn drop(&mut self) {
@@ -55,7 +64,7 @@ impl<'a, 'b> Compound<'a, 'b> {
             attempt!(slot.depth.in_container())
         };
         let is_plain = is_plain(slot, &kind, &out);
-        let this = room.0.get_or_insert_with(|| Self {
+        let this = room.fill(Self {
             frame: Frame::new(slot, kind, len, depth),
             out,
             mode: Mode::Stream,
@@ -75,6 +84,7 @@ impl<'a, 'b> Compound<'a, 'b> {
         match &mut this.out {
             Out::Json(json) => attempt!(json.open(&slot.at, container)),
             Out::Tape(tape) => attempt!(tape.open(&slot.at, container)),
+            Out::Push(sink) => attempt!(sink.open(&slot.at, container)),
             out => {
                 // This is `Mode::Stream`, which owns nothing.
                 std::mem::forget(std::mem::replace(
@@ -124,12 +134,15 @@ impl<'a, 'b> Compound<'a, 'b> {
         let is_ruled = checks.has(Checks::OUTSIDE | Checks::JUDGED | Checks::AUDIT)
             || slot.run.is_overheard()
             || slot.computed.is_some()
-            || matches!(self.out, Out::Pull(_))
             || self.frame.late.is_some()
             || matches!(self.frame.inside, Inside::Own(_));
+        let is_pulled = matches!(self.out, Out::Pull(_));
         self.care = match checks.has(Checks::TYPES) || self.frame.claims_names() {
             _ if is_screened => Care::Screening,
             _ if is_ruled => Care::Rules,
+            // A computed field picks among the parts of the unfiltered source, numbers too.
+            false if is_pulled && slot.scope.reach == Reach::All => Care::Pulled,
+            _ if is_pulled => Care::Rules,
             true => Care::Little,
             false => Care::None,
         };
@@ -182,7 +195,7 @@ impl<'a, 'b> Compound<'a, 'b> {
 pub(super) fn is_plain(slot: &Slot<'_>, kind: &Kind, out: &Out<'_, '_>) -> bool {
     let is_direct = match out {
         Out::Tree(_) => true,
-        Out::Json(_) | Out::Tape(_) => {
+        Out::Json(_) | Out::Tape(_) | Out::Push(_) => {
             !slot.run.rules.has_factories || slot.scope.reach != Reach::All
         }
         _ => false,

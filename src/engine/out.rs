@@ -43,7 +43,8 @@ impl Outcome {
 
 /// Stands before a serde format, which enters each value itself and wants its key first.
 ///
-/// Its own `leaf` and `open` never get wrappers, and a key only for a tuple's `None`.
+/// Its own `leaf` and `open` never get wrappers. Inside a container, `leaf` gets only a tuple's
+/// `None`, and a number that the rules have let through.
 pub(crate) trait Puller: Sink {
     /// Takes a part of the open container.
     fn part(&mut self, part: Part<'_>) -> Result<Outcome>;
@@ -125,7 +126,11 @@ impl<'b> Out<'_, 'b> {
     pub(super) fn put<'l>(&mut self, at: &At<'_>, leaf: impl Fn() -> Leaf<'l>) -> Result<()> {
         match self {
             Self::Json(json) => json.leaf(at, leaf()),
-            Self::Tree(builder) => builder.put(at, || leaf().to_value()),
+            Self::Tree(builder) => builder.put(
+                at,
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                || leaf().to_value(),
+            ),
             Self::Tape(tape) => tape.leaf(at, leaf()),
             Self::Push(sink) => sink.leaf(at, leaf()),
             Self::Pull(puller) => puller.leaf(at, leaf()),

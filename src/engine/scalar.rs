@@ -39,7 +39,9 @@ impl Direct<'_, '_, '_> {
         let step = name.map_or(Step::Item(0), |name| compound.frame.field_step(name));
         let edge = compound.frame.inside.known(step);
         let is_direct = |edge: &&Edge| {
-            compound.simply_enters(edge, type_name) && !compound.frame.checks.has(Checks::WAIT)
+            let is_pulled = || compound.care == Care::Pulled && edge.hits.effects.is_empty();
+            (compound.simply_enters(edge, type_name) || is_pulled())
+                && !compound.frame.checks.has(Checks::WAIT)
         };
         let Some(edge) = edge.filter(is_direct) else {
             return match name {

@@ -87,6 +87,12 @@ impl Tape {
         self.parts = 0;
     }
 
+    /// Makes room for a struct of this many leaves.
+    #[inline]
+    pub(crate) fn reserve_fields(&mut self, fields: usize) {
+        self.nodes.reserve(1 + 2 * fields);
+    }
+
     /// The parts that were recorded outside any container.
     #[inline]
     pub(crate) fn parts(&self) -> Parts<'_> {

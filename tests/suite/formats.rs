@@ -389,3 +389,26 @@ fn formats_do_not_show_a_tag_but_for_rons_parentheses() {
     }
     assert_eq!(ron::to_string(&Tagged { item: Some(1) }).unwrap(), "(item:(Some(1)))");
 }
+
+#[test]
+fn numbers_around_the_rows_are_counted_once_the_policy_knows_the_names() {
+    #[derive(Serialize)]
+    struct Page<T> {
+        number: u32,
+        pin: u32,
+        next: Option<u32>,
+        rows: T,
+        total: f64,
+    }
+    fn check(policy: &asdict::Policy, rows: impl Serialize) {
+        let page = Page { number: 1, pin: 2, next: None, rows, total: 0.5 };
+        let expected = rmp_serde::to_vec_named(&policy.to_value(&page).unwrap()).unwrap();
+        for _ in 0..3 {
+            assert_eq!(rmp_serde::to_vec_named(&policy.apply(&page)).unwrap(), expected);
+        }
+    }
+    let policy = policy().exclude("pin, rows[1]").exclude_none().build().unwrap();
+    check(&policy, 3);
+    check(&policy, vec![3, 4, 5]);
+    check(&policy, Page { number: 3, pin: 4, next: None, rows: vec![5], total: 1.5 });
+}

@@ -7,6 +7,7 @@
 use std::cell::Cell;
 
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::capacity;
 use crate::conventions::notes::LeafNote;
 use crate::conventions::type_name::reads_input;
 use crate::engine::{Looker, Out, Outcome, Part, Puller, Slot};
@@ -226,13 +227,17 @@ impl Drop for Stream<'_> {
 }
 
 impl Sink for Stream<'_> {
-    fn leaf(&mut self, _: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
+    fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         if let Pass::Fresh = self.pass {
             let _note = self.plan.spread.map(|tag| LeafNote(tag).post());
             return self.outlet.whole(Pulled::Leaf(&leaf));
         }
         self.count.kept += 1;
-        self.outlet.part(Key::None, Pulled::Leaf(&leaf))
+        match (self.pass, &mut self.tape) {
+            (Pass::Counting(true), Some(tape)) => tape.leaf(at, leaf),
+            (Pass::Counting(_), _) => Ok(()),
+            _ => self.send(at.key, Pulled::Leaf(&leaf)),
+        }
     }
 
     fn open(&mut self, _: &At<'_>, container: &Container) -> Result<()> {
@@ -249,6 +254,7 @@ impl Sink for Stream<'_> {
                 self.pass = Pass::Counting(is_flat);
                 return self.with_tape(|_, tape| {
                     tape.clear();
+                    tape.reserve_fields(capacity(len.filter(|_| is_flat)));
                     tape.open(&At::BARE, container)
                 });
             }
