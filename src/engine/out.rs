@@ -126,11 +126,7 @@ impl<'b> Out<'_, 'b> {
     pub(super) fn put<'l>(&mut self, at: &At<'_>, leaf: impl Fn() -> Leaf<'l>) -> Result<()> {
         match self {
             Self::Json(json) => json.leaf(at, leaf()),
-            Self::Tree(builder) => builder.put(
-                at,
-                #[cfg_attr(not(debug_assertions), inline(always))]
-                || leaf().to_value(),
-            ),
+            Self::Tree(builder) => builder.put(at, || leaf().to_value()),
             Self::Tape(tape) => tape.leaf(at, leaf()),
             Self::Push(sink) => sink.leaf(at, leaf()),
             Self::Pull(puller) => puller.leaf(at, leaf()),

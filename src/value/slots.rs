@@ -78,13 +78,11 @@ pub(crate) fn push(values: &mut Vec<Value>, value: Value) {
     if values.len() < values.capacity() { values.push(value) } else { grow_and_push(values, value) }
 }
 
-/// Adds `N` places that hold `None`, for [`fill`]. A value is made in its place, since to copy one
-/// that was just put together stalls the processor.
+/// Adds `N` places that hold `None`, for [`fill`]. In a large function `push` is not inlined, and
+/// to copy a value that was just put together stalls the processor.
 #[inline(always)]
 pub(crate) fn new_places<const N: usize>(values: &mut Vec<Value>) -> Option<&mut [Value; N]> {
-    for _ in 0..N {
-        push(values, Value::None);
-    }
+    values.resize_with(values.len() + N, Value::default);
     values.last_chunk_mut()
 }
 
