@@ -84,14 +84,14 @@ impl<'a, 'b> Compound<'a, 'b> {
         match &mut this.out {
             Out::Json(json) => attempt!(json.open(&slot.at, container)),
             Out::Tape(tape) => attempt!(tape.open(&slot.at, container)),
-            Out::Push(sink) => attempt!(sink.open(&slot.at, container)),
-            out => {
+            out @ Out::Tree(_) => {
                 // This is `Mode::Stream`, which owns nothing.
                 std::mem::forget(std::mem::replace(
                     &mut this.mode,
                     this.frame.hold_as_tree(container, out),
                 ));
             }
+            _ => return this.announce().map(|()| this),
         }
         Ok(this)
     }
@@ -106,6 +106,13 @@ impl<'a, 'b> Compound<'a, 'b> {
         out: Out<'a, 'b>,
     ) -> Result<&'r mut Self> {
         Self::open(room, slot, kind, len, out)
+    }
+
+    /// Kept out of [`Self::open`], where a `dyn` call would slow the three busiest sinks.
+    #[cold]
+    #[inline(never)]
+    fn announce(&mut self) -> Result<()> {
+        self.out.open(self.frame.slot, &self.frame.container)
     }
 
     /// Asks every rule that can matter to a container.
