@@ -6,7 +6,7 @@ use super::out::{Out, Outcome, Part};
 use super::slot::{Frame, Reach, Wait};
 use super::verdict::Glance;
 use crate::base::error::Result;
-use crate::event::Room;
+use crate::event::Space;
 use crate::rules::Edge;
 use crate::selector::Effects;
 
@@ -38,19 +38,19 @@ pub(super) fn screen(
     if frame.wait.get() == Wait::Offered {
         frame.release(&mut out)?;
     }
-    let room = match &mut out {
-        _ if frame.wait.get() != Wait::Nothing => Room::Free,
-        Out::Look(_) => Room::None,
-        Out::Push(sink) => sink.room(),
-        _ => Room::Free,
+    let space = match &mut out {
+        _ if frame.wait.get() != Wait::Nothing => Space::Free,
+        Out::Look(_) => Space::None,
+        Out::Push(sink) => sink.space(),
+        _ => Space::Free,
     };
-    match room {
-        Room::Free => Ok(Screened::Send),
-        Room::None => {
+    match space {
+        Space::Free => Ok(Screened::Send),
+        Space::None => {
             part.pass_over();
             Ok(Screened::Settled(None))
         }
-        Room::ForMark => {
+        Space::ForMark => {
             let matcher = frame.slot.run.rules.matcher();
             let is_sure = !part.slot.checks.has(Checks::SHAPE | Checks::PRUNE | Checks::JUDGED)
                 && !(matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE);

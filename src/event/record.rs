@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::shape::{Container, Kind, Leaf, Name, Order, Wrapper};
-use super::sink::{At, Entry, Key, Room, Sink, Wrapped};
+use super::sink::{At, Entry, Key, Sink, Space, Wrapped};
 use super::tape::{Clip, KeyForm, Node, Part, Parts, Rare, Recorded, Tape, View};
 use crate::base::error::{Error, Result};
 use crate::base::path::Segment;
@@ -214,10 +214,10 @@ impl Clip<'_> {
 
 fn play_parts<S: Sink + ?Sized>(kind: &Kind, parts: Parts<'_>, sink: &mut S) -> Result<()> {
     for (position, part) in parts.enumerate() {
-        match (part, sink.room()) {
+        match (part, sink.space()) {
             (Part::Skipped(name), _) => sink.skip(name)?,
-            (_, Room::None) => break,
-            (_, Room::ForMark) => return sink.cut(),
+            (_, Space::None) => break,
+            (_, Space::ForMark) => return sink.cut(),
             _ => part.with_key(Ok(()), |key, value| {
                 let played = value.play(&At { key, wrapped: None }, sink);
                 played.map_err(|error| failed_at(error, kind, key, position))

@@ -70,7 +70,7 @@ impl<'a> At<'a> {
 }
 
 /// What a sink that shortens its output still takes.
-pub(crate) enum Room {
+pub(crate) enum Space {
     Free,
     /// Only a mark that there was more.
     ForMark,
@@ -95,8 +95,8 @@ pub(crate) trait Sink {
     }
 
     /// What the open container still takes.
-    fn room(&self) -> Room {
-        Room::Free
+    fn space(&self) -> Space {
+        Space::Free
     }
 
     /// The open container had room only for a mark, and has another part.

@@ -11,7 +11,7 @@ use crate::conventions::notes::MapKind;
 use crate::conventions::private::TOML_DATE;
 use crate::conventions::tags::is_tag;
 use crate::engine::MASK;
-use crate::event::{At, Container, Key, Kind, Leaf, Room, Scalar, Sink, Wrapper};
+use crate::event::{At, Container, Key, Kind, Leaf, Scalar, Sink, Space, Wrapper};
 use crate::value::python::{BytesLiteral, StrLiteral};
 
 /// How much of a value is shown.
@@ -108,10 +108,10 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
 
     /// Writes what comes before a value, and says whether the value is shown.
     fn begin(&mut self, at: &At<'_>, is_map: bool) -> Result<bool> {
-        match self.room() {
-            Room::Free => self.separate()?,
-            Room::ForMark => return self.cut().map(|()| false),
-            Room::None => return Ok(false),
+        match self.space() {
+            Space::Free => self.separate()?,
+            Space::ForMark => return self.cut().map(|()| false),
+            Space::None => return Ok(false),
         }
         self.key(at.key, is_map)?;
         if at.wrapped.is_some() {
@@ -308,12 +308,12 @@ impl Sink for Printer<'_, '_, '_> {
         self.end()
     }
 
-    fn room(&self) -> Room {
+    fn space(&self) -> Space {
         match self.groups.last().and_then(|group| self.excess(group)) {
-            _ if self.hidden > 0 => Room::None,
-            None => Room::Free,
-            Some(0) => Room::ForMark,
-            Some(_) => Room::None,
+            _ if self.hidden > 0 => Space::None,
+            None => Space::Free,
+            Some(0) => Space::ForMark,
+            Some(_) => Space::None,
         }
     }
 
