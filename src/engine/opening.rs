@@ -91,7 +91,7 @@ impl<'a, 'b> Compound<'a, 'b> {
                     this.frame.hold_as_tree(container, out),
                 ));
             }
-            _ => return this.announce().map(|()| this),
+            _ => return this.open_dyn_sink().map(|()| this),
         }
         Ok(this)
     }
@@ -111,7 +111,7 @@ impl<'a, 'b> Compound<'a, 'b> {
     /// Kept out of [`Self::open`], where a `dyn` call would slow the three busiest sinks.
     #[cold]
     #[inline(never)]
-    fn announce(&mut self) -> Result<()> {
+    fn open_dyn_sink(&mut self) -> Result<()> {
         self.out.open(self.frame.slot, &self.frame.container)
     }
 
