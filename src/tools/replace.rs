@@ -35,8 +35,8 @@ pub fn from_dict_strict<T: DeserializeOwned>(dict: Dict) -> Result<T> {
 
 /// A copy of `value` with the changes in `patch`, as Python's `dataclasses.replace` gives.
 ///
-/// It converts the value, [merges](Dict::merge) the patch into it, and converts it back. So it
-/// serves as a PATCH handler, and **fields that serde skips come back as their defaults**.
+/// It converts the value, [merges](Dict::merge) the patch into it, and converts it back. So the
+/// patch can set any field, and **fields that serde skips come back as their defaults**.
 ///
 /// ```
 /// use asdict::dict;
