@@ -107,8 +107,7 @@ fn pick(part: Part<'_>, name: &str) -> Result<Value> {
         Error::new(error.kind(), format_args!("cannot read the source field: {error}"))
     })?;
     picker.value.ok_or_else(|| {
-        let message =
-            format_args!("the struct has no field {}; use its serialized name", Quoted(name));
+        let message = format!("the struct has no field {}; use its serialized name", Quoted(name));
         Error::new(ErrorKind::MissingKey, message)
     })
 }

@@ -172,7 +172,8 @@ impl Source for Rewrapped<'_> {
         let Some((&wrapper, inner)) = self.0.split_last() else {
             return Part { slot, source: self.1 }.enter(out);
         };
-        let wrapped = Some(&Wrapped { wrapper, outer: slot.at.wrapped });
+        let link = Wrapped { wrapper, outer: slot.at.wrapped };
+        let wrapped = Some(&link);
         let slot = &Slot { at: At { wrapped, ..slot.at }, ..*slot };
         Part { slot, source: &Rewrapped(inner, self.1) }.enter(out)
     }

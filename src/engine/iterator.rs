@@ -72,7 +72,8 @@ fn spares_bytes(slot: &Slot<'_>, len: Option<usize>, out: &Out<'_, '_>) -> bool 
 #[inline(never)]
 fn read_bytes(slot: &Slot<'_>, fill: Fill<'_>, out: Out<'_, '_>) -> Result<Outcome> {
     let (sealed, mut bytes) = (slot.sealed(Reach::Nothing, slot.type_name), Bytes(Vec::new()));
-    let sink = Out::Push(&mut (&mut bytes as _));
+    let mut sink: &mut dyn Sink = &mut bytes;
+    let sink = Out::Push(&mut sink);
     fill(Some(Compound::open_any(&mut Room::default(), &sealed, Kind::List, None, sink)?))?;
     slot.leaf(Leaf::ByteList(&bytes.0), out)
 }

@@ -77,7 +77,7 @@ impl Names {
         if listed.or(self.hashed.get(name)).is_some_and(|&was_new| was_new || is_new) {
             let name = Quoted(name);
             let message =
-                format_args!("two members would be named {name}; rename or exclude one of them");
+                format!("two members would be named {name}; rename or exclude one of them");
             return Err(Error::new(ErrorKind::DuplicateKey, message));
         }
         Ok(())

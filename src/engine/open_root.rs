@@ -82,6 +82,6 @@ pub(crate) fn read_unseen(
 
 pub(crate) fn needs_root(need: &str) -> Error {
     let message =
-        format_args!("{need}, which a serializer cannot see; call policy.to_value(&value) instead");
+        format!("{need}, which a serializer cannot see; call policy.to_value(&value) instead");
     Error::new(ErrorKind::Unsupported, message)
 }

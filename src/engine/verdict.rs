@@ -166,7 +166,7 @@ fn unsure(slot: &Slot<'_>) -> Error {
     let name = slot.label.unwrap_or("name");
     let selector =
         if is_name(name) { format!("**.{name}") } else { format!("**[{}]", Quoted(name)) };
-    let message = format_args!(
+    let message = format!(
         "a type selector may name this member, but serde does not show which struct it belongs \
          to; select it by its path instead, as in {selector}"
     );

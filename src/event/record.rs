@@ -193,7 +193,8 @@ impl Clip<'_> {
         match self.view() {
             View::Leaf(leaf) => sink.leaf(at, leaf),
             View::Wrapped(wrapper, inner) => {
-                let wrapped = Some(&Wrapped { wrapper, outer: at.wrapped });
+                let link = Wrapped { wrapper, outer: at.wrapped };
+                let wrapped = Some(&link);
                 inner.play(&At { wrapped, ..*at }, sink)
             }
             View::Container(container, parts) => {

@@ -65,7 +65,7 @@ impl Rules {
         };
         let bytes: usize = texts().map(|(_, text)| text.len()).sum();
         if bytes > MAX_SELECTOR_BYTES {
-            let message = format_args!(
+            let message = format!(
                 "the selectors run past position {MAX_SELECTOR_BYTES}, the limit of 64 KiB for one \
                  policy; cover more fields with `*` or `**`"
             );

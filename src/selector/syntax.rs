@@ -165,7 +165,7 @@ impl<'a> Parser<'a> {
                 false => return Ok(written),
             };
             if written == MAX_STEPS {
-                let problem = format_args!("more than {MAX_STEPS} steps; skip some with `**`");
+                let problem = format!("more than {MAX_STEPS} steps; skip some with `**`");
                 return Err(self.error_at(start, problem));
             }
             if step != Step::Deep || steps.last() != Some(&Step::Deep) {

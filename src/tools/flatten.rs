@@ -102,7 +102,7 @@ impl Flat<'_> {
             _ => self.entries.insert(self.key.as_str(), value.clone()).map_or(Ok(()), |_| {
                 let key = Quoted(&self.key);
                 let message =
-                    format_args!("another path also gives the key {key}; choose another separator");
+                    format!("another path also gives the key {key}; choose another separator");
                 Err(Error::new(ErrorKind::DuplicateKey, message))
             }),
         };

@@ -103,13 +103,11 @@ fn set(root: &mut Value, steps: &[Segment], mut value: Value) -> Result<Option<V
     let name = match (first, at.as_slice()) {
         (Segment::Member(name), _) if is_dict => name.as_str(),
         (Segment::Item(_), Some(items)) => {
-            let message =
-                format_args!("this position is past the end; the length is {}", items.len());
+            let message = format!("this position is past the end; the length is {}", items.len());
             return Err(fail(found + 1, ErrorKind::MissingKey, &message));
         }
         _ => {
-            let message =
-                format_args!("this is {}, which has no such part", at.unwrapped().describe());
+            let message = format!("this is {}, which has no such part", at.unwrapped().describe());
             return Err(fail(found, ErrorKind::TypeMismatch, &message));
         }
     };

@@ -43,8 +43,8 @@ impl<'a> KeyEncoder<'a> {
                         "Keys::Repr gives two keys this text; Keys::Pairs keeps them apart";
                     return Err(Error::new(ErrorKind::DuplicateKey, message));
                 }
-                let key = Key::Entry(&Entry { text, form: KeyForm::Plain, value: None });
-                send(self.json, &At { key, wrapped: None })
+                let entry = Entry { text, form: KeyForm::Plain, value: None };
+                send(self.json, &At { key: Key::Entry(&entry), wrapped: None })
             }
             Some(Open::Pairs) => {
                 self.json.open(&At::BARE, &Container::new(Kind::Tuple, Some(2)))?;

@@ -28,7 +28,7 @@ impl Columns {
         let mut headings = IndexMap::new();
         for heading in named.unwrap_or_default() {
             if headings.insert(heading.clone(), true).is_some() {
-                let message = format_args!("`columns` names {} twice", Quoted(heading));
+                let message = format!("`columns` names {} twice", Quoted(heading));
                 return Err(Error::new(ErrorKind::DuplicateKey, message));
             }
         }
@@ -77,7 +77,7 @@ impl Columns {
                 Ok(Some(self.headings.insert_full(heading.into(), false).0))
             }
             (None, NewHeading::Refused) if is_filled => {
-                let message = format_args!(
+                let message = format!(
                     "the column {} is new, and the headings have been written; name all the columns with `columns`",
                     Quoted(heading)
                 );

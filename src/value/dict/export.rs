@@ -11,7 +11,7 @@ use crate::value::Value;
 
 pub(in crate::value) fn invalid_key(key: &Value, target: &str) -> Error {
     let kind = key.unwrapped().describe();
-    let message = format_args!("{target} cannot have {kind} as a key; make the keys strings first");
+    let message = format!("{target} cannot have {kind} as a key; make the keys strings first");
     Error::new(ErrorKind::InvalidKey, message)
 }
 
