@@ -1,7 +1,7 @@
 //! Adds computed fields to a struct.
 
 use std::any::type_name;
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use super::checks::Checks;
 use super::out::{Out, Outcome, Part, Puller, Source};
@@ -13,7 +13,7 @@ use crate::base::text::Quoted;
 use crate::conventions::VariantId;
 use crate::event::{At, Clip, Key, Kind, Leaf, Sink, Wrapper};
 use crate::rules::{Edge, This};
-use crate::value::Value;
+use crate::value::{LooseTags, Value};
 
 impl Frame<'_> {
     /// What ends the first pass over this container, if it has computed fields.
@@ -81,7 +81,16 @@ fn compute<'a>(
 
 impl Source for Lazy<'_> {
     fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-        match self.result.get_or_init(|| (self.field.compute)(&This(self.get))) {
+        let compute = || {
+            let tags = RefCell::new(LooseTags::default());
+            let get = |name: &str| {
+                let mut value = (self.get)(name)?;
+                tags.borrow_mut().take_from(&mut value);
+                Ok(value)
+            };
+            (self.field.compute)(&This(&get)).map(|value| tags.borrow().put_on(value))
+        };
+        match self.result.get_or_init(compute) {
             Ok(value) => (&value).read(slot, out),
             Err(error) => Err(error.summary().at(error.path().clone())),
         }

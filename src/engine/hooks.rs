@@ -17,7 +17,7 @@ use crate::conventions::tags::is_tag;
 use crate::convert::newtype;
 use crate::event::{At, Leaf, Wrapped, Wrapper};
 use crate::selector::{Effects, Hits};
-use crate::value::{Str, Value};
+use crate::value::{LooseTags, Str, Value};
 
 pub(crate) const MASK: &str = "[REDACTED]";
 
@@ -28,6 +28,9 @@ impl Slot<'_> {
     /// Sends the mask. A selector's stands for the whole member or item, with its wrappers.
     pub(super) fn send_mask(&self, out: &mut Out<'_, '_>) -> Result<Outcome> {
         self.announce(out)?;
+        if let Out::Look(looker) = out {
+            looker.masks(self);
+        }
         if self.parent.is_none() || !self.hits.effects.has(Effects::REDACT) {
             return self.send_in_place(Value::from_static(MASK), out.by_ref());
         }
@@ -82,7 +85,12 @@ impl Slot<'_> {
         };
         for name in wrappers[..taken].iter().filter_map(|wrapper| wrapper.newtype()) {
             value = match (newtype(name, value), factory) {
-                (Value::Record(record), Some(factory)) if is_record(name) => factory(record)?,
+                (value @ Value::Record(_), Some(factory)) if is_record(name) => {
+                    self.run.hook(value, |value| match value {
+                        Value::Record(record) => factory(record),
+                        other => Ok(other),
+                    })?
+                }
                 (value, _) => value,
             };
         }
@@ -124,8 +132,17 @@ impl Run<'_> {
                 mask.marks_mut().hides = Some(value.digest(keys));
                 Ok(mask.into())
             }
-            _ => self.rules.transform(hits, value),
+            _ => self.hook(value, |value| self.rules.transform(hits, value)),
         }
+    }
+
+    /// Runs a hook, whose argument has tags if an outer policy may want them.
+    pub(super) fn hook(
+        &self,
+        value: Value,
+        hook: impl FnOnce(Value) -> Result<Value>,
+    ) -> Result<Value> {
+        if self.is_overheard() { LooseTags::around(value, hook) } else { hook(value) }
     }
 }
 

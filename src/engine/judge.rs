@@ -1,12 +1,13 @@
 //! Asks the user's rules and defaults about one member.
 
 use std::any::type_name;
+use std::cell::RefCell;
 
 use super::audit::Reason;
 use super::checks::Checks;
 use super::hooks::{Rewrapped, Wrappers};
 use super::out::{Out, Outcome, Part};
-use super::slot::{Frame, Reach, Slot};
+use super::slot::{Frame, Reach, Slot, Sorting};
 use super::verdict::Glance;
 use crate::base::error::{Error, Result};
 use crate::base::path::Path;
@@ -16,17 +17,19 @@ use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Sink, Tape, Wrapper}
 use crate::rules::{Action, ChangeKind, Field, Inspect};
 use crate::selector::{Effects, Hits};
 use crate::sink::Builder;
-use crate::value::Value;
+use crate::value::{LooseTags, Value};
 
 impl Part<'_> {
     #[inline(never)]
     pub(super) fn ask(self, frame: &Frame<'_>) -> Result<Ruling> {
         let mut ruling = Ruling::Keep;
         for (rule, judge) in &self.slot.run.rules.settings.judges {
-            let action = judge.decide(&Field(&Member { part: self, frame }));
+            let member = Member { part: self, frame, tags: RefCell::default() };
+            let action = judge.decide(&Field(&member));
             match action.map_err(|error| self.slot.locate(error))? {
                 Action::Skip => return Ok(Ruling::Drop(Reason::Unwanted(rule))),
                 Action::Replace(value) if matches!(ruling, Ruling::Keep) => {
+                    let value = member.tags.into_inner().put_on(value);
                     ruling = Ruling::Replace(Box::new((rule, value)));
                 }
                 _ => {}
@@ -84,7 +87,11 @@ impl Part<'_> {
         defaults.any(|default| {
             // A larger value differs. To stop there keeps the work linear in a recursive type.
             let mut start = Start { tape: Tape::default(), room: default.count_values() };
-            let read = self.unfiltered(|part| part.read(Out::Push(&mut (&mut start as _))));
+            let read = self.unfiltered(|part| {
+                let mut slot = *part.slot;
+                slot.scope.sorting = Sorting::Sets;
+                Part { slot: &slot, ..part }.read(Out::Push(&mut (&mut start as _)))
+            });
             let value =
                 read.and_then(|_| start.tape.value().map(|it| it.to_exact_value()).transpose());
             value.is_ok_and(|value| value.as_ref() == Some(default))
@@ -131,6 +138,7 @@ pub(super) enum Ruling {
 struct Member<'a> {
     part: Part<'a>,
     frame: &'a Frame<'a>,
+    tags: RefCell<LooseTags>,
 }
 
 impl Inspect for Member<'_> {
@@ -173,7 +181,9 @@ impl Inspect for Member<'_> {
         if self.part.is_dropped_by_tag() {
             return Ok(Value::None);
         }
-        self.part.unfiltered(|part| part.to_tree(false))
+        let mut value = self.part.unfiltered(|part| part.to_tree(false))?;
+        self.tags.borrow_mut().take_from(&mut value);
+        Ok(value)
     }
 }
 

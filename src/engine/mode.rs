@@ -223,6 +223,7 @@ impl Frame<'_> {
             (Value::Record(record), _, Some(factory)) if self.takes_hooks() => factory(record),
             (fields, ..) => Ok(fields),
         };
+        let make = |fields| self.slot.run.hook(fields, make);
         match (value, self.container.kind.variant(), self.step) {
             (Value::Variant(variant), Some(&id), Some(step)) => {
                 let data = make(variant.into_payload().unwrap_or_default());

@@ -67,6 +67,9 @@ pub(crate) trait Looker {
     /// Only the first call is about the value itself.
     fn see(&mut self, slot: &Slot<'_>, leaf: Option<Leaf<'_>>) -> Result<()>;
 
+    /// The value is masked. What is seen next is only the mask.
+    fn masks(&mut self, _slot: &Slot<'_>) {}
+
     /// Whether to go no further than this tag.
     fn stops_at(&mut self, _newtype: &'static str) -> bool {
         false

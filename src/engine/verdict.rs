@@ -197,6 +197,10 @@ impl Looker for Glance<'_> {
         Ok(())
     }
 
+    fn masks(&mut self, slot: &Slot<'_>) {
+        self.hits.get_or_insert_with(|| slot.hits.clone());
+    }
+
     fn stops_at(&mut self, newtype: &'static str) -> bool {
         self.tags.push(newtype);
         self.has_found()

@@ -121,10 +121,9 @@ impl Source for Arrived<'_> {
 
 /// Whether this tag is a member's copy of one that its container has shown to the rules itself.
 fn is_spare_copy(slot: &Slot<'_>, newtype: &str) -> bool {
-    let Some((original, parent)) = tags::original_of(newtype).zip(slot.parent) else {
-        return false;
-    };
-    parent.slot.at.wrappers().any(|wrapper| wrapper.newtype() == Some(original))
+    let Some(original) = tags::original_of(newtype) else { return false };
+    let mut around = slot.chain().flat_map(|(_, parent)| parent.slot.at.wrappers());
+    around.any(|wrapper| wrapper.newtype().is_some_and(|it| it == original || it == newtype))
 }
 
 /// A value whose tag has come by another way than around it.

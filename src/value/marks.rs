@@ -1,13 +1,13 @@
 //! What a tree remembers about its source while a hook or a tool has it. No accessor shows it.
 //!
 //! A member's tags are kept on its key, and a leaf's on the leaf. So they stay with the data
-//! when a hook moves it. `None` and `bool`s have no room for one.
+//! when a hook moves it. A leaf with no room for a mark stands inside its tag's newtype instead.
 
 use serde::{Serialize, Serializer};
 
 use super::int::Width;
-use super::{Dict, Int, Value};
-use crate::conventions::tags::Newtypes;
+use super::{Dict, Int, Record, Value};
+use crate::conventions::tags::{Newtypes, copy_of};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Marks {
@@ -34,8 +34,13 @@ impl<T> Marked<T> {
 impl Value {
     /// Puts a tag on this leaf, or on each member and leaf inside this container.
     pub(crate) fn tag(&mut self, newtype: &'static str) {
+        if self.is_bare() {
+            *self = Record::wrapper(newtype, Some(self.take())).into();
+            return;
+        }
         let marks = match self {
             Self::None | Self::Bool(_) => return,
+            Self::Record(tagged) if tagged.name() == newtype => return,
             Self::Int(int) => int.marks_mut(),
             Self::Float(float) => float.marks_mut(),
             Self::Str(text) => text.marks_mut(),
@@ -50,6 +55,19 @@ impl Value {
         };
         if !marks.tags.contains(&newtype) {
             marks.tags.push(newtype);
+        }
+    }
+
+    /// Whether neither this value nor anything inside it has room for a mark.
+    pub(super) fn is_bare(&self) -> bool {
+        match self {
+            Self::None | Self::Bool(_) => true,
+            Self::Int(_) | Self::Float(_) | Self::Str(_) | Self::Bytes(_) => false,
+            Self::List(items) => items.is_empty(),
+            Self::Tuple(items) => items.is_empty(),
+            Self::Record(items) => items.is_empty(),
+            Self::Dict(dict) => dict.is_empty(),
+            Self::Variant(variant) => variant.payload().is_none(),
         }
     }
 
@@ -70,16 +88,13 @@ impl Value {
         }
     }
 
-    /// Puts a tag on the member that has this value.
+    /// Puts a tag on the member that has this value. The parts of a container get a copy, which
+    /// counts only once they have been taken out of it.
     pub(crate) fn tag_member(&mut self, key: &mut Self, newtype: &'static str) {
-        let is_container = self.as_dict().is_some() || self.as_slice().is_some();
-        if let Self::Str(_) = key {
-            key.tag(newtype);
-            if is_container || self.as_variant().is_some() {
-                return;
-            }
-        }
-        self.tag(newtype);
+        let Self::Str(_) = key else { return self.tag(newtype) };
+        key.tag(newtype);
+        let has_parts = self.as_str().is_none() && !self.is_empty() && self.as_bytes().is_none();
+        self.tag(if has_parts { copy_of(newtype) } else { newtype });
     }
 }
 

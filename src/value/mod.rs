@@ -12,6 +12,7 @@ mod json;
 mod key;
 mod list;
 mod lookup;
+mod loose_tags;
 mod marks;
 mod private;
 pub(crate) mod python;
@@ -28,6 +29,7 @@ pub(crate) use self::json::{
     has_arbitrary_precision, number_from_json, unwrap_private_struct, value_from_json,
 };
 pub(crate) use self::lookup::parse_path;
+pub(crate) use self::loose_tags::LooseTags;
 pub(crate) use self::record::RecordKind;
 pub(crate) use self::ser::{VariantFields, open_map};
 pub(crate) use self::slots::{fill, new_places, push};
