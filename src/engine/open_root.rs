@@ -21,6 +21,7 @@ pub(crate) enum Call<'a> {
     Field(&'static str, &'a dyn Source, TypeName),
     Key(&'a dyn Source, TypeName),
     Value(&'a dyn Source, TypeName),
+    Entry([(&'a dyn Source, TypeName); 2]),
 }
 
 pub(crate) struct OpenRoot {
@@ -36,7 +37,14 @@ impl OpenRoot {
 
     pub(crate) fn take(&mut self, rules: &Rules, call: Call<'_>) -> Result<()> {
         let taken = self.resume(rules, |compound, progress| {
+            compound.frame.is_stepwise = matches!(
+                (&call, compound.frame.container.kind),
+                (Call::Key(..) | Call::Value(..), _) | (_, Kind::List)
+            );
             let taken = match call {
+                Call::Entry([key, value]) => {
+                    compound.key(key.0, key.1).and_then(|()| compound.value(value.0, value.1))
+                }
                 Call::Item(source, type_name) => compound.item(source, type_name),
                 Call::Field(name, source, type_name) => compound.field(name, source, type_name),
                 Call::Key(source, type_name) => compound.key(source, type_name),

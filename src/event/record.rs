@@ -144,8 +144,7 @@ impl Tape {
 
     /// Lists the parts among `nodes` in their sorted order.
     fn sort(&mut self, nodes: Range<usize>) -> Result<Range<usize>> {
-        let mut order = std::mem::take(&mut self.order);
-        let start = order.len();
+        let mut order = smallvec::SmallVec::<[usize; 64]>::new();
         let mut parts = Parts::within(self, nodes.clone());
         // Text is compared by its first eight bytes, and only then whole.
         let mut texts = smallvec::SmallVec::<[(u64, &str, usize); 64]>::new();
@@ -172,8 +171,8 @@ impl Tape {
             order.extend(keys.iter().map(|&(_, at)| at));
         }
         drop(texts);
-        self.order = order;
-        Ok(start..self.order.len())
+        self.order.extend_from_slice(&order);
+        Ok(self.order.len() - order.len()..self.order.len())
     }
 }
 

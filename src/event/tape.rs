@@ -170,6 +170,16 @@ impl<'a> Parts<'a> {
         Self { tape, nodes, order: [].iter(), len: 0 }
     }
 
+    /// The same parts, in the order of the source.
+    pub(super) fn unsorted(self) -> Self {
+        let start = self.order.clone().min();
+        let last = self.order.clone().max().and_then(|&at| self.tape.part(at).value());
+        match start.zip(last) {
+            Some((&start, last)) => Self::within(self.tape, start..last.end()),
+            None => self,
+        }
+    }
+
     /// The next part, and its first node.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn next_at(&mut self) -> Option<(usize, Part<'a>)> {

@@ -49,7 +49,8 @@ impl Clip<'_> {
             View::Wrapped(_, inner) => inner.convert(is_exact),
             View::Container(container, parts) => {
                 let mut values = Vec::new();
-                for part in parts {
+                // A tree is sorted by its keys last of all, so a set's order goes by the source's.
+                for part in if container.kind.has_members() { parts.unsorted() } else { parts } {
                     let Some(value) = part.value() else { continue };
                     let key =
                         if let Part::Item(_) = part { Value::None } else { part.key_value()? };

@@ -92,6 +92,13 @@ impl serde::Serializer for Serializer {
         .map(|tree| finish(self.0.rules(), tree))
     }
 
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<Value> {
+        read_unseen(self.0.rules(), |slot, mut out| {
+            Reader::new(slot, out.by_ref(), &mut Room::default()).collect_seq(items)
+        })
+        .map(|tree| finish(self.0.rules(), tree))
+    }
+
     fn serialize_seq(self, len: Option<usize>) -> Result<Compound> {
         self.open(Kind::List, len)
     }
@@ -189,6 +196,14 @@ impl SerializeMap for MapCompound {
 
     fn serialize_value<V: Serialize + ?Sized>(&mut self, value: &V) -> Result<()> {
         self.0.take(Call::Value(&value, type_name::<V>))
+    }
+
+    fn serialize_entry<K: Serialize + ?Sized, V: Serialize + ?Sized>(
+        &mut self,
+        key: &K,
+        value: &V,
+    ) -> Result<()> {
+        self.0.take(Call::Entry([(&key, type_name::<K>), (&value, type_name::<V>)]))
     }
 
     fn end(self) -> Result<Value> {

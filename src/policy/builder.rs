@@ -334,7 +334,9 @@ impl PolicyBuilder {
 
 fn exact_dict(root: Root<'_>) -> Result<Dict> {
     let mut tape = Tape::default();
-    root.read(&Run::new(Rules::none(), Target::Plain), Out::Tape(&mut tape))?;
+    // A set equals its default in any order.
+    let sorting = Rules::compile(Settings { sort_keys: true, ..Settings::default() })?;
+    root.read(&Run::new(&sorting, Target::Plain), Out::Tape(&mut tape))?;
     into_dict(tape.value().map(|value| value.to_exact_value()).transpose()?.unwrap_or_default())
 }
 
