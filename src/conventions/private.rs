@@ -79,6 +79,14 @@ fn look_up(name: &str) -> Option<Holds> {
     })
 }
 
+/// The name under which a struct of `len` fields goes to a format. bson writes half a value for a
+/// `$codeWithScope` that a rule has taken a field from (ser/raw/value_serializer.rs), so that goes
+/// as a plain document.
+#[inline]
+pub(crate) fn struct_name_for_format(name: &'static str, len: usize) -> &'static str {
+    if len < 2 && name == "$codeWithScope" { "codeWithScope" } else { name }
+}
+
 /// Splits a field's name into the mark that quick-xml reads (de/mod.rs) and the words after it.
 /// `$text` and `$value` are all mark.
 pub(crate) fn split_xml_mark(name: &str) -> (&str, &str) {

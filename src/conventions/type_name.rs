@@ -43,7 +43,8 @@ const STAND_IN_CRATES: [&str; 5] = [
 ];
 
 /// Crates whose maps of unknown length are real maps, and no structs with `flatten`.
-const DOCUMENT_CRATES: [&str; 6] = ["core", "alloc", "std", "serde_transcode", "bson", "minijinja"];
+const DOCUMENT_CRATES: [&str; 7] =
+    ["core", "alloc", "std", "serde_transcode", "bson", "minijinja", "sonic_rs"];
 
 /// Where a value's `Serialize` comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,9 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 use super::{Dict, Value};
 use crate::base::forward::attempt;
 use crate::conventions::bson::{decimal_bytes, uuid_bytes};
-use crate::conventions::private::{BSON_DECIMAL, BSON_UUID, Holds, MESSAGEPACK_EXTENSION, holds};
+use crate::conventions::private::{
+    BSON_DECIMAL, BSON_UUID, Holds, MESSAGEPACK_EXTENSION, holds, struct_name_for_format,
+};
 
 /// A private struct, or a struct inside one, with its name and the private struct's.
 pub(super) struct Private<'a> {
@@ -29,7 +31,8 @@ impl<'a> Private<'a> {
 impl Serialize for Private<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let is_binary = !out.is_human_readable();
-        let mut private = attempt!(out.serialize_struct(self.name, self.fields.len()));
+        let name = struct_name_for_format(self.name, self.fields.len());
+        let mut private = attempt!(out.serialize_struct(name, self.fields.len()));
         for (key, value) in self.fields.static_fields().into_iter().flatten() {
             let key = if is_binary && key == BSON_DECIMAL { "$numberDecimalBytes" } else { key };
             attempt!(private.serialize_field(key, &PrivateItem(self.outermost, value)));

@@ -14,6 +14,7 @@ mod from_value;
 mod hooks;
 mod json;
 mod laws;
+mod leaks;
 mod limits;
 mod policy_files;
 mod reach;

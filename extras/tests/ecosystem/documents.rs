@@ -91,3 +91,9 @@ fn rules_reach_into_lazy_json_and_keep_its_digits() {
     let number = hold(sonic_rs::from_str::<sonic_rs::RawNumber>("1.10").unwrap());
     assert_eq!(sonic_rs::to_string(&policy.apply(&number)).unwrap(), r#"{"item":1.10}"#);
 }
+
+#[test]
+fn an_empty_sonic_object_is_an_empty_map() {
+    let value: sonic_rs::Value = sonic_rs::from_str(r#"{"a": {}, "b": [], "c": 1}"#).unwrap();
+    assert_eq!(json(policy().exclude_empty(), &value), r#"{"c":1}"#);
+}

@@ -230,3 +230,17 @@ fn an_erased_value_that_is_left_out_is_not_evaluated() {
         (vec![erased], BTreeMap::from([(0, erased)]), Flat { page: 1, inner: hold(erased) });
     assert_eq!(json(policy().exclude("[0][0], [1].0, [2].item"), &value), r#"[[],{},{"page":1}]"#);
 }
+
+#[test]
+fn a_serializer_reads_past_a_transcoded_value_that_is_left_out() {
+    let transcoded = |rules: asdict::PolicyBuilder, value: asdict::Value| {
+        let input = rmp_serde::to_vec_named(&value).unwrap();
+        let out = rules.build().unwrap().serializer();
+        let reader = &mut rmp_serde::Deserializer::new(&input[..]);
+        serde_transcode::transcode(reader, out).unwrap().to_string()
+    };
+    let login = || asdict::dict! { "pw" => "x", "id" => 1 }.into();
+    assert_eq!(transcoded(policy().exclude("pw"), login()), "{'id': 1}");
+    assert_eq!(transcoded(policy().redact("pw"), login()), "{'pw': '[REDACTED]', 'id': 1}");
+    assert_eq!(transcoded(policy().exclude("[0]"), vec!["x", "y"].into()), "['y']");
+}

@@ -12,6 +12,7 @@ use crate::base::forward::attempt;
 use crate::conventions::notes::{
     ABSENT, ContainerNote, Listening, MapKind, Posted, ValueNote, is_tag_lost, set_tag_arrived,
 };
+use crate::conventions::private::struct_name_for_format;
 use crate::conventions::tags::{copy_of, is_tag};
 use crate::engine::{Out, Outcome, Part, Reader, Root, Run, Slot, Target};
 use crate::event::{self, Clip, Key, Kind, Leaf, Order, Parts, Scalar, View, Wrapper};
@@ -114,7 +115,8 @@ fn replay<S: Serializer>(clip: Clip<'_>, out: S) -> Result<S::Ok, S::Error> {
             tuple.end()
         }
         Kind::Struct(name) => {
-            let mut fields = attempt!(out.serialize_struct(name, parts.len));
+            let mut fields =
+                attempt!(out.serialize_struct(struct_name_for_format(name, parts.len), parts.len));
             for part in parts {
                 attempt!(match part {
                     event::Part::Field(name, value) =>
