@@ -102,6 +102,10 @@ impl Audit {
         self.exposed.extend((!path.is_empty()).then(|| path.in_full()));
     }
 
+    pub(crate) fn note_all_exposed(&mut self) {
+        self.exposed.insert("**".into());
+    }
+
     pub(crate) fn into_report(self, rules: &Rules, names: Arc<[String]>) -> Report {
         let of_hooks = if self.doubts_hook_types { Finding::Unchecked } else { Finding::Unmatched };
         let list = |wanted| {

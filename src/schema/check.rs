@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use super::node::{Certainty, Node, NodeId, UNKNOWN};
+use super::node::{Certainty, Graph, Node, NodeId, TypeNames, UNKNOWN};
 use crate::base::path::{Path, Segment};
 use crate::rules::{Audit, ChangeKind, Rules};
 use crate::selector::syntax::{Anchor, Parser};
@@ -15,20 +15,6 @@ use crate::selector::{Effects, Hits, Matcher, Position};
 /// Past these, the rest of a schema counts as out of sight.
 const MAX_DEPTH: usize = 400;
 const MAX_VISITS: usize = 200_000;
-
-pub(super) struct Graph {
-    pub(super) nodes: Vec<Node>,
-    pub(super) root: NodeId,
-    pub(super) type_names: TypeNames,
-}
-
-/// Which types a schema knows by name.
-pub(super) enum TypeNames {
-    /// Each one that it can see.
-    All,
-    /// These. Others may stand in it with no name.
-    Only(HashSet<String>),
-}
 
 #[derive(Clone, PartialEq, Eq)]
 struct Place {
@@ -107,7 +93,7 @@ impl<'a> Walk<'a> {
     fn enter(&mut self, node: &'a Node, place: Place, names: &[&'a str]) {
         match node {
             Node::Unknown => {
-                self.expose(&place, true);
+                self.expose_all_below(&place);
                 self.blind_spots.insert(place.may);
             }
             Node::Leaf(is_string) => {
@@ -126,7 +112,9 @@ impl<'a> Walk<'a> {
             Node::Union(choices) => {
                 choices.iter().for_each(|&it| self.visit(it, place.clone(), names))
             }
-            Node::Fields(fields) => self.fields(fields, &place, names),
+            Node::Fields(fields, is_struct) => {
+                self.fields(fields, *is_struct == Certainty::Always, &place, names)
+            }
             Node::Variant(name, data) => self.part(Segment::member(name), *data, &place, false),
             Node::Map(values) => self.part(Segment::AnyKey, *values, &place, false),
             Node::List(items) => self.part(Segment::AnyItem, *items, &place, false),
@@ -163,7 +151,13 @@ impl<'a> Walk<'a> {
         self.visit(inner, place, &[names, &[name]].concat());
     }
 
-    fn fields(&mut self, fields: &'a [(String, NodeId)], place: &Place, names: &[&'a str]) {
+    fn fields(
+        &mut self,
+        fields: &'a [(String, NodeId)],
+        is_struct: bool,
+        place: &Place,
+        names: &[&'a str],
+    ) {
         self.audit.note_struct(names);
         let computed = self.rules.computed(names).map(|field| (field.name, UNKNOWN));
         let all: Vec<_> =
@@ -171,7 +165,8 @@ impl<'a> Walk<'a> {
         if all.is_empty() {
             self.expose(place, true);
         }
-        all.into_iter().for_each(|(name, id)| self.part(Segment::member(name), id, place, true));
+        all.into_iter()
+            .for_each(|(name, id)| self.part(Segment::member(name), id, place, is_struct));
     }
 
     fn part(&mut self, segment: Segment, id: NodeId, from: &Place, is_field: bool) {
@@ -241,6 +236,14 @@ impl<'a> Walk<'a> {
         if place.is_listed && (place.is_included || may_be_container) {
             self.audit.note_exposed(&self.path());
         }
+    }
+
+    /// Lists a place that is out of sight. The root has no path, so `**` stands for it.
+    fn expose_all_below(&mut self, place: &Place) {
+        if place.is_listed && self.path.is_empty() {
+            self.audit.note_all_exposed();
+        }
+        self.expose(place, true);
     }
 
     fn path(&self) -> Path {

@@ -4,44 +4,66 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::node::{Certainty, Node, NodeId, Nodes, UNKNOWN};
+use super::node::{Certainty, Graph, Node, NodeId, Nodes, TypeNames, UNKNOWN};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::value::{Dict, Value};
 
 const MAX_SUBSCHEMAS: usize = 100_000;
 
-/// The nodes, the root, and the names of the types that the document describes in full.
-pub(super) fn read(document: &Value) -> Result<(Nodes, NodeId, HashSet<String>)> {
+/// The keywords of draft 2020-12, its forerunners and OpenAPI 3.1 that can add members or items,
+/// and are not read.
+const UNREAD: [&str; 8] = [
+    "if",
+    "dependentSchemas",
+    "dependentRequired",
+    "dependencies",
+    "contains",
+    "discriminator",
+    "$dynamicRef",
+    "$recursiveRef",
+];
+
+pub(super) fn read(document: &Value) -> Result<Graph> {
     let mut reader = Reader {
         document,
         nodes: Nodes::new(),
         ids: HashMap::new(),
         due: Vec::new(),
         described: HashSet::new(),
+        alternatives: HashSet::new(),
     };
     let mut root = reader.subschema(document, "the document")?;
     if let Some(title) = document.get("title").and_then(Value::as_str) {
         root = reader.name(title, document, root, Certainty::Always);
     }
     // A list of work and no recursion, since a chain of `$ref`s can be of any length.
-    while let Some((id, schema)) = reader.due.pop() {
-        reader.nodes.0[id] = Node::Union(reader.choices(schema)?);
+    while let Some((id, schema, keeps_names)) = reader.due.pop() {
+        reader.nodes.0[id] = Node::Union(reader.choices(schema, keeps_names)?);
     }
-    Ok((reader.nodes, root, reader.described))
+    Ok(Graph { nodes: reader.nodes.0, root, type_names: TypeNames::Only(reader.described) })
 }
 
 struct Reader<'a> {
     document: &'a Value,
     nodes: Nodes,
-    /// The node of each subschema, by its address.
-    ids: HashMap<*const Dict, NodeId>,
-    due: Vec<(NodeId, &'a Dict)>,
+    /// The node of each subschema, by its address and by whether its types keep their names.
+    ids: HashMap<(*const Dict, Certainty), NodeId>,
+    due: Vec<(NodeId, &'a Dict, Certainty)>,
+    /// The names of the types that the document describes in full.
     described: HashSet<String>,
+    /// The branches of each `oneOf` and `anyOf`, which may be variants.
+    alternatives: HashSet<*const Dict>,
 }
 
 impl<'a> Reader<'a> {
-    /// The node for `schema`, which is filled in later. `place` is for a message.
+    /// The node for a value of its own, which is filled in later. `place` is for a message.
     fn subschema(&mut self, schema: &'a Value, place: &str) -> Result<NodeId> {
+        self.branch(schema, place, Certainty::Always)
+    }
+
+    /// The same, for a schema that describes the value in hand. A struct that is merged with
+    /// something else may have lost its name.
+    fn branch(&mut self, schema: &'a Value, place: &str, keeps_names: Certainty) -> Result<NodeId> {
         let schema = match (schema.as_dict(), schema.as_bool()) {
             (Some(schema), _) => schema,
             (_, Some(true)) => return Ok(UNKNOWN),
@@ -53,46 +75,67 @@ impl<'a> Reader<'a> {
                 "this JSON Schema has more than 100,000 subschemas; pass the schema of one type";
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        Ok(*self.ids.entry(schema).or_insert_with(|| {
+        Ok(*self.ids.entry((schema, keeps_names)).or_insert_with(|| {
             let id = self.nodes.add(Node::Unknown);
-            self.due.push((id, schema));
+            self.due.push((id, schema, keeps_names));
             id
         }))
     }
 
     /// All that a value of this schema may be.
-    fn choices(&mut self, schema: &'a Dict) -> Result<Vec<NodeId>> {
-        let mut choices = Vec::new();
-        self.members(schema, &mut choices)?;
-        self.items(schema, &mut choices)?;
-        // A struct that is merged with something else may have lost its name.
-        let certainty = if choices.is_empty() { Certainty::Always } else { Certainty::Maybe };
-        choices.extend(self.reference(schema, certainty)?);
-        for keyword in ["allOf", "anyOf", "oneOf"] {
-            let branches = list(schema, keyword)?;
-            let is_alone =
-                branches.iter().filter(|it| !it.get("type").is_some_and(|it| it == "null")).count()
-                    == 1;
-            for branch in branches {
-                let is_reference =
-                    |it: &&Dict| it.contains_key("$ref") && !it.contains_key("properties");
-                let id = match branch.as_dict().filter(is_reference) {
-                    Some(branch) => {
-                        self.reference(branch, if is_alone { certainty } else { Certainty::Maybe })?
-                    }
-                    None => Some(self.subschema(branch, keyword)?),
-                };
-                choices.extend(id);
-            }
-        }
-        for keyword in ["then", "else"] {
-            choices.extend(schema.get(keyword).map(|it| self.subschema(it, keyword)).transpose()?);
-        }
-        self.by_type(schema, &mut choices)?;
+    fn choices(&mut self, schema: &'a Dict, keeps_names: Certainty) -> Result<Vec<NodeId>> {
+        let (members, items) = (self.members(schema)?, self.items(schema)?);
+        let is_merged = !members.is_empty() || !items.is_empty() || schema.contains_key("allOf");
+        let branches =
+            self.branches(schema, if is_merged { Certainty::Maybe } else { keeps_names })?;
+        let described = Described {
+            members: !members.is_empty(),
+            items: !items.is_empty(),
+            by_branches: !branches.is_empty(),
+        };
+        let mut choices = [members, items, branches].concat();
+        self.by_type(schema, described, &mut choices)?;
+        choices.extend(self.required(schema)?);
+        choices.extend(may_hold_more(schema).then_some(UNKNOWN));
         Ok(choices)
     }
 
-    fn members(&mut self, schema: &'a Dict, choices: &mut Vec<NodeId>) -> Result<()> {
+    fn branches(&mut self, schema: &'a Dict, keeps_names: Certainty) -> Result<Vec<NodeId>> {
+        let mut ids = Vec::from_iter(self.reference(schema, keeps_names)?);
+        for keyword in ["allOf", "anyOf", "oneOf"] {
+            let branches = list(schema, keyword)?;
+            let filled =
+                branches.iter().filter(|it| !it.get("type").is_some_and(|it| it == "null"));
+            let keeps_names = if filled.count() == 1 { keeps_names } else { Certainty::Maybe };
+            for branch in branches {
+                let alternative = branch.as_dict().filter(|_| keyword != "allOf");
+                self.alternatives.extend(alternative.map(std::ptr::from_ref));
+                ids.push(self.branch(branch, keyword, keeps_names)?);
+            }
+        }
+        for keyword in ["then", "else"] {
+            let branch = schema.get(keyword).map(|it| self.branch(it, keyword, Certainty::Maybe));
+            ids.extend(branch.transpose()?);
+        }
+        Ok(ids)
+    }
+
+    /// The members that only `required` names.
+    fn required(&mut self, schema: &Dict) -> Result<Option<NodeId>> {
+        let properties = object(schema, "properties")?;
+        // Draft 3 has a bool here.
+        let names = schema.get("required").and_then(Value::as_slice).unwrap_or_default();
+        let unlisted: Vec<_> = names
+            .iter()
+            .filter_map(Value::as_str)
+            .filter(|name| !properties.is_some_and(|it| it.contains_key(*name)))
+            .map(|name| (name.into(), UNKNOWN))
+            .collect();
+        Ok((!unlisted.is_empty()).then(|| self.nodes.add(Node::Fields(unlisted, Certainty::Maybe))))
+    }
+
+    fn members(&mut self, schema: &'a Dict) -> Result<Vec<NodeId>> {
+        let mut choices = Vec::new();
         if let Some(properties) = object(schema, "properties")? {
             let mut fields = Vec::new();
             for (name, field) in properties {
@@ -103,22 +146,26 @@ impl<'a> Reader<'a> {
                 }
                 fields.push((name.into(), id));
             }
-            choices.push(self.nodes.add(Node::Fields(fields)));
+            let may_be_variant =
+                fields.len() == 1 && self.alternatives.contains(&std::ptr::from_ref(schema));
+            let is_struct = if may_be_variant { Certainty::Maybe } else { Certainty::Always };
+            choices.push(self.nodes.add(Node::Fields(fields, is_struct)));
         }
         let by_pattern = object(schema, "patternProperties")?.into_iter().flat_map(Dict::values);
         let others = ["additionalProperties", "unevaluatedProperties"].map(|it| schema.get(it));
         for values in others.into_iter().flatten().chain(by_pattern) {
             let node = match values.as_bool() {
-                Some(false) if choices.is_empty() => Node::Fields(Vec::new()),
+                Some(false) if choices.is_empty() => Node::Fields(Vec::new(), Certainty::Always),
                 Some(false) => continue,
                 _ => Node::Map(self.subschema(values, "additionalProperties")?),
             };
             choices.push(self.nodes.add(node));
         }
-        Ok(())
+        Ok(choices)
     }
 
-    fn items(&mut self, schema: &'a Dict, choices: &mut Vec<NodeId>) -> Result<()> {
+    fn items(&mut self, schema: &'a Dict) -> Result<Vec<NodeId>> {
+        let mut choices = Vec::new();
         // Before draft 2020-12, `items` listed a tuple's items.
         let (first, rest) = match schema.get("items").and_then(Value::as_slice) {
             Some(first) => (first, schema.get("additionalItems")),
@@ -129,15 +176,26 @@ impl<'a> Reader<'a> {
                 first.iter().map(|it| self.subschema(it, "prefixItems")).collect::<Result<_>>()?;
             choices.push(self.nodes.add(Node::Tuple(items)));
         }
-        if let Some(rest) = rest.filter(|it| it.as_bool() != Some(false)) {
-            let items = self.subschema(rest, "items")?;
-            choices.push(self.nodes.add(Node::List(items)));
+        let most = schema.get("maxItems").and_then(Value::as_u64);
+        match rest.or(schema.get("unevaluatedItems")) {
+            Some(rest) if rest.as_bool() == Some(false) => {}
+            Some(rest) => {
+                let items = self.subschema(rest, "items")?;
+                choices.push(self.nodes.add(Node::List(items)));
+            }
+            None if first.is_empty() || most.is_some_and(|most| most <= first.len() as u64) => {}
+            None => choices.push(UNKNOWN),
         }
-        Ok(())
+        Ok(choices)
     }
 
     /// Adds the leaves that `type` allows, and the containers that nothing else has described.
-    fn by_type(&mut self, schema: &Dict, choices: &mut Vec<NodeId>) -> Result<()> {
+    fn by_type(
+        &mut self,
+        schema: &Dict,
+        described: Described,
+        choices: &mut Vec<NodeId>,
+    ) -> Result<()> {
         let is_bare = choices.is_empty();
         let constants = list(schema, "enum")?.iter().chain(schema.get("const"));
         let (count, has_container) = constants.fold((0, false), |(count, found), it| {
@@ -152,9 +210,15 @@ impl<'a> Reader<'a> {
             choices.extend((is_bare || count > 0).then(|| self.nodes.add(node)));
             return Ok(());
         };
-        for name in types.as_slice().unwrap_or(std::slice::from_ref(types)) {
+        let names = types.as_slice().unwrap_or(std::slice::from_ref(types));
+        // With both kinds of container, there is no telling which the branches are about.
+        let by_branches = described.by_branches
+            && !["object", "array"].iter().all(|kind| names.iter().any(|it| it == kind));
+        choices.extend(has_container.then_some(UNKNOWN));
+        for name in names {
             let node = match name.as_str() {
-                Some("object" | "array") if !is_bare => continue,
+                Some("object") if described.members || by_branches => continue,
+                Some("array") if described.items || by_branches => continue,
                 Some("object") => Node::Map(UNKNOWN),
                 Some("array") => Node::List(UNKNOWN),
                 // An `Option` is the value in it.
@@ -176,7 +240,7 @@ impl<'a> Reader<'a> {
         let Some(reference) = schema.get("$ref") else { return Ok(None) };
         let text = reference.as_str().ok_or_else(|| malformed("$ref", "a string", reference))?;
         let Some((name, target)) = resolve(self.document, text) else { return Ok(Some(UNKNOWN)) };
-        let id = self.subschema(target, "the target of a $ref")?;
+        let id = self.branch(target, "the target of a $ref", certainty)?;
         let name = name.or_else(|| Some(target.get("title")?.as_str()?.into()));
         Ok(Some(name.map_or(id, |name| self.name(&name, target, id, certainty))))
     }
@@ -193,6 +257,29 @@ impl<'a> Reader<'a> {
         other_names
             .fold(id, |id, other| self.nodes.add(Node::Named(other.into(), Certainty::Maybe, id)))
     }
+}
+
+/// What a schema's other keywords have said about its containers.
+#[derive(Clone, Copy)]
+struct Described {
+    members: bool,
+    items: bool,
+    by_branches: bool,
+}
+
+/// Whether a value of this schema may have members or items that have not been read.
+fn may_hold_more(schema: &Dict) -> bool {
+    let properties = schema.get("properties").and_then(Value::as_dict);
+    let listed = properties.map_or(0, Dict::len) as u64;
+    // schemars describes a tagged variant that holds any value by its tag alone, like a unit variant.
+    let is_lone_tag =
+        listed == 1 && properties.is_some_and(|it| it.values().all(|it| it.get("const").is_some()));
+    let asks_for_more = schema.contains_key("propertyNames")
+        || schema.get("minProperties").and_then(Value::as_u64).is_some_and(|least| least > listed);
+    let describes_others =
+        ["additionalProperties", "unevaluatedProperties"].iter().any(|it| schema.contains_key(*it));
+    UNREAD.iter().any(|it| schema.contains_key(*it))
+        || (is_lone_tag || asks_for_more) && !describes_others
 }
 
 /// What a reference within the document points to, and the last step of its pointer.

@@ -14,8 +14,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use self::check::{Graph, TypeNames};
-use self::node::{Node, NodeId, Nodes};
+use self::node::{Graph, Node};
 use crate::base::error::Result;
 use crate::convert::to_value;
 use crate::policy::Policy;
@@ -55,17 +54,15 @@ impl Schema {
     /// An `alias` counts as a field. If `T` writes other names than it reads, use
     /// [`from_json_schema`](Self::from_json_schema).
     pub fn of<'de, T: Deserialize<'de>>() -> Self {
-        let (nodes, root) =
-            trace::trace(std::any::type_name::<T>(), &|probe| drop(T::deserialize(probe)));
-        Self::new(nodes, root, TypeNames::All)
+        Self::new(trace::trace(std::any::type_name::<T>(), &|probe| drop(T::deserialize(probe))))
     }
 
     /// The shape that a JSON Schema describes, as schemars and utoipa write one.
     ///
     /// It reads `properties`, `additionalProperties`, `patternProperties`, `items`, `prefixItems`,
     /// `oneOf`, `anyOf`, `allOf` and `$ref`. An object that lists `properties` and no
-    /// `additionalProperties` has just those. It fetches nothing: what a `$ref` to another
-    /// document describes is out of sight.
+    /// `additionalProperties` has just those. Any other keyword that can add members or items puts
+    /// its place out of sight. So does a `$ref` to another document, as nothing is fetched.
     ///
     /// ```
     /// let schema = serde_json::json!({ "properties": { "id": { "type": "integer" } } });
@@ -79,21 +76,20 @@ impl Schema {
     /// [`Unsupported`](crate::ErrorKind::Unsupported) past 100,000 subschemas, and those of
     /// [`to_value`](crate::to_value).
     pub fn from_json_schema<T: Serialize + ?Sized>(schema: &T) -> Result<Self> {
-        let (nodes, root, described) = json::read(&to_value(schema)?)?;
-        Ok(Self::new(nodes, root, TypeNames::Only(described)))
+        json::read(&to_value(schema)?).map(Self::new)
     }
 
-    fn new(Nodes(nodes): Nodes, root: NodeId, type_names: TypeNames) -> Self {
+    fn new(graph: Graph) -> Self {
         let mut names = IndexSet::new();
-        for node in &nodes {
+        for node in &graph.nodes {
             match node {
                 Node::Named(name, ..) | Node::Variant(name, _) => names.extend([name]),
-                Node::Fields(fields) => names.extend(fields.iter().map(|(name, _)| name)),
+                Node::Fields(fields, _) => names.extend(fields.iter().map(|(name, _)| name)),
                 _ => {}
             }
         }
         let names = names.into_iter().cloned().collect();
-        Self { graph: Arc::new(Graph { nodes, root, type_names }), names }
+        Self { graph: Arc::new(graph), names }
     }
 
     /// The names of the root's fields, as Python's `dataclasses.fields` lists them.
@@ -105,7 +101,7 @@ impl Schema {
                 _ if !seen.insert(id) => {}
                 Node::Named(.., inner) => due.push(*inner),
                 Node::Union(choices) => due.extend(choices.iter().rev()),
-                Node::Fields(all) => fields.extend(all.iter().map(|(name, _)| name.as_str())),
+                Node::Fields(all, _) => fields.extend(all.iter().map(|(name, _)| name.as_str())),
                 _ => {}
             }
         }

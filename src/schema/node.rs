@@ -1,5 +1,7 @@
 //! The shape of a type, as a graph whose nodes refer to each other by number.
 
+use std::collections::HashSet;
+
 /// A place in a schema's list of nodes.
 pub(super) type NodeId = usize;
 
@@ -7,7 +9,7 @@ pub(super) type NodeId = usize;
 pub(super) const UNKNOWN: NodeId = 0;
 
 /// Whether something holds for every value that a node describes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Certainty {
     Never,
     Maybe,
@@ -23,8 +25,9 @@ pub(super) enum Node {
     Named(String, Certainty, NodeId),
     /// Any of these. An enum has one for each variant.
     Union(Vec<NodeId>),
-    /// A struct's fields.
-    Fields(Vec<(String, NodeId)>),
+    /// Members with fixed names, and whether they are a struct's fields. In a JSON Schema, a lone
+    /// one may be a variant.
+    Fields(Vec<(String, NodeId)>, Certainty),
     /// The step into a variant.
     Variant(String, NodeId),
     /// The values of a map, under any keys.
@@ -50,4 +53,18 @@ impl Nodes {
     pub(super) fn named(&mut self, name: &str, inner: NodeId) -> NodeId {
         self.add(Node::Named(name.into(), Certainty::Always, inner))
     }
+}
+
+pub(super) struct Graph {
+    pub(super) nodes: Vec<Node>,
+    pub(super) root: NodeId,
+    pub(super) type_names: TypeNames,
+}
+
+/// Which types a schema knows by name.
+pub(super) enum TypeNames {
+    /// Each one that it can see.
+    All,
+    /// These. Others may stand in it with no name.
+    Only(HashSet<String>),
 }

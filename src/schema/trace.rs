@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use super::node::{Certainty, Node, NodeId, Nodes, UNKNOWN};
+use super::node::{Certainty, Graph, Node, NodeId, Nodes, TypeNames, UNKNOWN};
 use super::probe::{Found, Probe, Request};
 use crate::conventions::private::{Holds, holds};
 use crate::conventions::type_name::Origin;
@@ -12,7 +12,7 @@ const MAX_DEPTH: usize = 128;
 const MAX_PROBES: usize = 20_000;
 
 /// `read` runs the type's `Deserialize`.
-pub(super) fn trace(rust_type: &'static str, read: &dyn Fn(Probe<'_>)) -> (Nodes, NodeId) {
+pub(super) fn trace(rust_type: &'static str, read: &dyn Fn(Probe<'_>)) -> Graph {
     let mut tracer = Tracer {
         read,
         rust_type,
@@ -20,9 +20,16 @@ pub(super) fn trace(rust_type: &'static str, read: &dyn Fn(Probe<'_>)) -> (Nodes
         known: HashMap::new(),
         path: Vec::new(),
         probes: 0,
+        has_nameless: false,
     };
-    let root = tracer.value();
-    (tracer.nodes, root)
+    let (root, Nodes(nodes)) = (tracer.value(), tracer.nodes);
+    let names = nodes.iter().filter_map(|node| match node {
+        Node::Named(name, ..) => Some(name.clone()),
+        _ => None,
+    });
+    let type_names =
+        if tracer.has_nameless { TypeNames::Only(names.collect()) } else { TypeNames::All };
+    Graph { nodes, root, type_names }
 }
 
 struct Tracer<'a> {
@@ -33,6 +40,8 @@ struct Tracer<'a> {
     known: HashMap<Found, NodeId>,
     path: Vec<usize>,
     probes: usize,
+    /// Whether some value's Rust type is hidden, as behind `deserialize_with`.
+    has_nameless: bool,
 }
 
 impl Tracer<'_> {
@@ -60,6 +69,7 @@ impl Tracer<'_> {
         }
         let id = self.nodes.add(Node::Unknown);
         let origin = Origin::of(found.rust_type);
+        self.has_nameless |= origin == Origin::Hidden || found.rust_type.is_empty();
         let is_named =
             matches!(found.request, Request::Struct(..) | Request::Enum(..) | Request::Newtype(_));
         if is_named || origin.name().is_some() {
@@ -133,7 +143,7 @@ impl Tracer<'_> {
 
     fn fields(&mut self, names: &[&str]) -> Node {
         let field = |(turn, name): (usize, &&str)| (name.to_string(), self.at(turn, Self::value));
-        Node::Fields(names.iter().enumerate().map(field).collect())
+        Node::Fields(names.iter().enumerate().map(field).collect(), Certainty::Always)
     }
 
     fn variant(&mut self, name: &str, enum_names: [&str; 2]) -> NodeId {

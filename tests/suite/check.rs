@@ -137,7 +137,7 @@ fn a_json_schema_is_read_as_it_is_written() {
             "own": { "$ref": "#/$defs/a~1b%20c" },
             "far": { "$ref": "other.json#/a" },
             "map": { "type": "object", "additionalProperties": { "type": "integer" } },
-            "old": { "type": "array", "items": [{ "type": "string" }] },
+            "old": { "type": "array", "items": [{ "type": "string" }], "additionalItems": false },
             "never": false,
         },
         "$defs": { "a/b c": { "properties": { "x": true } } },
@@ -178,4 +178,76 @@ fn a_hostile_schema_ends_with_a_result_or_a_clear_error() {
     ] {
         assert_eq!(kind(&other.into()), ErrorKind::TypeMismatch);
     }
+}
+
+#[test]
+fn a_root_that_is_out_of_sight_exposes_everything() {
+    #[derive(Deserialize)]
+    struct Flat {
+        #[serde(flatten)]
+        user: User,
+    }
+    #[derive(Deserialize)]
+    #[serde(tag = "type")]
+    enum Tagged {
+        User(User),
+    }
+    let public = policy().exclude("token").build().unwrap();
+    let open = Schema::from_json_schema(&true).unwrap();
+    for schema in [Schema::of::<Flat>(), Schema::of::<Option<Tagged>>(), open] {
+        assert_eq!(public.check(&schema).exposed(), ["**"]);
+    }
+    assert!(public.check(&Schema::of::<u8>()).exposed().is_empty());
+}
+
+#[test]
+fn a_type_behind_deserialize_with_is_unchecked() {
+    #[derive(Deserialize)]
+    struct Login {
+        #[serde(deserialize_with = "Token::deserialize")]
+        token: Token,
+    }
+    let check = |rules: PolicyBuilder| rules.build().unwrap().check(&Schema::of::<Login>());
+    let report = check(policy().exclude("<Token>, Login::tokn"));
+    assert_eq!((report.unchecked(), report.unmatched()), (vec!["<Token>"], vec!["Login::tokn"]));
+    assert_eq!(check(policy().include("<Token>")).exposed(), ["token"]);
+}
+
+#[test]
+fn a_keyword_that_can_add_parts_keeps_selectors_from_being_unmatched() {
+    let has_pw = json!({ "properties": { "pw": { "type": "string" } } });
+    let with_members = [
+        ("if", has_pw.clone()),
+        ("then", has_pw.clone()),
+        ("dependentSchemas", json!({ "id": has_pw })),
+        ("dependencies", json!({ "id": ["pw"] })),
+        ("dependentRequired", json!({ "id": ["pw"] })),
+        ("required", json!(["id", "pw"])),
+        ("propertyNames", json!({ "enum": ["id", "pw"] })),
+        ("minProperties", json!(2)),
+        ("discriminator", json!({ "propertyName": "pw" })),
+        ("$dynamicRef", json!("#meta")),
+        ("$recursiveRef", json!("#")),
+        ("const", json!({ "pw": 1 })),
+        ("unevaluatedProperties", json!(true)),
+    ];
+    for (keyword, value) in with_members {
+        let schema = json!({ "type": "object", "properties": { "id": { "type": "integer" } }, keyword: value });
+        assert_eq!(unmatched(&schema, "pw")[0], "", "{keyword}");
+        let report = policy().build().unwrap().check(&Schema::from_json_schema(&schema).unwrap());
+        assert!(report.exposed().iter().any(|it| ["pw", "*", "**"].contains(it)), "{keyword}");
+    }
+    let first = json!([{ "type": "integer" }]);
+    for schema in [
+        json!({ "type": "array", "prefixItems": first }),
+        json!({ "type": "array", "items": first }),
+        json!({ "prefixItems": first, "maxItems": 1, "contains": has_pw }),
+        json!({ "prefixItems": first, "unevaluatedItems": has_pw }),
+        json!({ "type": ["object", "array"], "properties": {} }),
+        json!({ "type": ["object", "array"], "allOf": [{ "properties": {} }] }),
+    ] {
+        assert_eq!(unmatched(&schema, "[1].pw")[0], "", "{schema}");
+    }
+    assert_eq!(unmatched(&json!({ "type": ["object", "array"], "items": has_pw }), "id")[0], "");
+    assert_eq!(unmatched(&json!({ "prefixItems": first, "maxItems": 1 }), "[1]")[0], "[1]");
 }

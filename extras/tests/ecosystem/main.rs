@@ -7,3 +7,4 @@ mod schemas;
 mod support;
 mod unchanged;
 mod wrappers;
+mod zoo;

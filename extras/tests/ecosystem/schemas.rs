@@ -77,7 +77,19 @@ fn a_json_schema_shows_every_field() {
         external.Dot.r external.New.cost external.New.sku id internal.cost internal.r internal.sku \
         internal.type labels.*.cost labels.*.sku lines[*].cost lines[*].sku pair[0] pair[1].cost \
         pair[1].sku tree.children[*] tree.n untagged.cost untagged.r untagged.sku";
-    for schema in json_schemas() {
+    // schemars describes a tagged unit variant as it does one that holds any value.
+    let with_open_variants = all
+        .replace("adjacent.c.cost", "adjacent adjacent.c.cost")
+        .replace("internal.cost", "internal internal.cost");
+    let expected = [
+        (
+            &*with_open_variants,
+            vec!["buyer.pww", "at.year"],
+            vec!["adjacent.r", "Line::skew", "#pii"],
+        ),
+        (all, vec!["buyer.pww", "adjacent.r", "at.year", "Line::skew"], vec!["#pii"]),
+    ];
+    for (schema, (all, unmatched, unchecked)) in json_schemas().into_iter().zip(expected) {
         assert_eq!(sorted(check(&schema, "").exposed()), all);
         assert_eq!(
             sorted(schema.fields()),
@@ -87,8 +99,7 @@ fn a_json_schema_shows_every_field() {
             &schema,
             "buyer(pw, pww), internal.r, adjacent.r, at.year, tree.children.children.n, Line::skew, #pii",
         );
-        assert_eq!(report.unmatched(), ["buyer.pww", "adjacent.r", "at.year", "Line::skew"]);
-        assert_eq!(report.unchecked(), ["#pii"]);
+        assert_eq!((report.unmatched(), report.unchecked()), (unmatched, unchecked));
         // The flattened struct has lost its name, so this does not hide the field.
         assert!(check(&schema, "Login::pw").exposed().contains(&"buyer.pw"));
     }
