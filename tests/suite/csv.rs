@@ -104,12 +104,15 @@ fn columns_picks_and_orders() {
 #[test]
 fn text_that_would_run_as_a_formula_is_guarded() {
     let rows = [
-        dict! { "=a" => "=1+1", "b" => -1, "c" => "-1", "d" => " @x", "e" => '+', "f" => "\tx", "g" => "a=b" },
+        dict! { "=a" => "=1+1", "b" => -1, "c" => "-1+2", "d" => " @x", "e" => '+', "f" => "\tx", "g" => "a=b" },
     ];
-    assert_eq!(csv().to_string(&rows).unwrap(), "'=a,b,c,d,e,f,g\n'=1+1,-1,'-1,' @x,'+,'\tx,a=b\n");
+    assert_eq!(
+        csv().to_string(&rows).unwrap(),
+        "'=a,b,c,d,e,f,g\n'=1+1,-1,'-1+2,' @x,'+,'\tx,a=b\n"
+    );
     assert_eq!(
         csv().raw_text().to_string(&rows).unwrap(),
-        "=a,b,c,d,e,f,g\n=1+1,-1,-1, @x,+,\tx,a=b\n"
+        "=a,b,c,d,e,f,g\n=1+1,-1,-1+2, @x,+,\tx,a=b\n"
     );
 }
 
@@ -137,4 +140,61 @@ fn bad_input_is_an_error_with_the_rows_position() {
         let error = csv().to_writer(&mut [0_u8; 3][..], (0..count).map(hold)).unwrap_err();
         assert_eq!(std::io::Error::from(error).kind(), std::io::ErrorKind::WriteZero);
     }
+}
+
+#[test]
+fn a_named_column_holds_the_json_of_a_container() {
+    #[derive(Serialize)]
+    enum At {
+        One(u8),
+        Two(u8, u8),
+        Dot { r: u8 },
+    }
+    let rows = [At::One(1), At::Two(1, 2), At::Dot { r: 3 }].map(hold);
+    let expected = r#"item,item.Dot,item.Dot.r,item.Two
+"{""One"":1}",,,
+"{""Two"":[1,2]}",,,"[1,2]"
+"{""Dot"":{""r"":3}}","{""r"":3}",3,
+"#;
+    let columns = ["item", "item.Dot", "item.Dot.r", "item.Two"];
+    assert_eq!(csv().columns(columns).to_string(rows).unwrap(), expected);
+    let row = dict! { "id" => 1, "at" => dict! { "x" => vec![1], "pw" => 2 }, "none" => dict! {} };
+    let hiding = policy().exclude("at.pw").build().unwrap().csv().columns(["id", "at", "none"]);
+    assert_eq!(hiding.to_string([row]).unwrap(), "id,at,none\n1,\"{\"\"x\"\":[1]}\",{}\n");
+}
+
+#[test]
+fn a_decimal_is_no_formula_and_one_after_a_separator_is_quoted() {
+    let cell = |text: &str| csv().to_string([dict! { text => text }]).unwrap();
+    let cases = [
+        ("-7.25", "-7.25"),
+        ("-7.", "'-7."),
+        ("-1.2.3", "'-1.2.3"),
+        ("a;=1+1", "\"a;=1+1\""),
+        ("a\t@b", "\"a\t@b\""),
+        ("a;b", "a;b"),
+        ("\0=1", "'\0=1"),
+        ("", "\"\""),
+    ];
+    for (text, written) in cases {
+        assert_eq!(cell(text), format!("{written}\n{written}\n"));
+    }
+    assert_eq!(csv().delimiter(b';').to_string([hold("a,=1")]).unwrap(), "item\n\"a,=1\"\n");
+}
+
+#[test]
+fn a_row_that_fails_adds_no_heading() {
+    let failing = policy().transform("bad", |_| Err(asdict::Error::custom("no"))).build().unwrap();
+    let rows = [
+        dict! { "a" => (), "b" => 1 },
+        dict! { "a" => dict! { "x" => 2 } },
+        dict! { "a" => 3, "new" => 4, "bad" => 5 },
+    ];
+    let mut file = Vec::new();
+    assert_error(
+        &failing.csv().to_writer(&mut file, rows).unwrap_err(),
+        ErrorKind::Custom,
+        "[2].bad",
+    );
+    assert_eq!(String::from_utf8(file).unwrap(), "b,a.x\n1,\n,2\n");
 }

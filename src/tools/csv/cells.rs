@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::columns::Columns;
+use super::lines::is_formula;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::conventions::private::TOML_DATE;
 use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Scalar, Sink};
@@ -19,21 +20,17 @@ pub(super) struct Row {
 
 impl Row {
     #[inline]
-    pub(super) fn cell(&self, column: usize) -> &[u8] {
-        self.cells
-            .get(column)
-            .cloned()
-            .flatten()
-            .map_or(&[], |range| &self.json.text.as_bytes()[range])
+    pub(super) fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).cloned().flatten().map_or("", |range| &self.json.text[range])
     }
 }
 
-/// Whether a spreadsheet would run this text as a formula.
-#[inline]
-pub(super) fn is_formula(text: &str) -> bool {
-    !text.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && (text.starts_with(['\t', '\r', '\n'])
-            || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']))
+/// A struct, a map or a variant that has a column of its own, for its JSON.
+struct Whole {
+    column: usize,
+    json: JsonText,
+    /// The containers that are open in it.
+    open: Vec<Kind>,
 }
 
 pub(super) struct Cells {
@@ -49,6 +46,7 @@ pub(super) struct Cells {
     /// How many containers are open inside one cell, and that cell's column.
     in_cell: (usize, Option<usize>),
     is_in_date: bool,
+    wholes: Vec<Whole>,
 }
 
 impl Cells {
@@ -62,11 +60,13 @@ impl Cells {
             start: 0,
             in_cell: (0, None),
             is_in_date: false,
+            wholes: Vec::new(),
         }
     }
 
     pub(super) fn start_row(&mut self) {
         self.start = 0;
+        self.columns.start_row();
         self.row.json.text.clear();
         self.row.cells.clear();
         self.row.cells.resize(self.columns.len(), None);
@@ -118,6 +118,27 @@ impl Cells {
         self.row.json.text += text;
     }
 
+    /// Starts the JSON of the container whose heading `parents` now ends with, if it is a column.
+    fn open_whole(&mut self, kind: Kind) -> Result<()> {
+        let heading = self.parents.strip_suffix('.');
+        let Some(column) = heading.and_then(|it| self.columns.named(it)) else { return Ok(()) };
+        let mut json = JsonText::new(false, None);
+        json.open(&At::BARE, &Container::new(kind, None))?;
+        self.wholes.push(Whole { column, json, open: vec![kind] });
+        Ok(())
+    }
+
+    fn close_wholes(&mut self) -> Result<()> {
+        for whole in &mut self.wholes {
+            whole.open.pop().map_or(Ok(()), |kind| whole.json.close(&kind))?;
+        }
+        while let Some(whole) = self.wholes.pop_if(|it| it.open.is_empty()) {
+            self.row.json.text += &whole.json.text;
+            self.end_cell(Some(whole.column))?;
+        }
+        Ok(())
+    }
+
     #[cold]
     fn put_non_finite(&mut self, number: f64) {
         self.row.json.text += &number.to_string();
@@ -139,6 +160,7 @@ fn name(key: Key<'_>) -> Result<&str> {
 
 impl Sink for Cells {
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
+        self.wholes.iter_mut().try_for_each(|whole| whole.json.leaf(at, leaf))?;
         let is_none =
             matches!(leaf, Leaf::Scalar(Scalar::None | Scalar::Unit | Scalar::UnitStruct(_)));
         let column = match self.in_cell {
@@ -150,6 +172,10 @@ impl Sink for Cells {
     }
 
     fn open(&mut self, at: &At<'_>, container: &Container) -> Result<()> {
+        for whole in &mut self.wholes {
+            whole.json.open(at, container)?;
+            whole.open.push(container.kind);
+        }
         if self.in_cell.0 > 0 {
             self.in_cell.0 += 1;
             return self.row.json.open(at, container);
@@ -163,6 +189,7 @@ impl Sink for Cells {
         }
         if !self.open.is_empty() {
             self.parents.extend([name(at.key)?, "."]);
+            self.open_whole(*kind)?;
         }
         match kind {
             Kind::TupleVariant(id) => {
@@ -170,7 +197,10 @@ impl Sink for Cells {
                 self.parents.truncate(start);
                 return self.row.json.open(&At::BARE, &Container::new(Kind::Tuple, None));
             }
-            Kind::StructVariant(id) => self.parents.extend([id.name, "."]),
+            Kind::StructVariant(id) => {
+                self.parents.extend([id.name, "."]);
+                self.open_whole(Kind::Struct(id.name))?;
+            }
             _ => {}
         }
         self.open.push(start);
@@ -186,6 +216,6 @@ impl Sink for Cells {
             1 => self.row.json.close(&Kind::List).and_then(|()| self.end_cell(column))?,
             _ => self.row.json.close(kind)?,
         }
-        Ok(())
+        self.close_wholes()
     }
 }

@@ -21,6 +21,8 @@ pub(super) struct Columns {
     pub(super) new_heading: NewHeading,
     /// The column after the last one that was found. Most rows are like the one before.
     next: usize,
+    /// How many headings there were before the row in hand, and which of them it was first to fill.
+    before_row: (usize, Vec<usize>),
 }
 
 impl Columns {
@@ -33,7 +35,23 @@ impl Columns {
             }
         }
         let new_heading = if named.is_some() { NewHeading::LeftOut } else { NewHeading::Added };
-        Ok(Self { headings, new_heading, next: 0 })
+        Ok(Self { headings, new_heading, next: 0, before_row: (0, Vec::new()) })
+    }
+
+    pub(super) fn start_row(&mut self) {
+        self.before_row.0 = self.len();
+        self.before_row.1.clear();
+    }
+
+    /// Forgets what the row in hand has added, as it has failed.
+    pub(super) fn cancel_row(&mut self) {
+        self.before_row.1.iter().for_each(|&column| self.headings[column] = false);
+        self.headings.truncate(self.before_row.0);
+    }
+
+    /// The column with this heading, if the caller has named it.
+    pub(super) fn named(&self, heading: &str) -> Option<usize> {
+        (self.new_heading == NewHeading::LeftOut).then(|| self.headings.get_index_of(heading))?
     }
 
     pub(super) fn len(&self) -> usize {
@@ -64,7 +82,9 @@ impl Columns {
                 None => return Ok(None),
             },
         };
-        self.headings[column] |= is_filled;
+        if is_filled && !std::mem::replace(&mut self.headings[column], true) {
+            self.before_row.1.push(column);
+        }
         self.next = column + 1;
         Ok(Some(column))
     }

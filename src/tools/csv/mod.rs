@@ -20,6 +20,7 @@
 
 mod cells;
 mod columns;
+mod lines;
 mod table;
 
 use std::io::Write;
@@ -53,7 +54,8 @@ pub struct Exporter {
 }
 
 impl Exporter {
-    /// Names the columns, by their headings, and leaves all others out.
+    /// Names the columns, by their headings, and leaves all others out. The column of a struct,
+    /// a map or a variant with data holds its JSON.
     ///
     /// Without this, the columns are those of the first 1,000 rows, in order of first appearance.
     pub fn columns(mut self, headings: impl IntoIterator<Item: AsRef<str>>) -> Self {

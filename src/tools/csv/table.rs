@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
-use super::cells::{Cells, Row, is_formula};
+use super::cells::{Cells, Row};
 use super::columns::{Columns, NewHeading};
+use super::lines::{Lines, is_formula};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Segment;
 use crate::engine::{Out, Root, Run, Target};
@@ -39,11 +40,10 @@ impl<'a> Table<'a> {
             let message = "the delimiter must be ASCII, and no quote or line break";
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        let writer = ::csv::WriterBuilder::new().delimiter(options.delimiter).from_writer(writer);
         let mut table = Self {
             run: Run::new(rules, Target::Table),
             cells: Cells::new(Columns::new(options.columns.as_deref())?, options.guards_text),
-            lines: Lines { writer, record: ::csv::ByteRecord::new() },
+            lines: Lines::new(writer, options.delimiter, options.guards_text),
             guards_text: options.guards_text,
             held: Vec::new(),
             count: 0,
@@ -57,7 +57,10 @@ impl<'a> Table<'a> {
     pub(super) fn add(&mut self, row: Root<'_>) -> Result<()> {
         self.cells.start_row();
         let read = row.read(&self.run, Out::Push(&mut (&mut self.cells as _)));
-        read.map_err(|error| error.within(Segment::Item(self.count)))?;
+        if let Err(error) = read {
+            self.cells.columns.cancel_row();
+            return Err(error.within(Segment::Item(self.count)));
+        }
         self.count += 1;
         let Cells { columns, row, .. } = &self.cells;
         if columns.new_heading != NewHeading::Added {
@@ -89,26 +92,6 @@ impl<'a> Table<'a> {
         if !self.held.is_empty() {
             self.release()?;
         }
-        self.lines.writer.flush().map_err(Error::io).and(written)
-    }
-}
-
-struct Lines<'a> {
-    writer: ::csv::Writer<&'a mut dyn Write>,
-    record: ::csv::ByteRecord,
-}
-
-impl Lines<'_> {
-    /// A table with no columns has no lines.
-    fn write(&mut self, cells: impl Iterator<Item: AsRef<[u8]>>) -> Result<()> {
-        self.record.clear();
-        self.record.extend(cells);
-        if self.record.is_empty() {
-            return Ok(());
-        }
-        self.writer.write_byte_record(&self.record).map_err(|error| match error.into_kind() {
-            ::csv::ErrorKind::Io(error) => Error::io(error),
-            other => Error::custom(format_args!("the csv crate refused a line: {other:?}")),
-        })
+        self.lines.flush().and(written)
     }
 }
