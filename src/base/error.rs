@@ -105,6 +105,11 @@ impl Error {
         &self.0.message
     }
 
+    /// The field that serde has called `missing` or `duplicate`, whichever `fault` is.
+    pub(crate) fn field_that_is(&self, fault: &str) -> Option<&str> {
+        self.message().strip_prefix(fault)?.strip_prefix(" field `")?.strip_suffix('`')
+    }
+
     /// The kind and the message, with no path.
     pub(crate) fn summary(&self) -> Self {
         Self::of(self.kind(), self.0.message.clone())

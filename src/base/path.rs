@@ -50,12 +50,6 @@ pub enum Step<'a> {
     Any,
 }
 
-impl<'a> Step<'a> {
-    pub(crate) fn name(self) -> Option<&'a str> {
-        if let Self::Member(name) = self { Some(name) } else { None }
-    }
-}
-
 impl Segment {
     pub(crate) fn member(name: &str) -> Self {
         Self::Member(name.into())

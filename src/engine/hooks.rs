@@ -129,7 +129,7 @@ impl Run<'_> {
         match self.target {
             Target::Diff(keys) if hits.effects.has(Effects::REDACT) => {
                 let mut mask = Str::from_static(MASK);
-                mask.marks_mut().hides = Some(value.digest(keys));
+                mask.marks_mut().hides = Some(value.digest(&keys.keys));
                 Ok(mask.into())
             }
             _ => self.hook(value, |value| self.rules.transform(hits, value)),

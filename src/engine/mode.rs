@@ -203,6 +203,11 @@ impl Frame<'_> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn send_tree(&self, mut value: Value, out: &mut Out<'_, '_>) -> Result<()> {
+        if let (Target::Diff(digests), Order::Sorted, false) =
+            (self.slot.run.target, self.container.order, self.slot.run.rules.settings.sort_keys)
+        {
+            digests.note_set(&value);
+        }
         if self.slot.run.rules.has_factories || self.late.is_some() {
             value = self.run_hooks(value)?;
         }

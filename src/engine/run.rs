@@ -3,7 +3,6 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
-use std::hash::RandomState;
 
 use super::checks::Checks;
 use super::names::Names;
@@ -14,6 +13,7 @@ use crate::conventions::type_name::Origin;
 use crate::event::{HeldKey, Kind, Tape};
 use crate::rules::{Audit, Edge, Patience, Rules, State, Step};
 use crate::selector::Effects;
+use crate::value::Digests;
 
 /// What an output needs from the engine, beyond the events.
 #[derive(Clone, Copy, Default)]
@@ -33,8 +33,8 @@ pub(crate) enum Target<'a> {
     Table,
     /// A report.
     Audit(&'a RefCell<Audit>),
-    /// A tree in which each mask carries this keyed hash of what it hides.
-    Diff(&'a RandomState),
+    /// A tree in which each mask carries a digest of what it hides.
+    Diff(&'a Digests),
 }
 
 pub(crate) struct Run<'a> {

@@ -6,13 +6,13 @@ use std::hash::RandomState;
 use indexmap::IndexMap;
 
 use crate::base::path::{Path, Segment};
-use crate::value::{Dict, Value};
+use crate::value::{Dict, Digests, Value};
 
 /// Gets each difference: its path, and the value before and after.
 type Note<'a> = &'a mut dyn FnMut(Path, Option<&Value>, Option<&Value>);
 
 pub(super) struct Comparison<'a> {
-    pub(super) keys: &'a RandomState,
+    pub(super) digests: &'a Digests,
     pub(super) path: Vec<Segment>,
     pub(super) note: Note<'a>,
 }
@@ -26,7 +26,9 @@ impl Comparison<'_> {
             old.as_variant().zip(new.as_variant()).filter(|(old, new)| old.name() == new.name());
         if let (Some(old), Some(new)) = (old.as_open_dict(), new.as_open_dict()) {
             self.members(old, new);
-        } else if let (Some(old), Some(new)) = (old.as_slice(), new.as_slice()) {
+        } else if let Some((old, new)) =
+            old.as_slice().zip(new.as_slice()).filter(|_| !self.digests.is_set(old))
+        {
             self.items(old, new);
         } else if let Some((name, Some(old), Some(new))) =
             variants.map(|(old, new)| (old.name(), old.payload(), new.payload()))
@@ -69,7 +71,8 @@ impl Comparison<'_> {
         if let ([old], [new]) = (old, new) {
             return self.part(Segment::Item(start), Some(old), Some(new));
         }
-        let (mut old, mut new) = (Side::new(old, self.keys), Side::new(new, self.keys));
+        let (mut old, mut new) =
+            (Side::new(old, &self.digests.keys), Side::new(new, &self.digests.keys));
         while old.left() + new.left() > 0 {
             let position = Segment::Item(start + new.at);
             let (takes_old, takes_new) = next_move(&old, &new);

@@ -1,7 +1,6 @@
 //! What has changed between two values, for audit trails.
 
 use std::fmt;
-use std::hash::RandomState;
 
 use serde::Serialize;
 
@@ -12,12 +11,12 @@ use crate::engine::{Root, Target};
 use crate::output::tree::build;
 use crate::policy::Policy;
 use crate::rules::Rules;
-use crate::value::{Dict, Value};
+use crate::value::{Dict, Digests, Value};
 
 /// Lists the places at which the JSON of two values differs.
 ///
-/// Equal `HashSet`s do not differ, and one item put into a long list is one difference. A tag
-/// hides nothing here; use [`Policy::diff`] to keep secrets out.
+/// One item put into a long list is one difference. A `HashSet` has no positions, so it differs
+/// whole or not at all. A tag hides nothing here; use [`Policy::diff`] to keep secrets out.
 ///
 /// ```
 /// use asdict::dict;
@@ -56,13 +55,13 @@ impl Policy {
 }
 
 fn compare(rules: &Rules, old: Root<'_>, new: Root<'_>) -> Result<Diff> {
-    let (keys, mut all) = (&RandomState::new(), Vec::new());
+    let (digests, mut all) = (&Digests::default(), Vec::new());
     let (old, new) =
-        (build(rules, Target::Diff(keys), old)?, build(rules, Target::Diff(keys), new)?);
+        (build(rules, Target::Diff(digests), old)?, build(rules, Target::Diff(digests), new)?);
     let note = &mut |path, before: Option<&Value>, after: Option<&Value>| {
         all.push(Difference { path, before: before.cloned(), after: after.cloned() });
     };
-    Comparison { keys, path: Vec::new(), note }.values(&old, &new);
+    Comparison { digests, path: Vec::new(), note }.values(&old, &new);
     Ok(Diff(all))
 }
 

@@ -25,8 +25,8 @@ impl Dict {
     /// # Errors
     ///
     /// [`DuplicateKey`](ErrorKind::DuplicateKey) if two paths give one key,
-    /// [`InvalidKey`](ErrorKind::InvalidKey) for an empty separator or a key that JSON cannot
-    /// hold, and [`TooDeep`](ErrorKind::TooDeep) past 256 levels.
+    /// [`InvalidKey`](ErrorKind::InvalidKey) for an empty separator, a key that JSON cannot
+    /// hold or one that runs into the separator, as `type_` does into `__`, and [`TooDeep`](ErrorKind::TooDeep) past 256 levels.
     pub fn flatten(&self, separator: &str) -> Result<Dict> {
         let mut flat =
             Flat { separator: checked(separator)?, key: String::new(), entries: Dict::new() };
@@ -85,19 +85,30 @@ impl Flat<'_> {
         })
     }
 
+    /// Puts the separator after `name`, unless the two would read as an earlier one.
+    fn separate(&mut self, name: &str) -> Result<()> {
+        self.key += self.separator;
+        let joined = &self.key[self.key.len() - self.separator.len() - name.len()..];
+        if name.contains(self.separator) || joined.find(self.separator) == Some(name.len()) {
+            return Ok(());
+        }
+        let message = "this key ends as the separator starts, so the two cannot be told apart; choose another separator";
+        Err(Error::new(ErrorKind::InvalidKey, message))
+    }
+
     fn add(&mut self, name: &str, value: &Value, depth: Depth) -> Result<()> {
         let start = self.key.len();
         self.key += name;
         let data = value.as_variant().and_then(|it| Some((it.name(), it.payload()?)));
         let added = match (value.as_open_dict().filter(|dict| !dict.is_empty()), data) {
             (Some(dict), _) => {
-                self.key += self.separator;
-                self.add_members(dict.iter(), depth)
+                self.separate(name).and_then(|()| self.add_members(dict.iter(), depth))
             }
-            (_, Some((name, data))) => {
-                self.key += self.separator;
+            (_, Some((variant, data))) => {
                 // A struct variant is one level, so the step is counted as a wrapper is.
-                depth.in_wrapper().and_then(|depth| self.add(name, data, depth))
+                self.separate(name)
+                    .and(depth.in_wrapper())
+                    .and_then(|depth| self.add(variant, data, depth))
             }
             _ => self.entries.insert(self.key.as_str(), value.clone()).map_or(Ok(()), |_| {
                 let key = Quoted(&self.key);

@@ -34,14 +34,14 @@ fn merge_dicts(target: &mut Dict, patch: Dict) {
     let mut due: IndexMap<CompactString, Option<(Value, Value)>> =
         patch.into_iter().map(|(key, value)| (key.key_text(), Some((key, value)))).collect();
     target.retain(|key, value| match due.get_mut(&key.key_text()).and_then(Option::take) {
-        Some((_, patch)) if patch.is_none() => false,
+        Some((_, patch)) if patch.is_null() => false,
         Some((_, patch)) => {
             merge(value, patch);
             true
         }
         None => true,
     });
-    let added = due.into_values().flatten().filter(|(_, patch)| !patch.is_none());
+    let added = due.into_values().flatten().filter(|(_, patch)| !patch.is_null());
     target.extend(added.map(|(key, patch)| (key, merged(Value::None, patch))));
 }
 
@@ -51,7 +51,7 @@ fn merged(mut target: Value, patch: Value) -> Value {
 }
 
 fn merge(target: &mut Value, patch: Value) {
-    let has_data = |it: &Variant| it.payload().is_some_and(|data| !data.is_none());
+    let has_data = |it: &Variant| it.payload().is_some_and(|data| !data.is_null());
     if patch.as_open_dict().is_none() && !patch.as_variant().is_some_and(has_data) {
         *target = patch;
         return;
@@ -84,7 +84,7 @@ fn merge(target: &mut Value, patch: Value) {
 /// Patches the variant's data, or else gives what takes the variant's place.
 fn merge_variant(variant: &mut Variant, mut patch: Dict) -> Option<Dict> {
     let own = patch.remove(variant.name());
-    let is_removed = own.as_ref().is_some_and(Value::is_none);
+    let is_removed = own.as_ref().is_some_and(Value::is_null);
     let mut others = without_nones(patch);
     match (own, variant.payload_mut()) {
         (Some(own), Some(data)) if !is_removed => merge(data, own),
@@ -100,7 +100,7 @@ fn merge_variant(variant: &mut Variant, mut patch: Dict) -> Option<Dict> {
 fn without_nones(mut patch: Dict) -> Dict {
     patch.retain(|_, value| {
         *value = merged(Value::None, value.take());
-        !value.is_none()
+        !value.is_null()
     });
     patch
 }

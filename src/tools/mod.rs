@@ -9,6 +9,7 @@ mod flatten;
 mod merge;
 mod paths;
 mod replace;
+mod update;
 
 pub use self::diff::{Diff, Difference, diff};
 pub use self::replace::{from_dict_strict, replace};

@@ -89,7 +89,7 @@ fn part_mut<'a>(value: &'a mut Value, step: &Segment) -> Option<&'a mut Value> {
     }
 }
 
-fn set(root: &mut Value, steps: &[Segment], mut value: Value) -> Result<Option<Value>> {
+pub(super) fn set(root: &mut Value, steps: &[Segment], mut value: Value) -> Result<Option<Value>> {
     let fail = |len, kind, message: &dyn std::fmt::Display| {
         Error::new(kind, message).at(Path::from_root(steps[..len].iter().cloned()))
     };
@@ -125,7 +125,7 @@ fn set(root: &mut Value, steps: &[Segment], mut value: Value) -> Result<Option<V
     Ok(None)
 }
 
-fn remove(root: &mut Value, steps: &[Segment]) -> Option<Value> {
+pub(super) fn remove(root: &mut Value, steps: &[Segment]) -> Option<Value> {
     let (last, before) = steps.split_last()?;
     let parent = before.iter().try_fold(root, part_mut)?;
     let removed = part_mut(parent, last)?.take();

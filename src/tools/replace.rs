@@ -1,15 +1,18 @@
 //! From a dict back to a type, with an error for each key that the type would ignore.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::path::{Path, Segment};
+use super::paths::{remove, set};
+use super::update::{
+    MAX_TRIALS, Member, RoundTrip, by_field, check_is_dict, is_ignored, members, merged,
+};
+use crate::base::error::{Error, Result};
+use crate::base::path::Segment;
 use crate::convert::{from_value, to_value, unknown_key};
-use crate::value::{Bytes, Dict, Value};
-
-/// The most keys of one patch for which the type is read once more.
-const MAX_PROBES: usize = 64;
+use crate::value::{Dict, Value};
 
 /// As [`from_dict`](crate::from_dict), but a key that `T` would ignore is an error.
 ///
@@ -26,7 +29,7 @@ const MAX_PROBES: usize = 64;
 ///
 /// # Errors
 ///
-/// [`UnknownKey`](ErrorKind::UnknownKey), and those of [`from_value`].
+/// [`UnknownKey`](crate::ErrorKind::UnknownKey), and those of [`from_value`].
 pub fn from_dict_strict<T: DeserializeOwned>(dict: Dict) -> Result<T> {
     let mut value = dict.into();
     require(&mut value, None);
@@ -36,7 +39,8 @@ pub fn from_dict_strict<T: DeserializeOwned>(dict: Dict) -> Result<T> {
 /// A copy of `value` with the changes in `patch`, as Python's `dataclasses.replace` gives.
 ///
 /// It converts the value, [merges](Dict::merge) the patch into it, and converts it back. So the
-/// patch can set any field, and **fields that serde skips come back as their defaults**.
+/// patch can set any field, and **fields that serde skips come back as their defaults**. A null
+/// gives `None`, or the default of a field that takes no `None`.
 ///
 /// ```
 /// use asdict::dict;
@@ -52,53 +56,69 @@ pub fn from_dict_strict<T: DeserializeOwned>(dict: Dict) -> Result<T> {
 ///
 /// # Errors
 ///
-/// [`NotADict`](ErrorKind::NotADict) if the patch is no dict, [`UnknownKey`](ErrorKind::UnknownKey)
+/// [`NotADict`](crate::ErrorKind::NotADict) if the patch is no dict, [`UnknownKey`](crate::ErrorKind::UnknownKey)
 /// for a key of the patch that `T` ignores, and those of [`to_value`] and [`from_value`].
 pub fn replace<T: Serialize + DeserializeOwned>(value: &T, patch: impl Into<Value>) -> Result<T> {
-    let patch = patch.into();
-    let round_trip = &|tree| to_value(&from_value::<T>(tree)?);
-    from_value(patched(to_value(value)?, &patch, round_trip)?)
+    let round_trip = &|tree: &Value| to_value(&T::deserialize(tree)?);
+    from_value(patched(&to_value(value)?, patch.into(), round_trip)?)
 }
 
-/// Reads a tree as the type, and converts the result again.
-type RoundTrip<'a> = &'a dyn Fn(Value) -> Result<Value>;
-
-fn patched(mut tree: Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<Value> {
-    if patch.members().is_none() {
-        let found = patch.unwrapped().describe();
-        return Err(Error::new(
-            ErrorKind::NotADict,
-            format_args!("a patch must be a dict, and this is {found}"),
-        ));
+fn patched(old: &Value, mut patch: Value, round_trip: RoundTrip<'_>) -> Result<Value> {
+    check_is_dict(&patch)?;
+    patch.check_depth()?;
+    loop {
+        match checked(old, &patch, round_trip) {
+            Err(error) => patch = without_alias(old, &patch, &error, round_trip).ok_or(error)?,
+            tree => return tree,
+        }
     }
-    tree.merge(patch.clone());
-    // The keys that the patch removes must be known too, so one trial has them.
-    let mut trial = tree.clone();
-    require(&mut trial, Some(patch));
-    round_trip(trial).map_or_else(
-        |it| if it.kind() == ErrorKind::UnknownKey { Err(it) } else { Ok(()) },
-        |_| Ok(()),
-    )?;
+}
 
-    let (mut lost, result) = (Vec::new(), round_trip(tree.clone())?);
-    find_lost(patch, &result, &mut Vec::new(), &mut lost);
-    for (path, siblings) in lost.into_iter().take(MAX_PROBES) {
-        // A key may be missing from the result because it is skipped or an alias. But only if it
-        // is ignored can it hold a value that no type takes.
-        let (mut trial, text) = (tree.clone(), path.in_full());
-        let is_set = trial.set_path(&text, unreadable_value()).is_ok();
-        if is_set && round_trip(trial).is_ok_and(|it| it == result) {
-            let name = path.steps().next_back().and_then(|step| step.name()).unwrap_or_default();
-            return Err(unknown_key(name, siblings.keys().filter_map(Value::as_str)).at(path));
+/// The merged tree, unless the type ignores a key of `patch`.
+fn checked(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<Value> {
+    let mut tree = merged(old, patch, round_trip)?;
+    require(&mut tree, Some(patch));
+    let result = round_trip(&tree)?;
+    // A struct that serde reads from a buffer does not see the marks, and a null leaves no key to
+    // mark. A null for a member that was there has done its work.
+    let mut lost = members(patch, &result, &|it| it.found.is_none() && it.owner().is_some());
+    let present = members(patch, old, &|it| it.is_removal() && it.found.is_some());
+    let present: HashSet<_> = present.iter().map(|it| &it.path).collect();
+    lost.retain(|it| !present.contains(&it.path));
+    lost.sort_by_key(Member::is_removal);
+    for member in by_field(lost).take(MAX_TRIALS).filter_map(|all| all.into_iter().next()) {
+        if is_ignored(&tree, &member, round_trip)? {
+            let fields = member.parent.into_iter().flat_map(Dict::keys).filter_map(Value::as_str);
+            return Err(unknown_key(&member.name, fields).at(member.to_path()));
         }
     }
     Ok(tree)
 }
 
-/// A value that no ordinary type reads: a map from a list to bytes.
-fn unreadable_value() -> Dict {
-    let bytes = Value::from(Bytes::from(&[0xff][..]));
-    Dict::from([(Value::from(vec![bytes.clone()]), bytes)])
+/// If `error` says that an alias has met its field, the patch with the field's own name instead.
+fn without_alias(
+    old: &Value,
+    patch: &Value,
+    error: &Error,
+    round_trip: RoundTrip<'_>,
+) -> Option<Value> {
+    let field = error.field_that_is("duplicate")?;
+    let added = members(patch, old, &|it| {
+        it.found.is_none()
+            && it.parent.is_some_and(|it| it.struct_name().is_some() && it.contains_key(field))
+    });
+    let aliases = by_field(added).take(MAX_TRIALS).find(|all| {
+        is_ignored(old, &all[0], round_trip)
+            .is_err_and(|it| it.field_that_is("duplicate") == Some(field))
+    })?;
+    let mut renamed = patch.clone();
+    for Member { mut path, .. } in aliases {
+        let change = remove(&mut renamed, &path)?;
+        *path.last_mut()? = Segment::member(field);
+        // A patch that has both names stays an error.
+        set(&mut renamed, &path, change).ok()?.is_none().then_some(())?;
+    }
+    Some(renamed)
 }
 
 /// Marks the keys that must not be ignored: those of `patch`, or with none all of them.
@@ -116,11 +136,6 @@ fn require(tree: &mut Value, patch: Option<&Value>) {
                 }
                 entries.push((key, value));
             }
-            for (name, _) in changes.into_iter().flatten() {
-                let mut key = Value::from(name.as_str());
-                key.require();
-                entries.push((key, Value::None));
-            }
             *dict = entries.into_iter().collect();
         }
         Value::Variant(variant) => {
@@ -130,35 +145,5 @@ fn require(tree: &mut Value, patch: Option<&Value>) {
             }
         }
         other => other.as_slice_mut().into_iter().flatten().for_each(|item| require(item, None)),
-    }
-}
-
-/// Lists the keys of `patch` that a struct in `result` does not have, each with that struct.
-fn find_lost<'a>(
-    patch: &Value,
-    result: &'a Value,
-    path: &mut Vec<Segment>,
-    lost: &mut Vec<(Path, &'a Dict)>,
-) {
-    let mut follow = |segment, patch, result: Option<&'a Value>, owner: Option<&'a Dict>| {
-        path.push(segment);
-        match (result, owner) {
-            (Some(result), _) => find_lost(patch, result, path, lost),
-            (None, Some(owner)) => lost.push((Path::from_root(path.iter().cloned()), owner)),
-            _ => {}
-        }
-        path.pop();
-    };
-    if let (Some(changes), Some(members)) = (patch.members(), result.members()) {
-        let members: std::collections::HashMap<_, _> = members.into_iter().collect();
-        let owner = result.as_dict().filter(|dict| dict.struct_name().is_some());
-        for (name, change) in changes {
-            let found = members.get(&name).copied();
-            follow(Segment::Member(name), change, found, owner);
-        }
-    } else if let (Some(changes), Some(items)) = (patch.as_slice(), result.as_slice()) {
-        for (position, (change, item)) in changes.iter().zip(items).enumerate() {
-            follow(Segment::Item(position), change, Some(item), None);
-        }
     }
 }

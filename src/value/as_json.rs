@@ -1,11 +1,34 @@
 //! Reads and compares a tree as its JSON would read and compare.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
 use compact_str::CompactString;
 
 use super::{Dict, RecordKind, Value};
+use crate::base::error::Result;
+use crate::base::limits::Depth;
 use crate::conventions::private::{Holds, holds};
+
+/// What the two trees of one comparison share.
+#[derive(Default)]
+pub(crate) struct Digests {
+    pub(crate) keys: RandomState,
+    /// The sets that were sorted for the comparison, and have another order in their JSON.
+    sets: RefCell<HashSet<u64>>,
+}
+
+impl Digests {
+    pub(crate) fn note_set(&self, set: &Value) {
+        self.sets.borrow_mut().extend((set.len() > 1).then(|| set.digest(&self.keys)));
+    }
+
+    pub(crate) fn is_set(&self, list: &Value) -> bool {
+        let sets = self.sets.borrow();
+        !sets.is_empty() && sets.contains(&list.digest(&self.keys))
+    }
+}
 
 impl Value {
     /// The dict, unless it is a format's own leaf, such as a TOML date.
@@ -24,14 +47,35 @@ impl Value {
         }
     }
 
+    /// Refuses a tree that nests deeper than a type can read, before anything recurses into it.
+    pub(crate) fn check_depth(&self) -> Result<()> {
+        fn check(value: &Value, depth: Depth) -> Result<()> {
+            match (value.unwrapped(), value.as_slice()) {
+                (Value::Dict(dict), _) => {
+                    let depth = depth.in_container()?;
+                    dict.iter()
+                        .try_for_each(|(key, value)| check(key, depth).and(check(value, depth)))
+                }
+                (Value::Variant(variant), _) => {
+                    variant.payload().map_or(Ok(()), |it| check(it, depth.in_wrapper()?))
+                }
+                (_, Some(items)) => {
+                    items.iter().try_for_each(|it| check(it, depth.in_container()?))
+                }
+                _ => Ok(()),
+            }
+        }
+        check(self, Depth::DEFAULT)
+    }
+
     /// For a mask in a diff, the digest of what it hides.
     pub(super) fn hidden_digest(&self) -> Option<u64> {
         if let Self::Str(text) = self { text.marks()?.hides } else { None }
     }
 
-    fn is_null(&self) -> bool {
-        matches!(self, Self::None)
-            || self.as_record().is_some_and(|it| it.kind() == RecordKind::Unit)
+    /// Whether JSON writes this as `null`.
+    pub(crate) fn is_null(&self) -> bool {
+        self.is_none() || self.as_record().is_some_and(|it| it.kind() == RecordKind::Unit)
     }
 
     /// Whether the two have the same JSON, but for the order of keys. Two masks are the same if

@@ -24,6 +24,7 @@ mod text;
 mod variant;
 mod walk;
 
+pub(crate) use self::as_json::Digests;
 pub(crate) use self::float::Precision;
 pub(crate) use self::json::{
     has_arbitrary_precision, number_from_json, unwrap_private_struct, value_from_json,

@@ -119,3 +119,12 @@ fn an_error_inside_a_mask_tells_nothing_of_the_inside() {
     assert_error(&error, ErrorKind::Custom, "item.item");
     assert!(error.to_string().ends_with("this masked value cannot be compared"), "{error}");
 }
+
+#[test]
+fn a_set_whose_order_is_not_the_jsons_is_replaced_whole() {
+    let (old, new) = (hold(HashSet::from([1, 2, 3, 4])), hold(HashSet::from([2, 3, 4])));
+    let patch = asdict::to_json(&diff(&old, &new).unwrap().to_json_patch()).unwrap();
+    assert_eq!(patch, r#"[{"op":"replace","path":"/item","value":[2,3,4]}]"#);
+    let sorted = policy().sort_keys().build().unwrap();
+    assert_eq!(sorted.diff(&old, &new).unwrap().to_string(), "item[0]: removed 1");
+}

@@ -225,3 +225,85 @@ fn keys_that_cannot_be_joined_or_split_are_refused() {
     assert_eq!(dict! { "" => deepest }.flatten(".").unwrap_err().kind(), TooDeep);
     assert_eq!(dict! { ".".repeat(256) => 1 }.unflatten(".").unwrap_err().kind(), TooDeep);
 }
+
+#[test]
+fn a_null_means_none_and_else_the_default() {
+    fn thirty<T: From<u8>>() -> T {
+        30.into()
+    }
+    #[derive(Serialize, Deserialize, Debug, PartialEq, Clone)]
+    struct Limits {
+        #[serde(default = "thirty")]
+        soft: Option<u8>,
+        #[serde(deserialize_with = "Option::deserialize")]
+        hard: Option<u8>,
+        #[serde(default = "thirty")]
+        burst: u8,
+    }
+    #[derive(Serialize, Deserialize, Debug, PartialEq)]
+    struct Flat {
+        #[serde(flatten)]
+        limits: Limits,
+    }
+    let (old, cleared) = (
+        Limits { soft: Some(1), hard: Some(1), burst: 1 },
+        Limits { soft: None, hard: None, burst: 30 },
+    );
+    let patch = json!({ "soft": null, "hard": null, "burst": null });
+    assert_eq!(replace(&old, patch.clone()).unwrap(), cleared);
+    assert_eq!(replace(&Flat { limits: old.clone() }, patch.clone()).unwrap().limits, cleared);
+    let both = replace(&map([(1, old.clone()), (2, old)]), json!({ "1": patch, "2": null }));
+    assert_eq!(both.unwrap(), map([(1, cleared)]));
+}
+
+#[test]
+fn a_patch_that_rfc_7396_makes_valid_changes_the_variant_of_any_enum() {
+    macro_rules! check {
+        ($(#[$style:meta])? { $($patch:tt)* }) => {{
+            #[derive(Serialize, Deserialize, Debug, PartialEq)]
+            $(#[$style])?
+            enum Pay {
+                Card { no: u8 },
+                Cash { sum: u8 },
+            }
+            assert_eq!(replace(&Pay::Card { no: 1 }, json!({ $($patch)* })).unwrap(), Pay::Cash { sum: 2 });
+        }};
+    }
+    check!({ "Card": null, "Cash": { "sum": 2 } });
+    check!(#[serde(tag = "type")] { "type": "Cash", "sum": 2, "no": null });
+    check!(#[serde(tag = "t", content = "c")] { "t": "Cash", "c": { "sum": 2, "no": null } });
+    check!(#[serde(untagged)] { "sum": 2, "no": null });
+}
+
+#[test]
+fn replace_takes_an_alias_for_its_field() {
+    #[derive(Serialize, Deserialize, Debug, PartialEq)]
+    struct Pool {
+        #[serde(alias = "threads")]
+        workers: Option<u8>,
+        #[serde(alias = "tier")]
+        plan: Plan,
+    }
+    let pool = Pool { workers: Some(1), plan: account().plan };
+    let patched = replace(&pool, json!({ "threads": 4, "tier": { "Paid": { "seats": 2 } } }));
+    assert_eq!(
+        patched.unwrap(),
+        Pool { workers: Some(4), plan: Plan::Paid { seats: 2, yearly: true } }
+    );
+    assert_eq!(replace(&pool, json!({ "threads": null })).unwrap().workers, None);
+    assert!(replace(&pool, json!({ "threads": 4, "workers": 5 })).is_err());
+}
+
+#[test]
+fn a_unit_struct_in_a_patch_removes_as_its_null_does() {
+    let mut dict = dict! { "item" => 1, "other" => 2 };
+    dict.merge(to_dict(&hold(crate::support::Marker)).unwrap());
+    assert_eq!(dict, dict! { "other" => 2 });
+}
+
+#[test]
+fn a_key_that_runs_into_the_separator_is_refused() {
+    let nested = |key| dict! { key => dict! { "_id" => 1 } };
+    assert_error(&nested("type_").flatten("__").unwrap_err(), InvalidKey, "type_");
+    assert_eq!(nested("type").flatten("__").unwrap().unflatten("__").unwrap(), nested("type"));
+}
