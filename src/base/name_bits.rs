@@ -24,12 +24,12 @@ pub(crate) fn may_hold(names: u64, name: &str) -> bool {
 
 /// A name's place in a Bloom filter of four words.
 #[derive(Clone, Copy)]
-pub(crate) struct Print {
+pub(crate) struct Fingerprint {
     word: u8,
     bits: u64,
 }
 
-impl Print {
+impl Fingerprint {
     #[inline(always)]
     pub(crate) fn of(name: &str) -> Self {
         Self { word: (fingerprint(name) >> 30) as u8, bits: name_bits(name) }

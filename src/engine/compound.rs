@@ -16,7 +16,7 @@ use crate::base::forward::attempt;
 use crate::conventions::notes::LeafNote;
 use crate::conventions::type_name::{TypeName, unseen};
 use crate::event::{At, Entry, HeldKey, Key, Kind, Leaf, Name, Scalar};
-use crate::rules::{Edge, Step};
+use crate::rules::{Edge, Transition};
 use crate::selector::{Effects, Hits};
 
 pub(crate) struct Compound<'a, 'b> {
@@ -165,7 +165,7 @@ impl<'a, 'b> Compound<'a, 'b> {
 
     #[inline(never)]
     pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
-        match self.frame.inside.known(Step::Item(0)) {
+        match self.frame.inside.known(Transition::Item(0)) {
             Some(edge) if self.simply_enters(edge, type_name) => {
                 self.frame.tally.offered += 1;
                 let slot = &self.frame.slot_at(edge, None, Key::None, type_name);
@@ -187,7 +187,7 @@ impl<'a, 'b> Compound<'a, 'b> {
         }
         self.frame.tally.offered += 1;
         let (frame, spare) = (&self.frame, &mut None);
-        let edge = frame.slot.run.edge(&frame.inside, Step::Item(frame.position()), spare);
+        let edge = frame.slot.run.edge(&frame.inside, Transition::Item(frame.position()), spare);
         let slot = &frame.slot_at(edge, None, Key::None, type_name);
         match offer!(self, Part { slot, source }, edge) {
             Some(Outcome::Dropped | Outcome::Absent)

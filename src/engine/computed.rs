@@ -11,7 +11,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::forward::attempt;
 use crate::base::text::Quoted;
 use crate::conventions::VariantId;
-use crate::event::{At, Clip, Key, Kind, Leaf, Sink, Wrapper};
+use crate::event::{At, Key, Kind, Leaf, Recording, Sink, Wrapper};
 use crate::rules::{Edge, This};
 use crate::value::{LooseTags, Value};
 
@@ -138,7 +138,7 @@ impl Puller for Picker<'_> {
         part.read(Out::Pull(&mut (self as _)))
     }
 
-    fn clip(&mut self, _: Clip<'_>) -> Result<()> {
+    fn recording(&mut self, _: Recording<'_>) -> Result<()> {
         Ok(())
     }
 }

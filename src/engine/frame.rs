@@ -14,7 +14,7 @@ use crate::conventions::notes::{ContainerNote, MapKind};
 use crate::conventions::private::{Holds, holds};
 use crate::conventions::type_name::is_hash_set;
 use crate::event::{Container, Kind, Order};
-use crate::rules::{Edge, State, Step};
+use crate::rules::{Edge, State, Transition};
 use crate::selector::{Effects, Hits};
 
 impl<'a> Frame<'a> {
@@ -101,13 +101,14 @@ impl<'a> Frame<'a> {
         // The fields of a struct variant with `flatten` come as a map inside the variant.
         let mut fields_of = self.flat_variant().map(|(id, outer)| (id, outer.type_name));
         if let (true, None, Some(name)) = (has_types, fields_of, kind.type_name()) {
-            let hits = self.advance(Step::Type(name), |edge| edge.hits.if_any());
+            let hits = self.advance(Transition::Type(name), |edge| edge.hits.if_any());
             self.take_hits(hits, |late| &mut late.own);
         }
         if let Kind::TupleVariant(id) | Kind::StructVariant(id) = &mut self.container.kind {
-            let (name, hits, leads_on) = self.inside.advance(run, Step::Member(id.name), |edge| {
-                (edge.name.text, edge.hits.if_any(), edge.leads_to_include)
-            });
+            let (name, hits, leads_on) =
+                self.inside.advance(run, Transition::Member(id.name), |edge| {
+                    (edge.name.text, edge.hits.if_any(), edge.leads_to_include)
+                });
             let source = *id;
             (id.name, self.step) = (name, Some(source.name));
             self.take_hits(hits, |late| &mut late.step);
@@ -117,20 +118,20 @@ impl<'a> Frame<'a> {
             fields_of = kind.has_members().then_some((source, slot.type_name));
         }
         if let (true, Some((id, rust_type))) = (has_types, fields_of) {
-            self.advance(Step::Type(id.enum_name), |_| ());
-            self.advance(Step::RustType(rust_type()), |_| ());
-            let hits = self.advance(Step::Type(id.name), |edge| edge.hits.if_any());
+            self.advance(Transition::Type(id.enum_name), |_| ());
+            self.advance(Transition::RustType(rust_type()), |_| ());
+            let hits = self.advance(Transition::Type(id.name), |edge| edge.hits.if_any());
             self.take_hits(
                 hits,
                 if self.step.is_some() { |late| &mut late.step } else { |late| &mut late.own },
             );
         }
         if has_types && run.rules.settings.strict && self.may_be_another_struct() {
-            self.advance(Step::Type(""), |_| ());
+            self.advance(Transition::Type(""), |_| ());
         }
     }
 
-    fn advance<R>(&mut self, step: Step<'_>, read: impl FnOnce(&Edge) -> R) -> R {
+    fn advance<R>(&mut self, step: Transition<'_>, read: impl FnOnce(&Edge) -> R) -> R {
         self.inside.advance(self.slot.run, step, read)
     }
 
@@ -229,7 +230,12 @@ impl Scope {
 
 impl<'a> Inside<'a> {
     /// Takes `step`, and gives what `read` makes of its edge.
-    fn advance<R>(&mut self, run: &'a Run<'a>, step: Step<'_>, read: impl FnOnce(&Edge) -> R) -> R {
+    fn advance<R>(
+        &mut self,
+        run: &'a Run<'a>,
+        step: Transition<'_>,
+        read: impl FnOnce(&Edge) -> R,
+    ) -> R {
         let table = &run.rules.table;
         let (result, next) = run.with_edge(self, step, |edge| {
             let next = table.follow(self, edge);

@@ -7,7 +7,7 @@ use super::out::{Out, Outcome};
 use super::slot::Slot;
 use crate::base::error::Result;
 use crate::event::{Leaf, Scalar};
-use crate::rules::Step;
+use crate::rules::Transition;
 use crate::selector::Effects;
 
 use crate::conventions::VariantId;
@@ -46,7 +46,7 @@ impl Slot<'_> {
             | Leaf::UnitVariant(&VariantId { enum_name: name, .. })
                 if self.checks.has(Checks::TYPES) =>
             {
-                self.run.with_edge(self.state, Step::Type(name), |edge| {
+                self.run.with_edge(self.state, Transition::Type(name), |edge| {
                     self.with_hits(&edge.hits, |slot| slot.judge_leaf(leaf, out))
                 })
             }

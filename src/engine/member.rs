@@ -11,13 +11,13 @@ use crate::base::forward::attempt;
 use crate::conventions::notes::ValueNote;
 use crate::conventions::type_name::{Origin, TypeName};
 use crate::event::{At, Entry, Key, KeyForm, Name};
-use crate::rules::{Edge, Step};
+use crate::rules::{Edge, Transition};
 use crate::selector::Effects;
 
 impl Frame<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn field_step(&self, name: &'static str) -> Step<'static> {
-        if self.cases_names { Step::Field(name) } else { Step::Member(name) }
+    pub(super) fn field_step(&self, name: &'static str) -> Transition<'static> {
+        if self.cases_names { Transition::Field(name) } else { Transition::Member(name) }
     }
 
     /// Whether a field is dropped by its path, and nothing needs to know.
@@ -41,7 +41,7 @@ impl Frame<'_> {
         let state = self.slot.run.rules.table.follow(&self.inside, edge);
         match self.slot.run.rules.selects_types() {
             true => state
-                .known(Step::RustType(type_name()))
+                .known(Transition::RustType(type_name()))
                 .is_some_and(|edge| edge.is_idle() && edge.origin != Origin::Hidden),
             false => ValueNote::peek().is_none(),
         }
@@ -96,7 +96,7 @@ impl Frame<'_> {
         then: impl FnOnce(&Slot<'_>, &Edge) -> R,
     ) -> R {
         let run = self.slot.run;
-        run.with_edge(&self.inside, Step::Entry(entry.text), |edge| {
+        run.with_edge(&self.inside, Transition::Entry(entry.text), |edge| {
             let case = run.rules.settings.rename_all.filter(|_| entry.form == KeyForm::Field);
             let cased =
                 case.filter(|_| self.scope.has_selectors()).map(|case| case.apply(entry.text));

@@ -245,7 +245,7 @@ impl Frame<'_> {
         tape.close(&self.container.kind)?;
         let played = self.with_slot(|slot| {
             slot.release_parent(out)?;
-            tape.value().map_or(Ok(()), |clip| out.clip(&slot.at, clip))
+            tape.value().map_or(Ok(()), |recording| out.recording(&slot.at, recording))
         });
         self.slot.run.tapes.give_back(tape);
         played

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use compact_str::CompactString;
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::name_bits::Print;
+use crate::base::name_bits::Fingerprint;
 use crate::base::text::Quoted;
 use crate::event::Name;
 
@@ -15,14 +15,14 @@ const MAX_LISTED: usize = 128;
 /// The name under which a member has gone out.
 #[derive(Clone, Copy)]
 pub(super) enum Shown<'a> {
-    Static(&'static str, Print),
+    Static(&'static str, Fingerprint),
     Text(&'a str),
 }
 
 impl<'a> Shown<'a> {
     #[inline]
     pub(super) fn of(name: &Name) -> Self {
-        Self::Static(name.text, name.print())
+        Self::Static(name.text, name.fingerprint())
     }
 
     #[inline]
@@ -57,8 +57,12 @@ impl Names {
     #[inline]
     pub(super) fn claim(&mut self, shown: Shown<'_>, is_new: bool) -> Result<()> {
         let name = shown.text();
-        let print = if let Shown::Static(_, print) = shown { print } else { Print::of(name) };
-        if print.add_to(&mut self.seen) {
+        let fingerprint = if let Shown::Static(_, fingerprint) = shown {
+            fingerprint
+        } else {
+            Fingerprint::of(name)
+        };
+        if fingerprint.add_to(&mut self.seen) {
             self.check(name, is_new)?;
         }
         match shown {

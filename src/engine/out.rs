@@ -2,7 +2,7 @@
 
 use super::slot::Slot;
 use crate::base::error::Result;
-use crate::event::{At, Clip, Container, Kind, Leaf, Sink, Tape, Wrapper};
+use crate::event::{At, Container, Kind, Leaf, Recording, Sink, Tape, Wrapper};
 use crate::sink::{Builder, JsonText};
 
 /// A value of any type. This is the only place where the user's types meet the engine.
@@ -53,7 +53,7 @@ pub(crate) trait Puller: Sink {
     fn wrap(&mut self, wrapper: Wrapper, part: Part<'_>) -> Result<Outcome>;
 
     /// Takes the whole value from a tape.
-    fn clip(&mut self, clip: Clip<'_>) -> Result<()>;
+    fn recording(&mut self, recording: Recording<'_>) -> Result<()>;
 
     /// Whether it has only counted the container that just closed.
     fn has_counted(&self) -> bool {
@@ -165,11 +165,11 @@ impl<'b> Out<'_, 'b> {
         }
     }
 
-    pub(super) fn clip(&mut self, at: &At<'_>, clip: Clip<'_>) -> Result<()> {
+    pub(super) fn recording(&mut self, at: &At<'_>, recording: Recording<'_>) -> Result<()> {
         match self {
-            Self::Json(json) => clip.play(at, *json),
-            Self::Pull(puller) => puller.clip(clip),
-            other => other.sink().map_or(Ok(()), |sink| clip.play(at, sink)),
+            Self::Json(json) => recording.play(at, *json),
+            Self::Pull(puller) => puller.recording(recording),
+            other => other.sink().map_or(Ok(()), |sink| recording.play(at, sink)),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::base::limits::Stack;
 use crate::conventions::notes::Listening;
 use crate::conventions::type_name::Origin;
 use crate::event::{HeldKey, Kind, Tape};
-use crate::rules::{Audit, Edge, Patience, Rules, State, Step};
+use crate::rules::{Audit, Edge, Rules, State, Transition, WarmUp};
 use crate::selector::Effects;
 use crate::value::Digests;
 
@@ -54,7 +54,7 @@ pub(crate) struct Run<'a> {
     pub(super) computing: Cell<Option<Kind>>,
     /// The places of the latest lists and maps in which a look for `prune_empty` has found a part.
     pub(super) filled: RefCell<VecDeque<u64>>,
-    patience: Patience,
+    warm_up: WarmUp,
     /// The error with its kind and path. What travels up through the user's code is only its
     /// message, since wrappers and formats turn errors into text.
     failure: Cell<Option<Error>>,
@@ -92,7 +92,7 @@ impl<'a> Run<'a> {
             names: Pool::default(),
             computing: Cell::new(None),
             filled: RefCell::default(),
-            patience: Patience::default(),
+            warm_up: WarmUp::default(),
             failure: Cell::new(None),
             _listening: listens.then(Listening::start),
         }
@@ -131,7 +131,7 @@ impl<'a> Run<'a> {
     pub(super) fn with_edge<R>(
         &self,
         from: &State,
-        step: Step<'_>,
+        step: Transition<'_>,
         then: impl FnOnce(&Edge) -> R,
     ) -> R {
         then(self.edge(from, step, &mut None))
@@ -142,17 +142,19 @@ impl<'a> Run<'a> {
     pub(super) fn edge<'e>(
         &'e self,
         from: &'e State,
-        step: Step<'_>,
+        step: Transition<'_>,
         spare: &'e mut Option<Edge>,
     ) -> &'e Edge {
         match from.known(step) {
             Some(edge) => edge,
-            None => self.rules.table.decide(from, step, &self.patience, spare),
+            None => self.rules.table.decide(from, step, &self.warm_up, spare),
         }
     }
 
     pub(super) fn origin(&self, type_name: &'static str) -> Origin {
-        self.with_edge(self.rules.table.sealed(), Step::RustType(type_name), |edge| edge.origin)
+        self.with_edge(self.rules.table.sealed(), Transition::RustType(type_name), |edge| {
+            edge.origin
+        })
     }
 
     /// Keeps the error that `locate` makes of `error`, unless it stands in for one already.

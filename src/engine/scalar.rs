@@ -13,7 +13,7 @@ use super::out::{Outcome, Source};
 use crate::base::error::{Error, Result};
 use crate::conventions::type_name::TypeName;
 use crate::event::{At, Key, Leaf, Scalar};
-use crate::rules::{Edge, Step};
+use crate::rules::{Edge, Transition};
 
 /// In a release build, the compiler works this out for each type.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -36,7 +36,7 @@ impl Direct<'_, '_, '_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn send(self, scalar: impl Fn() -> Scalar, source: &dyn Source) -> Result<()> {
         let Self { compound, name, type_name } = self;
-        let step = name.map_or(Step::Item(0), |name| compound.frame.field_step(name));
+        let step = name.map_or(Transition::Item(0), |name| compound.frame.field_step(name));
         let edge = compound.frame.inside.known(step);
         let is_direct = |edge: &&Edge| {
             let is_pulled = || compound.care == Care::Pulled && edge.hits.effects.is_empty();

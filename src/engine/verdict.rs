@@ -10,7 +10,7 @@ use crate::conventions::notes::ValueNote;
 use crate::conventions::tags::{self, Newtypes};
 use crate::conventions::type_name::{Origin, TypeName, may_read_input};
 use crate::event::{Discard, Leaf, Wrapped, Wrapper};
-use crate::rules::{Edge, Step};
+use crate::rules::{Edge, Transition};
 use crate::selector::{Effects, Hits};
 use crate::value::Value;
 
@@ -63,7 +63,7 @@ impl Part<'_> {
             return self.hide_or_enter(out);
         }
         let spare = &mut None;
-        let edge = slot.run.edge(slot.state, Step::RustType((slot.type_name)()), spare);
+        let edge = slot.run.edge(slot.state, Transition::RustType((slot.type_name)()), spare);
         if let (Origin::Hidden, Some(note)) = (edge.origin, ValueNote::take()) {
             return self.as_noted(note, out);
         }
@@ -215,7 +215,7 @@ impl Slot<'_> {
             let is_selected = self.run.rules.selects_types()
                 && self.is_moved_by(self.run.edge(
                     self.state,
-                    Step::RustType((self.type_name)()),
+                    Transition::RustType((self.type_name)()),
                     &mut None,
                 ));
             is_selected || ValueNote::peek().is_some() || self.records_type(out)
@@ -240,7 +240,7 @@ impl Slot<'_> {
     pub(super) fn is_selected_as(&self, name: &'static str) -> bool {
         self.checks.has(Checks::TYPES)
             && self.run.rules.selects_types()
-            && self.run.with_edge(self.state, Step::Type(name), |edge| self.is_moved_by(edge))
+            && self.run.with_edge(self.state, Transition::Type(name), |edge| self.is_moved_by(edge))
     }
 
     #[inline]

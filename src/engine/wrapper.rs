@@ -9,7 +9,7 @@ use crate::base::forward::attempt;
 use crate::conventions::tags::{self};
 use crate::conventions::type_name::{Origin, TypeName};
 use crate::event::{Wrapped, Wrapper};
-use crate::rules::Step;
+use crate::rules::Transition;
 use crate::selector::{Effects, Hits};
 
 use crate::conventions::notes::set_tag_arrived;
@@ -40,7 +40,7 @@ impl Part<'_> {
     ) -> Result<Outcome> {
         let Self { slot, source } = self;
         let (spare, wrapper) = (&mut None, Wrapper::Newtype(name));
-        let edge = slot.run.edge(slot.state, Step::Type(name), spare);
+        let edge = slot.run.edge(slot.state, Transition::Type(name), spare);
         let slot = &Slot { state: slot.run.rules.table.follow(slot.state, edge), ..*slot };
         if edge.hits.effects.is_empty() {
             return Part { slot, source }.read_inside(wrapper, type_name, out);

@@ -13,4 +13,4 @@ mod to_value;
 pub(crate) use self::held_key::HeldKey;
 pub(crate) use self::shape::{Container, Kind, Leaf, Name, Order, Scalar, Wrapper};
 pub(crate) use self::sink::{At, Discard, Entry, Key, Sink, Space, Wrapped};
-pub(crate) use self::tape::{Clip, KeyForm, Part, Parts, Tape, View};
+pub(crate) use self::tape::{KeyForm, RecordedPart, RecordedParts, Recording, Tape, View};

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::shape::{Container, Kind, Leaf, Name, Order, Wrapper};
 use super::sink::{At, Entry, Key, Sink, Space, Wrapped};
-use super::tape::{Clip, KeyForm, Node, Part, Parts, Rare, Recorded, Tape, View};
+use super::tape::{
+    KeyForm, Node, Rare, RecordedContainer, RecordedPart, RecordedParts, Recording, Tape, View,
+};
 use crate::base::error::{Error, Result};
 use crate::base::path::Segment;
 
@@ -85,7 +87,7 @@ impl Tape {
     fn describe(&mut self, container: &Container, place: usize) -> Result<u32> {
         let index = u32::try_from(self.containers.len())
             .map_err(|_| Error::custom("this value is too large to hold"))?;
-        self.containers.push(Recorded { container: *container, order: 0..0 });
+        self.containers.push(RecordedContainer { container: *container, order: 0..0 });
         self.recent[place] = Some(index);
         Ok(index)
     }
@@ -145,14 +147,14 @@ impl Tape {
     /// Lists the parts among `nodes` in their sorted order.
     fn sort(&mut self, nodes: Range<usize>) -> Result<Range<usize>> {
         let mut order = smallvec::SmallVec::<[usize; 64]>::new();
-        let mut parts = Parts::within(self, nodes.clone());
+        let mut parts = RecordedParts::within(self, nodes.clone());
         // Text is compared by its first eight bytes, and only then whole.
         let mut texts = smallvec::SmallVec::<[(u64, &str, usize); 64]>::new();
         let mut is_all_text = true;
         while is_all_text && let Some((at, part)) = parts.next_at() {
             match part {
-                Part::Skipped(_) => {}
-                Part::Field(text, _) | Part::Entry { text, key: None, .. } => {
+                RecordedPart::Skipped(_) => {}
+                RecordedPart::Field(text, _) | RecordedPart::Entry { text, key: None, .. } => {
                     texts.push((first_bytes(text), text, at));
                 }
                 _ => is_all_text = false,
@@ -162,7 +164,7 @@ impl Tape {
             texts.sort_unstable();
             order.extend(texts.iter().map(|&(.., at)| at));
         } else {
-            let mut parts = Parts::within(self, nodes);
+            let mut parts = RecordedParts::within(self, nodes);
             let mut keys = Vec::new();
             while let Some((at, part)) = parts.next_at() {
                 keys.push((part.key_value()?, at));
@@ -186,7 +188,7 @@ fn first_bytes(text: &str) -> u64 {
     }
 }
 
-impl Clip<'_> {
+impl Recording<'_> {
     /// Sends this value to `sink`, at `at`.
     pub(crate) fn play<S: Sink + ?Sized>(self, at: &At<'_>, sink: &mut S) -> Result<()> {
         match self.view() {
@@ -212,10 +214,10 @@ impl Clip<'_> {
     }
 }
 
-fn play_parts<S: Sink + ?Sized>(kind: &Kind, parts: Parts<'_>, sink: &mut S) -> Result<()> {
+fn play_parts<S: Sink + ?Sized>(kind: &Kind, parts: RecordedParts<'_>, sink: &mut S) -> Result<()> {
     for (position, part) in parts.enumerate() {
         match (part, sink.space()) {
-            (Part::Skipped(name), _) => sink.skip(name)?,
+            (RecordedPart::Skipped(name), _) => sink.skip(name)?,
             (_, Space::None) => break,
             (_, Space::ForMark) => return sink.cut(),
             _ => part.with_key(Ok(()), |key, value| {
@@ -227,10 +229,14 @@ fn play_parts<S: Sink + ?Sized>(kind: &Kind, parts: Parts<'_>, sink: &mut S) -> 
     Ok(())
 }
 
-impl<'a> Part<'a> {
+impl<'a> RecordedPart<'a> {
     /// Calls `then` with the key and the value. A skipped field gives `otherwise`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn with_key<R>(self, otherwise: R, then: impl FnOnce(Key<'_>, Clip<'a>) -> R) -> R {
+    pub(crate) fn with_key<R>(
+        self,
+        otherwise: R,
+        then: impl FnOnce(Key<'_>, Recording<'a>) -> R,
+    ) -> R {
         let (name, entry);
         let (key, value) = match self {
             Self::Skipped(_) => return otherwise,

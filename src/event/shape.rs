@@ -1,6 +1,6 @@
 //! serde's data model as plain data: leaves, wrappers and the kinds of container.
 
-use crate::base::name_bits::Print;
+use crate::base::name_bits::Fingerprint;
 use crate::conventions::VariantId;
 use crate::conventions::notes::MapKind;
 use crate::conventions::type_name::TypeName;
@@ -188,13 +188,13 @@ pub(crate) struct Name {
     pub(crate) text: &'static str,
     /// `,"text":`, if that has been worked out.
     pub(crate) json: Option<Box<str>>,
-    print: Option<Print>,
+    fingerprint: Option<Fingerprint>,
 }
 
 impl Name {
     #[inline]
     pub(crate) const fn new(text: &'static str) -> Self {
-        Self { text, json: None, print: None }
+        Self { text, json: None, fingerprint: None }
     }
 
     /// A name that is worth preparing, as it will be used often.
@@ -203,12 +203,12 @@ impl Name {
         Self {
             text,
             json: quoted.map(|quoted| [",", &quoted, ":"].concat().into()),
-            print: Some(Print::of(text)),
+            fingerprint: Some(Fingerprint::of(text)),
         }
     }
 
     #[inline(always)]
-    pub(crate) fn print(&self) -> Print {
-        self.print.unwrap_or_else(|| Print::of(self.text))
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint.unwrap_or_else(|| Fingerprint::of(self.text))
     }
 }

@@ -1,7 +1,7 @@
 //! The events, as the trait of whatever takes them.
 
 use super::shape::{Container, Kind, Leaf, Name, Wrapper};
-use super::tape::{Clip, KeyForm};
+use super::tape::{KeyForm, Recording};
 use crate::base::error::Result;
 
 /// How a container knows one of its parts.
@@ -31,7 +31,7 @@ pub(crate) struct Entry<'a> {
     pub(crate) text: &'a str,
     pub(crate) form: KeyForm,
     /// The key itself, unless it is a plain string.
-    pub(crate) value: Option<Clip<'a>>,
+    pub(crate) value: Option<Recording<'a>>,
 }
 
 /// The wrappers around a value, innermost first.

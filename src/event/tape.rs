@@ -49,7 +49,7 @@ pub(super) enum Rare {
     Digits(&'static str, Range<usize>),
 }
 
-pub(super) struct Recorded {
+pub(super) struct RecordedContainer {
     pub(super) container: Container,
     /// If it is sorted, where its parts are listed in `Tape::order`.
     pub(super) order: Range<usize>,
@@ -61,7 +61,7 @@ pub(crate) struct Tape {
     pub(super) text: String,
     pub(super) bytes: Vec<u8>,
     pub(super) rare: Vec<Rare>,
-    pub(super) containers: Vec<Recorded>,
+    pub(super) containers: Vec<RecordedContainer>,
     /// The first node of each part of the sorted containers.
     pub(super) order: Vec<usize>,
     /// The latest container of a few sorts. The next one that is just like it shares its entry.
@@ -95,58 +95,58 @@ impl Tape {
 
     /// The parts that were recorded outside any container.
     #[inline]
-    pub(crate) fn parts(&self) -> Parts<'_> {
-        Parts { tape: self, nodes: 0..self.nodes.len(), order: [].iter(), len: self.parts }
+    pub(crate) fn parts(&self) -> RecordedParts<'_> {
+        RecordedParts { tape: self, nodes: 0..self.nodes.len(), order: [].iter(), len: self.parts }
     }
 
     /// The first of them.
     #[inline]
-    pub(crate) fn value(&self) -> Option<Clip<'_>> {
+    pub(crate) fn value(&self) -> Option<Recording<'_>> {
         (!self.nodes.is_empty()).then(|| self.part(0).value())?
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn part(&self, at: usize) -> Part<'_> {
-        let clip = |at| Clip { tape: self, at };
+    pub(super) fn part(&self, at: usize) -> RecordedPart<'_> {
+        let recording = |at| Recording { tape: self, at };
         match &self.nodes[at] {
-            Node::Field(name) => Part::Field(name, clip(at + 1)),
-            Node::Skipped(name) => Part::Skipped(name),
+            Node::Field(name) => RecordedPart::Field(name, recording(at + 1)),
+            Node::Skipped(name) => RecordedPart::Skipped(name),
             Node::Entry(text, form, has_nodes) => {
-                let key = has_nodes.then(|| clip(at + 1));
-                let value = clip(key.map_or(at + 1, Clip::end));
-                Part::Entry { text: &self.text[text.clone()], form: *form, key, value }
+                let key = has_nodes.then(|| recording(at + 1));
+                let value = recording(key.map_or(at + 1, Recording::end));
+                RecordedPart::Entry { text: &self.text[text.clone()], form: *form, key, value }
             }
-            _ => Part::Item(clip(at)),
+            _ => RecordedPart::Item(recording(at)),
         }
     }
 }
 
 /// One value on a tape.
 #[derive(Clone, Copy)]
-pub(crate) struct Clip<'a> {
+pub(crate) struct Recording<'a> {
     tape: &'a Tape,
     at: usize,
 }
 
-/// What a clip holds.
+/// What a recording holds.
 pub(crate) enum View<'a> {
     Leaf(Leaf<'a>),
-    Wrapped(Wrapper, Clip<'a>),
-    Container(&'a Container, Parts<'a>),
+    Wrapped(Wrapper, Recording<'a>),
+    Container(&'a Container, RecordedParts<'a>),
 }
 
 /// One part of a container on a tape.
 #[derive(Clone, Copy)]
-pub(crate) enum Part<'a> {
-    Item(Clip<'a>),
-    Field(&'static str, Clip<'a>),
+pub(crate) enum RecordedPart<'a> {
+    Item(Recording<'a>),
+    Field(&'static str, Recording<'a>),
     Skipped(&'static str),
-    Entry { text: &'a str, form: KeyForm, key: Option<Clip<'a>>, value: Clip<'a> },
+    Entry { text: &'a str, form: KeyForm, key: Option<Recording<'a>>, value: Recording<'a> },
 }
 
-impl<'a> Part<'a> {
+impl<'a> RecordedPart<'a> {
     #[inline]
-    pub(crate) fn value(self) -> Option<Clip<'a>> {
+    pub(crate) fn value(self) -> Option<Recording<'a>> {
         match self {
             Self::Item(value) | Self::Field(_, value) | Self::Entry { value, .. } => Some(value),
             Self::Skipped(_) => None,
@@ -156,7 +156,7 @@ impl<'a> Part<'a> {
 
 /// The parts of a container, in the order in which they go out.
 #[derive(Clone)]
-pub(crate) struct Parts<'a> {
+pub(crate) struct RecordedParts<'a> {
     tape: &'a Tape,
     /// The nodes that are left, unless the container is sorted.
     nodes: Range<usize>,
@@ -165,7 +165,7 @@ pub(crate) struct Parts<'a> {
     pub(crate) len: usize,
 }
 
-impl<'a> Parts<'a> {
+impl<'a> RecordedParts<'a> {
     pub(super) fn within(tape: &'a Tape, nodes: Range<usize>) -> Self {
         Self { tape, nodes, order: [].iter(), len: 0 }
     }
@@ -182,38 +182,38 @@ impl<'a> Parts<'a> {
 
     /// The next part, and its first node.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn next_at(&mut self) -> Option<(usize, Part<'a>)> {
+    pub(super) fn next_at(&mut self) -> Option<(usize, RecordedPart<'a>)> {
         if self.nodes.is_empty() {
             return self.order.next().map(|&at| (at, self.tape.part(at)));
         }
         let at = self.nodes.start;
         let part = self.tape.part(at);
-        self.nodes.start = part.value().map_or(at + 1, Clip::end);
+        self.nodes.start = part.value().map_or(at + 1, Recording::end);
         Some((at, part))
     }
 }
 
-impl<'a> Parts<'a> {
+impl<'a> RecordedParts<'a> {
     /// The next part of a list or a tuple that is not sorted.
     #[inline]
-    pub(crate) fn next_item(&mut self) -> Option<Clip<'a>> {
-        let clip =
-            (!self.nodes.is_empty()).then_some(Clip { tape: self.tape, at: self.nodes.start })?;
-        self.nodes.start = clip.end();
-        Some(clip)
+    pub(crate) fn next_item(&mut self) -> Option<Recording<'a>> {
+        let recording = (!self.nodes.is_empty())
+            .then_some(Recording { tape: self.tape, at: self.nodes.start })?;
+        self.nodes.start = recording.end();
+        Some(recording)
     }
 }
 
-impl<'a> Iterator for Parts<'a> {
-    type Item = Part<'a>;
+impl<'a> Iterator for RecordedParts<'a> {
+    type Item = RecordedPart<'a>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn next(&mut self) -> Option<Part<'a>> {
+    fn next(&mut self) -> Option<RecordedPart<'a>> {
         self.next_at().map(|(_, part)| part)
     }
 }
 
-impl<'a> Clip<'a> {
+impl<'a> Recording<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn view(self) -> View<'a> {
         let Self { tape, at } = self;
@@ -234,13 +234,13 @@ impl<'a> Clip<'a> {
             Node::Newtype(name) => return View::Wrapped(Wrapper::Newtype(name), inner),
             Node::Type(name) => return View::Wrapped(Wrapper::Type(*name), inner),
             Node::Open(index, len, end) => {
-                let Recorded { container, order } = &tape.containers[*index as usize];
+                let RecordedContainer { container, order } = &tape.containers[*index as usize];
                 let nodes = if order.is_empty() { at + 1..*end } else { 0..0 };
                 let order = tape.order[order.clone()].iter();
-                return View::Container(container, Parts { tape, nodes, order, len: *len });
+                return View::Container(container, RecordedParts { tape, nodes, order, len: *len });
             }
             Node::Field(_) | Node::Skipped(_) | Node::Entry(..) => {
-                unreachable!("a clip starts after its key")
+                unreachable!("a recording starts after its key")
             }
         })
     }

@@ -1,7 +1,7 @@
-//! What leaves, containers and clips become in a tree.
+//! What leaves, containers and recordings become in a tree.
 
 use super::shape::{Kind, Leaf, Scalar, Wrapper};
-use super::tape::{Clip, Part, View};
+use super::tape::{RecordedPart, Recording, View};
 use crate::base::error::Result;
 use crate::base::limits::Depth;
 use crate::conventions::VariantId;
@@ -9,7 +9,7 @@ use crate::convert::{Shape, newtype, newtype_variant};
 use crate::value::dict::MapBuilder;
 use crate::value::{Bytes, Dict, Record, Str, Value, Variant, number_from_json, value_from_json};
 
-impl Part<'_> {
+impl RecordedPart<'_> {
     /// The key of a member, or else the item, as a tree.
     pub(super) fn key_value(self) -> Result<Value> {
         match self {
@@ -20,7 +20,7 @@ impl Part<'_> {
     }
 }
 
-impl Clip<'_> {
+impl Recording<'_> {
     pub(crate) fn to_value(self) -> Result<Value> {
         self.convert(false)
     }
@@ -52,8 +52,11 @@ impl Clip<'_> {
                 // A tree is sorted by its keys last of all, so a set's order goes by the source's.
                 for part in if container.kind.has_members() { parts.unsorted() } else { parts } {
                     let Some(value) = part.value() else { continue };
-                    let key =
-                        if let Part::Item(_) = part { Value::None } else { part.key_value()? };
+                    let key = if let RecordedPart::Item(_) = part {
+                        Value::None
+                    } else {
+                        part.key_value()?
+                    };
                     values.push((key, value.convert(is_exact)?));
                 }
                 Ok(assemble(container.kind, values))

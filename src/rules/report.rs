@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::base::nearest::nearest;
 use crate::base::path::Path;
 use crate::base::text::Visible;
-use crate::selector::syntax::{Anchor, Parser, Step};
+use crate::selector::syntax::{Anchor, Parser, Pattern};
 
 /// What a policy does to one value, from [`Policy::explain`](crate::Policy::explain), or to every
 /// value of a type, from [`Policy::check`](crate::Policy::check).
@@ -144,8 +144,8 @@ impl Report {
     fn nearest_name(&self, selector: &str) -> Option<&str> {
         let selector = Parser::new(selector).next_selector().ok()??;
         let steps = selector.steps.iter().filter_map(|step| match step {
-            Step::Name(name) => Some(&**name),
-            Step::Glob(pattern) => Some(*pattern),
+            Pattern::Name(name) => Some(&**name),
+            Pattern::Glob(pattern) => Some(*pattern),
             _ => None,
         });
         let of_type = if let Anchor::Type(name) | Anchor::Value(name) = selector.anchor {

@@ -19,13 +19,13 @@ const MAX_BYTES: usize = 2 << 20;
 
 /// How many names a policy's first call decides before it starts to keep the answers. A policy
 /// that is built for one small value never pays for a table.
-const FIRST_CALL_PATIENCE: u32 = 256;
+const WARM_UP_NAMES: u32 = 256;
 
 const BUCKETS: usize = 128;
 
 /// A step from one state to another.
 #[derive(Clone, Copy)]
-pub(crate) enum Step<'a> {
+pub(crate) enum Transition<'a> {
     /// Into a struct's field.
     Field(&'static str),
     /// Into a member whose name `rename_all` leaves alone: a variant's step, or a private field.
@@ -121,11 +121,11 @@ impl State {
 
     /// The edge for `step`, if the table has it and the matcher need not be asked.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn known(&self, step: Step<'_>) -> Option<&Edge> {
+    pub(crate) fn known(&self, step: Transition<'_>) -> Option<&Edge> {
         let edges = self.edges.as_ref()?;
         let edge = match step {
-            Step::Item(_) if !self.position.has_indexes => &edges.item,
-            Step::Entry(_) if !self.position.has_names() => &edges.entry,
+            Transition::Item(_) if !self.position.has_indexes => &edges.item,
+            Transition::Entry(_) if !self.position.has_names() => &edges.entry,
             _ => {
                 let key = step.key()?;
                 return find(edges.by_name.get()?, key).get().map(|named| &named.edge);
@@ -147,7 +147,7 @@ fn find(buckets: &[Link; BUCKETS], key: NameKey) -> &Link {
     link
 }
 
-impl Step<'_> {
+impl Transition<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn key(self) -> Option<NameKey> {
         match self {
@@ -162,7 +162,7 @@ impl Step<'_> {
 
 /// How many more answers one call works out before it keeps them. `None` until it first asks.
 #[derive(Default)]
-pub(crate) struct Patience(Cell<Option<u32>>);
+pub(crate) struct WarmUp(Cell<Option<u32>>);
 
 pub(crate) struct Table {
     pub(crate) matcher: Matcher,
@@ -228,8 +228,8 @@ impl Table {
     pub(crate) fn decide<'a>(
         &'a self,
         from: &'a State,
-        step: Step<'_>,
-        patience: &Patience,
+        step: Transition<'_>,
+        warm_up: &WarmUp,
         spare: &'a mut Option<Edge>,
     ) -> &'a Edge {
         if let Some(edge) = from.known(step) {
@@ -237,8 +237,8 @@ impl Table {
         }
         let (matcher, position) = (&self.matcher, &from.position);
         let shared = from.edges.as_ref().and_then(|edges| match step {
-            Step::Item(index) if !matcher.names_item(position, index) => Some(&edges.item),
-            Step::Entry(text) if !matcher.names(position, text) => Some(&edges.entry),
+            Transition::Item(index) if !matcher.names_item(position, index) => Some(&edges.item),
+            Transition::Entry(text) if !matcher.names(position, text) => Some(&edges.entry),
             _ => None,
         });
         if let Some(edge) = shared.and_then(OnceLock::get) {
@@ -246,13 +246,13 @@ impl Table {
         }
         let mut edge = self.work_out(from, step);
         let edges = from.edges.as_ref().filter(|_| shared.is_some() || step.key().is_some());
-        let Some(edges) = edges.filter(|_| self.takes(step, &edge, patience)) else {
+        let Some(edges) = edges.filter(|_| self.takes(step, &edge, warm_up)) else {
             return spare.insert(edge);
         };
         if let Next::Own(state) = &mut edge.next {
             state.edges = Some(Edges::default());
         }
-        if let Step::Field(_) | Step::Member(_) = step {
+        if let Transition::Field(_) | Transition::Member(_) = step {
             edge.name = Name::prepared(edge.name.text);
         }
         self.bytes.fetch_add(size_of::<Named>(), Relaxed);
@@ -265,13 +265,13 @@ impl Table {
 
     /// Whether to keep `edge`. Only a field waits, and not one that leads to a state of its own,
     /// since nothing can be kept below a passing state.
-    fn takes(&self, step: Step<'_>, edge: &Edge, patience: &Patience) -> bool {
-        let left = patience.0.get().unwrap_or_else(|| {
+    fn takes(&self, step: Transition<'_>, edge: &Edge, warm_up: &WarmUp) -> bool {
+        let left = warm_up.0.get().unwrap_or_else(|| {
             let was_used = self.was_used.load(Relaxed) || self.was_used.swap(true, Relaxed);
-            if was_used { 0 } else { FIRST_CALL_PATIENCE }
+            if was_used { 0 } else { WARM_UP_NAMES }
         });
-        patience.0.set(Some(left.saturating_sub(1)));
-        let is_urgent = matches!(edge.next, Next::Own(_)) || !matches!(step, Step::Field(_));
+        warm_up.0.set(Some(left.saturating_sub(1)));
+        let is_urgent = matches!(edge.next, Next::Own(_)) || !matches!(step, Transition::Field(_));
         (left == 0 || is_urgent) && self.bytes.load(Relaxed) < MAX_BYTES
     }
 
@@ -291,19 +291,19 @@ impl Table {
         }
     }
 
-    fn work_out(&self, from: &State, step: Step<'_>) -> Edge {
+    fn work_out(&self, from: &State, step: Transition<'_>) -> Edge {
         let (matcher, position) = (&self.matcher, &from.position);
         let (mut hits, mut origin) = (Hits::default(), Origin::Hidden);
         let next = match step {
-            Step::Field(name) | Step::Member(name) | Step::Entry(name) => {
+            Transition::Field(name) | Transition::Member(name) | Transition::Entry(name) => {
                 matcher.member(position, Some(name), &mut hits)
             }
-            Step::Item(index) => matcher.item(position, Some(index), &mut hits),
-            Step::Type(name) => {
+            Transition::Item(index) => matcher.item(position, Some(index), &mut hits),
+            Transition::Type(name) => {
                 matcher.match_value(name, &mut hits);
                 matcher.enter_type(position, name)
             }
-            Step::RustType(type_name) => {
+            Transition::RustType(type_name) => {
                 origin = Origin::of(type_name);
                 if let Origin::Library(name) | Origin::Named(name) = origin {
                     matcher.match_value(name, &mut hits);
@@ -313,8 +313,8 @@ impl Table {
             }
         };
         let name = self.new_name(&hits).unwrap_or_else(|| match (step, self.case) {
-            (Step::Field(name), Some(case)) => case.apply_static(name),
-            (Step::Field(name) | Step::Member(name), _) => name,
+            (Transition::Field(name), Some(case)) => case.apply_static(name),
+            (Transition::Field(name) | Transition::Member(name), _) => name,
             _ => "",
         });
         let leads_to_include = next.below.has(Effects::INCLUDE) || matcher.includes_anywhere();

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::glob::{Glob, with_folded};
 use crate::base::name_bits::name_bits;
-use crate::selector::syntax::{Anchor, Selector, Step};
+use crate::selector::syntax::{Anchor, Pattern, Selector};
 
 /// A set of kinds of effect.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -182,23 +182,23 @@ impl Matcher {
         }
     }
 
-    fn add_path(&mut self, start: NodeId, steps: &[Step<'_>], hit: &Hits) {
+    fn add_path(&mut self, start: NodeId, steps: &[Pattern<'_>], hit: &Hits) {
         let mut at = start;
         for (position, step) in steps.iter().enumerate() {
             let fresh = self.fresh_id();
             let (spelled, bits) = match step {
-                Step::Name(name) if !self.ignore_case => (self.spell(name), name_bits(name)),
-                Step::Name(name) => (self.spell(name), u64::MAX),
-                Step::Glob(pattern) => (self.spell(pattern), u64::MAX),
+                Pattern::Name(name) if !self.ignore_case => (self.spell(name), name_bits(name)),
+                Pattern::Name(name) => (self.spell(name), u64::MAX),
+                Pattern::Glob(pattern) => (self.spell(pattern), u64::MAX),
                 _ => Default::default(),
             };
             let node = &mut self.nodes[at as usize];
             node.name_bits |= bits;
             let (next, reach) = match step {
-                Step::Name(_) => {
+                Pattern::Name(_) => {
                     (node.names.entry(spelled).or_insert(fresh), Some(&mut node.by_name))
                 }
-                Step::Glob(_) => {
+                Pattern::Glob(_) => {
                     let glob = Glob::new(&spelled);
                     let known = node.globs.iter().position(|(other, _)| *other == glob);
                     let position = known.unwrap_or_else(|| {
@@ -207,11 +207,11 @@ impl Matcher {
                     });
                     (&mut node.globs[position].1, Some(&mut node.by_name))
                 }
-                Step::Index(index) => {
+                Pattern::Index(index) => {
                     (node.indexes.entry(*index).or_insert(fresh), Some(&mut node.by_index))
                 }
-                Step::Any => (node.any.get_or_insert(fresh), Some(&mut node.by_any)),
-                Step::Deep => (node.deep.get_or_insert(fresh), None),
+                Pattern::Any => (node.any.get_or_insert(fresh), Some(&mut node.by_any)),
+                Pattern::Deep => (node.deep.get_or_insert(fresh), None),
             };
             if let Some(reach) = reach {
                 reach.ever |= hit.effects;
@@ -220,7 +220,7 @@ impl Matcher {
                 }
             }
             at = *next;
-            self.create(at).repeats = *step == Step::Deep;
+            self.create(at).repeats = *step == Pattern::Deep;
         }
         self.nodes[at as usize].ends.add(hit);
     }

@@ -13,7 +13,7 @@ pub(crate) struct Selector<'a> {
     /// The selector as it was typed, with the groups around it written out.
     pub(crate) text: Cow<'a, str>,
     pub(crate) anchor: Anchor<'a>,
-    pub(crate) steps: Vec<Step<'a>>,
+    pub(crate) steps: Vec<Pattern<'a>>,
 }
 
 /// Where a selector's steps start.
@@ -28,7 +28,7 @@ pub(crate) enum Anchor<'a> {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Step<'a> {
+pub(crate) enum Pattern<'a> {
     Name(Cow<'a, str>),
     /// A name with `*` in it.
     Glob(&'a str),
@@ -89,8 +89,8 @@ impl<'a> Parser<'a> {
                 self.at += 1;
                 continue;
             }
-            if let Some(last @ Step::Deep) = selector.steps.last_mut() {
-                *last = Step::Any;
+            if let Some(last @ Pattern::Deep) = selector.steps.last_mut() {
+                *last = Pattern::Any;
             }
             return self.separator(selector.anchor).map(|()| Some(selector));
         }
@@ -154,7 +154,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Adds to `steps`, for which `before` steps were written, and gives the new number.
-    fn steps(&mut self, steps: &mut Vec<Step<'a>>, before: usize) -> Result<usize> {
+    fn steps(&mut self, steps: &mut Vec<Pattern<'a>>, before: usize) -> Result<usize> {
         let mut written = before;
         loop {
             let start = self.at;
@@ -168,18 +168,18 @@ impl<'a> Parser<'a> {
                 let problem = format!("more than {MAX_STEPS} steps; skip some with `**`");
                 return Err(self.error_at(start, problem));
             }
-            if step != Step::Deep || steps.last() != Some(&Step::Deep) {
+            if step != Pattern::Deep || steps.last() != Some(&Pattern::Deep) {
                 steps.push(step);
             }
             written += 1;
         }
     }
 
-    fn bare(&mut self) -> Result<Step<'a>> {
+    fn bare(&mut self) -> Result<Pattern<'a>> {
         let start = self.at;
         match self.take_while(|c| c == '*' || is_name_char(c)) {
-            "*" => Ok(Step::Any),
-            "**" => Ok(Step::Deep),
+            "*" => Ok(Pattern::Any),
+            "**" => Ok(Pattern::Deep),
             "" => Err(match self.rest().chars().next() {
                 Some(c) if !c.is_whitespace() && !matches!(c, '.' | '/' | ',' | ')') => {
                     self.stray(c)
@@ -189,19 +189,19 @@ impl<'a> Parser<'a> {
             name if name.contains("**") => {
                 Err(self.error_at(start, "`**` is a step of its own; write `**.name` or `*name`"))
             }
-            name if name.contains('*') => Ok(Step::Glob(name)),
-            name => Ok(Step::Name(name.into())),
+            name if name.contains('*') => Ok(Pattern::Glob(name)),
+            name => Ok(Pattern::Name(name.into())),
         }
     }
 
-    fn bracketed(&mut self) -> Result<Step<'a>> {
+    fn bracketed(&mut self) -> Result<Pattern<'a>> {
         self.take_while(|c| c == ' ');
         let start = self.at;
         let step = match self.rest().chars().next() {
-            Some('"') => Step::Name(self.quoted()?.into()),
-            Some('*') if self.eat("*") => Step::Any,
+            Some('"') => Pattern::Name(self.quoted()?.into()),
+            Some('*') if self.eat("*") => Pattern::Any,
             Some('0'..='9') => match self.take_while(|c| c.is_ascii_digit()).parse() {
-                Ok(index) => Step::Index(index),
+                Ok(index) => Pattern::Index(index),
                 Err(_) => return Err(self.error_at(start, "this position is too large")),
             },
             Some('-') => {

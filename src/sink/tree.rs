@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::name_bits::Print;
+use crate::base::name_bits::Fingerprint;
 use crate::conventions::tags::is_tag;
 use crate::convert::{Shape, newtype};
 use crate::event::{At, Container, Key, Kind, Order};
@@ -55,7 +55,7 @@ impl Builder {
         let place = match (&mut self.parts, at.key, at.wrapped) {
             (Parts::Items(items), _, None) => new_places(items).map(|[place]| place),
             (Parts::Fields(fields), Key::Field(name), None) => {
-                fields.add_field(name.text, name.print())
+                fields.add_field(name.text, name.fingerprint())
             }
             _ => None,
         };
@@ -87,7 +87,7 @@ impl Builder {
             Parts::Items(items) => push(items, value),
             Parts::Fields(fields) => {
                 let name = key.as_static().unwrap_or_default();
-                push(fields.start_field(name, Print::of(name)), value);
+                push(fields.start_field(name, Fingerprint::of(name)), value);
             }
             Parts::Entries(entries) => entries.insert(key, value),
             Parts::Step(step) => *step = Some((key, value)),

@@ -1,9 +1,7 @@
-//! What people do with a dict once they have it: merge, replace, write by path, flatten, compare
-//! and export to CSV. Nothing else in the crate depends on these.
+//! What people do with a dict once they have it: merge, replace, write by path, flatten and
+//! compare. Nothing else in the crate depends on these.
 
 mod compare;
-#[cfg(feature = "csv")]
-pub mod csv;
 mod diff;
 mod flatten;
 mod merge;

@@ -7,7 +7,7 @@ use super::key::Probe;
 use super::{Dict, Int, Key, RecordKind, Value};
 use crate::base::error::Result;
 use crate::base::path::Segment;
-use crate::selector::syntax::{Anchor, Parser, Step};
+use crate::selector::syntax::{Anchor, Parser, Pattern};
 
 impl Value {
     /// The entry of a dict, the item of a list, tuple or record, or the data of
@@ -105,8 +105,8 @@ pub(crate) fn parse_path(path: &str) -> Result<Vec<Segment>> {
         return Err(Parser::new(path).refuse(PLAIN));
     }
     let segment = |step| match step {
-        Step::Name(name) => Ok(Segment::member(&name)),
-        Step::Index(position) => Ok(Segment::Item(position)),
+        Pattern::Name(name) => Ok(Segment::member(&name)),
+        Pattern::Index(position) => Ok(Segment::Item(position)),
         _ => Err(Parser::new(path).refuse(PLAIN)),
     };
     selector.steps.into_iter().map(segment).collect()

@@ -15,7 +15,7 @@ use crate::conventions::notes::{
 use crate::conventions::private::struct_name_for_format;
 use crate::conventions::tags::{copy_of, is_tag};
 use crate::engine::{Out, Outcome, Part, Reader, Root, Run, Slot, Target};
-use crate::event::{self, Clip, Key, Kind, Leaf, Order, Parts, Scalar, View, Wrapper};
+use crate::event::{self, Key, Kind, Leaf, Order, RecordedParts, Recording, Scalar, View, Wrapper};
 use crate::rules::Rules;
 
 /// Writes `root` under `rules`, with the tag `spread` on each of its parts.
@@ -40,12 +40,12 @@ impl Serialize for Pulled<'_> {
     #[inline(never)]
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match *self {
-            Self::Recorded(clip) => match clip.view() {
+            Self::Recorded(recording) => match recording.view() {
                 View::Leaf(Leaf::Str(text)) => out.serialize_str(text),
                 View::Leaf(Leaf::Scalar(scalar)) => write_scalar(scalar, out),
                 View::Leaf(leaf) => write_leaf(leaf, out),
                 View::Wrapped(wrapper, inner) => wrap(wrapper, &Self::Recorded(inner), out),
-                View::Container(..) => replay(clip, out),
+                View::Container(..) => replay(recording, out),
             },
             Self::Live(live) => write_live(live, out),
             Self::Leaf(leaf) => write_leaf(*leaf, out),
@@ -63,7 +63,7 @@ impl Pulled<'_> {
         }
         let type_name = match self {
             Self::Live(live) => live.part.slot.type_name,
-            Self::Recorded(clip) => match clip.view() {
+            Self::Recorded(recording) => match recording.view() {
                 View::Wrapped(Wrapper::Type(type_name), _) => type_name,
                 _ => return None,
             },
@@ -88,8 +88,10 @@ fn wrap<S: Serializer>(wrapper: Wrapper, inner: &Pulled<'_>, out: S) -> Result<S
 
 /// Replays a container. The commonest kinds have loops of their own, for speed.
 #[inline(never)]
-fn replay<S: Serializer>(clip: Clip<'_>, out: S) -> Result<S::Ok, S::Error> {
-    let View::Container(container, mut parts) = clip.view() else { return Err(out_of_turn::<S>()) };
+fn replay<S: Serializer>(recording: Recording<'_>, out: S) -> Result<S::Ok, S::Error> {
+    let View::Container(container, mut parts) = recording.view() else {
+        return Err(out_of_turn::<S>());
+    };
     let len = container.len.and(Some(parts.len));
     match container.kind {
         _ if Listening::is_overheard() => replay_any(&container.kind, len, parts, out),
@@ -119,9 +121,9 @@ fn replay<S: Serializer>(clip: Clip<'_>, out: S) -> Result<S::Ok, S::Error> {
                 attempt!(out.serialize_struct(struct_name_for_format(name, parts.len), parts.len));
             for part in parts {
                 attempt!(match part {
-                    event::Part::Field(name, value) =>
+                    event::RecordedPart::Field(name, value) =>
                         fields.serialize_field(name, &Pulled::Recorded(value)),
-                    event::Part::Skipped(name) => fields.skip_field(name),
+                    event::RecordedPart::Skipped(name) => fields.skip_field(name),
                     _ => Ok(()),
                 });
             }
@@ -135,14 +137,18 @@ fn replay<S: Serializer>(clip: Clip<'_>, out: S) -> Result<S::Ok, S::Error> {
 fn replay_any<S: Serializer>(
     kind: &Kind,
     len: Option<usize>,
-    parts: Parts<'_>,
+    parts: RecordedParts<'_>,
     out: S,
 ) -> Result<S::Ok, S::Error> {
     let mut stage = attempt!(Stage::open(out, kind, len, false));
     for part in parts {
         attempt!(match part {
-            event::Part::Skipped(name) => stage.skip(name),
-            _ => part.with_key(Ok(()), |key, clip| send(&mut stage, key, &Pulled::Recorded(clip))),
+            event::RecordedPart::Skipped(name) => stage.skip(name),
+            _ => part.with_key(Ok(()), |key, recording| send(
+                &mut stage,
+                key,
+                &Pulled::Recorded(recording)
+            )),
         });
     }
     stage.end()
@@ -155,7 +161,7 @@ fn send<S: Serializer>(
     value: &Pulled<'_>,
 ) -> Result<(), S::Error> {
     let _note = value.introduce();
-    let recorded_key: Option<Clip<'_>> =
+    let recorded_key: Option<Recording<'_>> =
         if let Key::Entry(entry) = key { entry.value } else { None };
     stage.part(key, recorded_key.map(Pulled::Recorded), value)
 }

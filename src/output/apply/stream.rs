@@ -11,7 +11,7 @@ use crate::base::limits::capacity;
 use crate::conventions::notes::LeafNote;
 use crate::conventions::type_name::reads_input;
 use crate::engine::{Looker, Out, Outcome, Part, Puller, Slot};
-use crate::event::{At, Clip, Container, Key, KeyForm, Kind, Leaf, Name, Sink, Tape, Wrapper};
+use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Name, Recording, Sink, Tape, Wrapper};
 
 /// How many containers may stream inside each other. Each takes much more stack than a tape.
 const MAX_STREAMED: u8 = 12;
@@ -41,7 +41,7 @@ pub(super) struct Plan {
 #[derive(Clone, Copy)]
 pub(super) enum Pulled<'a> {
     Live(&'a Live<'a>),
-    Recorded(Clip<'a>),
+    Recorded(Recording<'a>),
     Leaf(&'a Leaf<'a>),
     Wrapped(Wrapper, &'a Pulled<'a>),
 }
@@ -208,7 +208,7 @@ impl<'a> Stream<'a> {
     fn replay(&mut self, tape: &Tape) -> Result<()> {
         let part = tape.parts().next();
         part.map_or(Ok(()), |part| {
-            part.with_key(Ok(()), |key, clip| self.send(key, Pulled::Recorded(clip)))
+            part.with_key(Ok(()), |key, recording| self.send(key, Pulled::Recorded(recording)))
         })
     }
 
@@ -283,7 +283,7 @@ impl Sink for Stream<'_> {
                 self.pass = Pass::Writing(None);
                 self.with_tape(|stream, tape| {
                     tape.close(kind)?;
-                    tape.value().map_or(Ok(()), |clip| stream.clip(clip))
+                    tape.value().map_or(Ok(()), |recording| stream.recording(recording))
                 })
             }
             Pass::Counting(false) => {
@@ -327,8 +327,8 @@ impl Puller for Stream<'_> {
         Ok(live.outcome())
     }
 
-    fn clip(&mut self, clip: Clip<'_>) -> Result<()> {
-        self.outlet.whole(Pulled::Recorded(clip))
+    fn recording(&mut self, recording: Recording<'_>) -> Result<()> {
+        self.outlet.whole(Pulled::Recorded(recording))
     }
 
     fn has_counted(&self) -> bool {

@@ -31,7 +31,7 @@ impl<'a> KeyEncoder<'a> {
         at: &At<'_>,
         send: &dyn Fn(&mut dyn Sink, &At<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (text, clip, is_odd) = match at.key {
+        let (text, recording, is_odd) = match at.key {
             Key::Entry(entry) => (entry.text, entry.value, entry.form == KeyForm::Odd),
             key => (key.text().unwrap_or_default(), None, false),
         };
@@ -48,7 +48,7 @@ impl<'a> KeyEncoder<'a> {
             }
             Some(Open::Pairs) => {
                 self.json.open(&At::BARE, &Container::new(Kind::Tuple, Some(2)))?;
-                match clip {
+                match recording {
                     Some(key) => key.play(&At::BARE, &mut KeyEncoder::new(self.keys, self.json))?,
                     None => self.json.leaf(&At::BARE, Leaf::Str(text))?,
                 }

@@ -24,7 +24,7 @@ pub(super) struct Limits {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Form {
+enum Brackets {
     List,
     Tuple,
     Map,
@@ -45,7 +45,7 @@ enum Form {
 
 /// Brackets that are open.
 struct Group {
-    form: Form,
+    form: Brackets,
     parts: usize,
     /// How many containers are open with this one.
     depth: usize,
@@ -67,18 +67,20 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
         Self { page, limits, groups: SmallVec::new(), hidden: 0, has_failed: false }
     }
 
-    fn form(&self) -> Option<Form> {
+    fn form(&self) -> Option<Brackets> {
         self.groups.last().map(|group| group.form)
     }
 
-    fn brackets(&self, form: Form) -> [&'static str; 2] {
+    fn brackets(&self, form: Brackets) -> [&'static str; 2] {
         match (form, self.page.style) {
-            (Form::List, _) => ["[", "]"],
-            (Form::Map | Form::NamelessStruct | Form::Step(..), _) => ["{", "}"],
-            (Form::Struct, Style::Debug) if self.page.indents => [" {", "}"],
-            (Form::Struct, Style::Debug) => [" { ", " }"],
-            (Form::Tuple | Form::Record | Form::Wrapper | Form::Struct, _) => ["(", ")"],
-            (Form::Literal, _) => ["", ""],
+            (Brackets::List, _) => ["[", "]"],
+            (Brackets::Map | Brackets::NamelessStruct | Brackets::Step(..), _) => ["{", "}"],
+            (Brackets::Struct, Style::Debug) if self.page.indents => [" {", "}"],
+            (Brackets::Struct, Style::Debug) => [" { ", " }"],
+            (Brackets::Tuple | Brackets::Record | Brackets::Wrapper | Brackets::Struct, _) => {
+                ["(", ")"]
+            }
+            (Brackets::Literal, _) => ["", ""],
         }
     }
 
@@ -87,7 +89,7 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
         let limit = self
             .limits
             .items
-            .filter(|_| matches!(group.form, Form::List | Form::Tuple | Form::Map));
+            .filter(|_| matches!(group.form, Brackets::List | Brackets::Tuple | Brackets::Map));
         group.parts.checked_sub(limit?)
     }
 
@@ -96,7 +98,7 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
         let Some(group) = self.groups.last_mut() else { return Ok(()) };
         group.parts += 1;
         match (group.form, group.parts) {
-            (Form::Step(..) | Form::Literal, _) => return Ok(()),
+            (Brackets::Step(..) | Brackets::Literal, _) => return Ok(()),
             (form, 1) => {
                 self.page.put(self.brackets(form)[0])?;
                 self.page.level += 1;
@@ -128,20 +130,20 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
 
     fn key(&mut self, key: Key<'_>, is_map: bool) -> Result<()> {
         let (Some(form), Some(text)) = (self.form(), key.text()) else { return Ok(()) };
-        let clip = if let Key::Entry(entry) = key { entry.value } else { None };
-        match (form, clip) {
-            (Form::Literal, _) => return Ok(()),
-            (Form::Step(of, true), _) if is_map => return self.name(Some(of), text),
-            (Form::Step(of, _), _) => return self.wrap(Some(of), text),
+        let recording = if let Key::Entry(entry) = key { entry.value } else { None };
+        match (form, recording) {
+            (Brackets::Literal, _) => return Ok(()),
+            (Brackets::Step(of, true), _) if is_map => return self.name(Some(of), text),
+            (Brackets::Step(of, _), _) => return self.wrap(Some(of), text),
             (_, Some(key)) => key.play(
                 &At::BARE,
                 &mut Printer::new(self.page, Limits { depth: None, ..self.limits }),
             )?,
-            (Form::Struct, _) if is_name(text) => self.page.put(text)?,
-            (Form::Map, _) => self.string(text)?,
+            (Brackets::Struct, _) if is_name(text) => self.page.put(text)?,
+            (Brackets::Map, _) => self.string(text)?,
             _ => self.styled(StrLiteral(text), text)?,
         }
-        self.page.put(if form == Form::Struct && self.page.style == Style::Python {
+        self.page.put(if form == Brackets::Struct && self.page.style == Style::Python {
             "="
         } else {
             ": "
@@ -160,7 +162,7 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
     fn wrap(&mut self, of: Option<&str>, name: &str) -> Result<()> {
         self.name(of, name)?;
         let (depth, level) = self.groups.last().map_or((0, u32::MAX), |it| (it.depth, it.level));
-        self.groups.push(Group { form: Form::Wrapper, parts: 0, depth, level });
+        self.groups.push(Group { form: Brackets::Wrapper, parts: 0, depth, level });
         self.separate()
     }
 
@@ -169,13 +171,13 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
         let Some(group) = self.groups.pop() else { return Ok(()) };
         let [open, close] = self.brackets(group.form);
         match (group.form, group.parts, self.page.style) {
-            (Form::Record | Form::Struct, 0, Style::Debug) => return Ok(()),
+            (Brackets::Record | Brackets::Struct, 0, Style::Debug) => return Ok(()),
             (_, 0, _) => return self.page.put(open).and_then(|()| self.page.put(close)),
-            (Form::Step(..) | Form::Literal, ..) => return Ok(()),
+            (Brackets::Step(..) | Brackets::Literal, ..) => return Ok(()),
             _ => self.page.level -= 1,
         }
         let is_single =
-            group.form == Form::Tuple && group.parts == 1 && self.excess(&group) != Some(1);
+            group.form == Brackets::Tuple && group.parts == 1 && self.excess(&group) != Some(1);
         if self.page.indents || is_single {
             self.page.put(",")?;
         }
@@ -187,7 +189,7 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
 
     /// A value has ended, and so have the wrappers around it.
     fn end(&mut self) -> Result<()> {
-        while self.form() == Some(Form::Wrapper) {
+        while self.form() == Some(Brackets::Wrapper) {
             self.end_group()?;
         }
         Ok(())
@@ -250,7 +252,9 @@ impl Sink for Printer<'_, '_, '_> {
         }
         match leaf {
             Leaf::Scalar(scalar) => self.scalar(scalar)?,
-            Leaf::Str(text) | Leaf::Displayed(text, _) if self.form() != Some(Form::Literal) => {
+            Leaf::Str(text) | Leaf::Displayed(text, _)
+                if self.form() != Some(Brackets::Literal) =>
+            {
                 self.string(text)?
             }
             Leaf::Str(text)
@@ -274,23 +278,23 @@ impl Sink for Printer<'_, '_, '_> {
             self.hidden += 1;
             return Ok(());
         }
-        let is_fields = is_map && matches!(self.form(), Some(Form::Step(_, true)));
+        let is_fields = is_map && matches!(self.form(), Some(Brackets::Step(_, true)));
         let (form, of, name) = match container.kind {
-            _ if is_fields => (Form::Struct, None, ""),
-            Kind::List => (Form::List, None, ""),
-            Kind::Tuple => (Form::Tuple, None, ""),
-            Kind::TupleStruct(name) => (Form::Record, None, name),
-            Kind::TupleVariant(id) => (Form::Record, Some(id.enum_name), id.name),
-            Kind::Struct(TOML_DATE) => (Form::Literal, None, ""),
-            Kind::Map(MapKind::Struct("")) => (Form::NamelessStruct, None, ""),
-            Kind::Struct(name) | Kind::Map(MapKind::Struct(name)) => (Form::Struct, None, name),
-            Kind::StructVariant(id) => (Form::Struct, Some(id.enum_name), id.name),
-            Kind::Map(_) => (Form::Map, None, ""),
-            Kind::NewtypeVariant(id) => (Form::Step(id.enum_name, false), None, ""),
-            Kind::FlatVariant(id) => (Form::Step(id.enum_name, true), None, ""),
+            _ if is_fields => (Brackets::Struct, None, ""),
+            Kind::List => (Brackets::List, None, ""),
+            Kind::Tuple => (Brackets::Tuple, None, ""),
+            Kind::TupleStruct(name) => (Brackets::Record, None, name),
+            Kind::TupleVariant(id) => (Brackets::Record, Some(id.enum_name), id.name),
+            Kind::Struct(TOML_DATE) => (Brackets::Literal, None, ""),
+            Kind::Map(MapKind::Struct("")) => (Brackets::NamelessStruct, None, ""),
+            Kind::Struct(name) | Kind::Map(MapKind::Struct(name)) => (Brackets::Struct, None, name),
+            Kind::StructVariant(id) => (Brackets::Struct, Some(id.enum_name), id.name),
+            Kind::Map(_) => (Brackets::Map, None, ""),
+            Kind::NewtypeVariant(id) => (Brackets::Step(id.enum_name, false), None, ""),
+            Kind::FlatVariant(id) => (Brackets::Step(id.enum_name, true), None, ""),
         };
         let around = self.groups.last().map_or(0, |group| group.depth);
-        let depth = around + usize::from(!is_fields && form != Form::Literal);
+        let depth = around + usize::from(!is_fields && form != Brackets::Literal);
         if self.limits.depth.is_some_and(|most| depth > most) {
             self.hidden += 1;
             return self.page.put("...").and_then(|()| self.end());
