@@ -8,8 +8,7 @@ use serde::de::{
     Unexpected, VariantAccess, Visitor,
 };
 
-use super::node::Node;
-use super::reader::{Reader, unexpected};
+use super::node::{Node, Reader, unexpected};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Depth;
 use crate::base::nearest::nearest;

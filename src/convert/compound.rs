@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::ser::SerializeMap;
 
-use super::tree::{Destination, Return, Tree};
+use super::destination::{Destination, Return, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::forward::{attempt, compound};
 use crate::base::limits::{self, Depth};

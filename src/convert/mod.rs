@@ -3,6 +3,7 @@
 mod access;
 mod borrowed_dict;
 mod compound;
+mod destination;
 mod node;
 mod reader;
 mod shape;
@@ -13,8 +14,8 @@ use serde::de::DeserializeOwned;
 
 pub(crate) use self::access::unknown_key;
 pub(crate) use self::compound::Shape;
+use self::destination::{Return, Tree};
 pub(crate) use self::shape::{into_dict, into_tuple};
-use self::tree::{Return, Tree};
 pub(crate) use self::tree::{newtype, newtype_variant};
 use crate::base::error::Result;
 use crate::base::limits::Depth;

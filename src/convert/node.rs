@@ -3,9 +3,10 @@
 use std::borrow::Borrow;
 use std::mem::take;
 
-use serde::de::Visitor;
+use serde::de::{Unexpected, Visitor};
 
 use crate::base::error::Result;
+use crate::base::limits::Depth;
 use crate::value::{Dict, Value, dict};
 
 /// A reference to a value, which gives its strings away, lends them, or has them copied.
@@ -130,5 +131,50 @@ impl<'de, 'a> Node<'de> for Copied<'a> {
             Value::Bytes(bytes) => visitor.visit_bytes(bytes),
             _ => visitor.visit_unit(),
         }
+    }
+}
+
+/// A node with its depth. `reader` makes it a deserializer.
+pub(super) struct Reader<N> {
+    pub(super) node: N,
+    pub(super) depth: Depth,
+    /// A key reads as JSON's keys do: as text, or as the number that its text spells.
+    pub(super) is_key: bool,
+}
+
+impl<'de, N: Node<'de>> Reader<N> {
+    #[inline]
+    pub(super) fn new(node: N, depth: Depth) -> Self {
+        Self { node, depth, is_key: false }
+    }
+
+    #[inline]
+    pub(super) fn value(&self) -> &Value {
+        self.node.borrow()
+    }
+
+    /// Looks through newtypes, as JSON does.
+    #[inline]
+    pub(super) fn unwrapped(mut self) -> Self {
+        while self.value().newtype_item().is_some() {
+            self.node = self.node.into_inner();
+        }
+        self
+    }
+}
+
+/// The kind of a value, with no part of its content.
+#[cold]
+pub(super) fn unexpected(value: &Value) -> Unexpected<'static> {
+    match value.unwrapped() {
+        Value::None => Unexpected::Unit,
+        Value::Bool(_) => Unexpected::Bool(false),
+        Value::Int(_) => Unexpected::Unsigned(0),
+        Value::Float(_) => Unexpected::Float(0.0),
+        Value::Str(_) => Unexpected::Str(""),
+        Value::Bytes(_) => Unexpected::Bytes(&[]),
+        Value::List(_) | Value::Tuple(_) | Value::Record(_) => Unexpected::Seq,
+        Value::Dict(_) => Unexpected::Map,
+        Value::Variant(_) => Unexpected::Enum,
     }
 }

@@ -4,39 +4,13 @@ use serde::de::value::MapDeserializer;
 use serde::de::{Deserializer, Error as _, IntoDeserializer, Unexpected, Visitor};
 
 use super::access::{self, Choice};
-use super::node::Node;
+use super::node::{Node, Reader, unexpected};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Depth;
 use crate::conventions::private::{JSON_NUMBER, JSON_RAW};
 use crate::value::{Float, Int, Precision, RecordKind, Value, has_arbitrary_precision};
 
-pub(super) struct Reader<N> {
-    pub(super) node: N,
-    pub(super) depth: Depth,
-    /// A key reads as JSON's keys do: as text, or as the number that its text spells.
-    pub(super) is_key: bool,
-}
-
 impl<'de, N: Node<'de>> Reader<N> {
-    #[inline]
-    pub(super) fn new(node: N, depth: Depth) -> Self {
-        Self { node, depth, is_key: false }
-    }
-
-    #[inline]
-    fn value(&self) -> &Value {
-        self.node.borrow()
-    }
-
-    /// Looks through newtypes, as JSON does.
-    #[inline]
-    pub(super) fn unwrapped(mut self) -> Self {
-        while self.value().newtype_item().is_some() {
-            self.node = self.node.into_inner();
-        }
-        self
-    }
-
     /// Reads a number or a `bool`, which a key may spell as text.
     #[inline]
     fn scalar<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -104,22 +78,6 @@ fn visit_float<'de, V: Visitor<'de>>(float: &Float, visitor: V) -> Result<V::Val
 /// Presents text as serde_json presents its private types.
 fn visit_private<'de, V: Visitor<'de>>(token: &str, text: &str, visitor: V) -> Result<V::Value> {
     visitor.visit_map(MapDeserializer::new(std::iter::once((token, text))))
-}
-
-/// The kind of a value, with no part of its content.
-#[cold]
-pub(super) fn unexpected(value: &Value) -> Unexpected<'static> {
-    match value.unwrapped() {
-        Value::None => Unexpected::Unit,
-        Value::Bool(_) => Unexpected::Bool(false),
-        Value::Int(_) => Unexpected::Unsigned(0),
-        Value::Float(_) => Unexpected::Float(0.0),
-        Value::Str(_) => Unexpected::Str(""),
-        Value::Bytes(_) => Unexpected::Bytes(&[]),
-        Value::List(_) | Value::Tuple(_) | Value::Record(_) => Unexpected::Seq,
-        Value::Dict(_) => Unexpected::Map,
-        Value::Variant(_) => Unexpected::Enum,
-    }
 }
 
 macro_rules! read_by {

@@ -5,57 +5,17 @@ use std::fmt::Display;
 use serde::{Serialize, Serializer};
 
 use super::compound::{Entries, Fields, Items, Shape};
+use super::destination::{Destination, Return, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::forward::each_primitive;
-use crate::base::limits::{self, Depth};
+use crate::base::limits;
 use crate::conventions::notes::ContainerNote;
 use crate::conventions::private::{Holds, holds};
 use crate::conventions::type_name::{Origin, is_variant_fields};
 use crate::conventions::{VariantId, tags};
-use crate::value::{Bytes, Record, Str, Value, Variant, push};
-
-/// Where a finished value goes.
-pub(crate) trait Destination {
-    type Ok;
-
-    fn put(self, value: Value) -> Self::Ok;
-}
-
-/// Hands the value to the caller.
-pub(crate) struct Return;
-
-impl Destination for Return {
-    type Ok = Value;
-
-    #[inline]
-    fn put(self, value: Value) -> Value {
-        value
-    }
-}
-
-/// Writes the value straight into its container, which saves moving it through each caller.
-impl Destination for &mut Vec<Value> {
-    type Ok = ();
-
-    #[inline(always)]
-    fn put(self, value: Value) {
-        push(self, value);
-    }
-}
-
-pub(crate) struct Tree<D> {
-    to: D,
-    depth: Depth,
-    /// A function keeps the cost at one word until the name is needed.
-    type_name: fn() -> &'static str,
-}
+use crate::value::{Bytes, Record, Str, Value, Variant};
 
 impl<D: Destination> Tree<D> {
-    #[inline]
-    pub(crate) fn write<T: Serialize + ?Sized>(to: D, depth: Depth, value: &T) -> Result<D::Ok> {
-        value.serialize(Self { to, depth, type_name: std::any::type_name::<T> })
-    }
-
     #[inline]
     fn put(self, value: impl Into<Value>) -> Result<D::Ok> {
         Ok(self.to.put(value.into()))

@@ -99,6 +99,10 @@ impl Int {
         }
     }
 
+    pub(super) fn marks(&self) -> Option<&Marks> {
+        if let Width::Marked(marked) = &self.0 { Some(&marked.marks) } else { None }
+    }
+
     pub(super) fn marks_mut(&mut self) -> &mut Marks {
         if !matches!(self.0, Width::Marked(_)) {
             self.0 = Width::Marked(Marked::new(std::mem::take(self)));

@@ -5,8 +5,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::int::Width;
-use super::{Dict, Int, Record, Value};
+use super::{Dict, Record, Value};
 use crate::conventions::tags::{Newtypes, copy_of};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -83,7 +82,7 @@ impl Value {
     pub(crate) fn is_required(&self) -> bool {
         match self {
             Self::Str(text) => text.marks().is_some_and(|marks| marks.is_required),
-            Self::Int(Int(Width::Marked(int))) => int.marks.is_required,
+            Self::Int(int) => int.marks().is_some_and(|marks| marks.is_required),
             _ => false,
         }
     }
