@@ -112,7 +112,9 @@ impl Error {
 
     /// The kind and the message, with no path.
     pub(crate) fn summary(&self) -> Self {
-        Self::of(self.kind(), self.0.message.clone())
+        let mut summary = Self::of(self.kind(), self.0.message.clone());
+        summary.0.is_about_key = self.0.is_about_key;
+        summary
     }
 
     /// Whether `other` is this error's summary, perhaps after a spell as text.
@@ -166,6 +168,11 @@ impl Error {
             self.0.path.prepend(segment);
         }
         self
+    }
+
+    /// The same error as seen from the root, if it has happened at `place`.
+    pub(crate) fn inside(self, place: &Path) -> Self {
+        place.innermost_first().cloned().fold(self, Self::within)
     }
 
     #[cold]

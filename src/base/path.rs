@@ -110,6 +110,14 @@ impl Path {
         text
     }
 
+    pub(crate) fn innermost_first(&self) -> impl Iterator<Item = &Segment> {
+        self.reversed.iter()
+    }
+
+    pub(crate) fn starts_with(&self, start: &Self) -> bool {
+        self.reversed.ends_with(&start.reversed)
+    }
+
     /// Adds a step at the root's end.
     pub(crate) fn prepend(&mut self, segment: Segment) {
         self.reversed.push(segment);

@@ -84,7 +84,7 @@ impl ContainerNote {
 
     #[inline]
     pub(crate) fn take() -> Option<Self> {
-        CONTAINER.take()
+        CONTAINER.get().and_then(|_| CONTAINER.take())
     }
 }
 
@@ -140,7 +140,7 @@ impl Listening {
 
     /// Whether a conversion that listens is running inside another that does.
     #[inline]
-    pub(crate) fn is_overheard() -> bool {
+    pub(crate) fn is_nested() -> bool {
         LISTENERS.get() > 1
     }
 }

@@ -165,6 +165,11 @@ pub(crate) fn takes_raw_json(error_type: &str, name: &str) -> bool {
     format == "asdict" || name.strip_prefix('$').is_some_and(|name| name.starts_with(format))
 }
 
+/// Whether a serializer of this type is known to ignore lengths, but for zero (serde_json: ser.rs).
+pub(crate) fn ignores_lengths(serializer: &str) -> bool {
+    serializer.starts_with("&mut serde_json::ser::Serializer<")
+}
+
 fn is_word_char(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }

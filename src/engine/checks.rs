@@ -2,7 +2,7 @@
 
 use std::ops::{BitOr, BitOrAssign, Sub};
 
-/// Most values have none, so one test sends them down the short way.
+/// Most values have none, so one test rules out several.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Checks(u16);
 
@@ -22,19 +22,19 @@ impl Checks {
     pub(super) const OUTSIDE: Self = Self(1 << 5);
     /// A selector that hides or transforms has matched it.
     pub(super) const HIT: Self = Self(1 << 6);
-    /// Its Rust type matters.
+    /// A selector may match its type, or start there.
     pub(super) const TYPES: Self = Self(1 << 7);
     /// `<str>` may match it.
     pub(super) const STRINGS: Self = Self(1 << 8);
     /// The user's rules or defaults are asked about it.
     pub(super) const JUDGED: Self = Self(1 << 9);
-    /// What becomes of it goes into a report.
-    pub(super) const AUDIT: Self = Self(1 << 10);
-    /// Its container has not been announced yet.
-    pub(super) const WAIT: Self = Self(1 << 11);
+    /// Its Rust type matters, so an inner policy's note about that is read.
+    pub(super) const NOTED: Self = Self(1 << 10);
+    /// It is a struct whose computed fields are at hand.
+    pub(super) const COMPUTED: Self = Self(1 << 11);
     /// It is inside a newtype that the record factory gets.
     pub(super) const IN_RECORD: Self = Self(1 << 12);
-    /// It will be masked, and is read only to see whether it is dropped instead.
+    /// It is read only as far as its first part, though a mask may have matched it.
     pub(super) const PAST_MASK: Self = Self(1 << 13);
     /// It is asked for its human-readable form, whatever the output.
     pub(super) const READABLE: Self = Self(1 << 14);

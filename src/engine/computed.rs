@@ -4,115 +4,207 @@ use std::any::type_name;
 use std::cell::{Cell, OnceCell, RefCell};
 
 use super::checks::Checks;
-use super::out::{Out, Outcome, Part, Puller, Source};
-use super::slot::{Frame, Lazy, Reach, Slot};
-use super::verdict::Glance;
+use super::open::{Offer, Open};
+use super::out::{Fate, Out, Part, Sink, Source};
+use super::place::{Frame, Place, Reach, Sorting};
+use super::run::Target;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::forward::attempt;
 use crate::base::text::Quoted;
-use crate::conventions::VariantId;
-use crate::event::{At, Key, Kind, Leaf, Recording, Sink, Wrapper};
-use crate::rules::{Edge, This};
+use crate::event::{Container, Key, Kind, Leaf, Stays};
+use crate::rules::{Computed, This};
 use crate::value::{LooseTags, Value};
 
-impl Frame<'_> {
-    /// What ends the first pass over this container, if it has computed fields.
-    pub(super) fn needs_computing(&self) -> Option<Outcome> {
-        let names = self.owner_names();
-        self.slot.audit(|audit| audit.note_struct(&names));
-        if self.slot.computed.is_some() {
-            return None;
-        }
-        self.slot.run.rules.computed(&names).next()?;
-        let kind = match (self.container.kind, self.step) {
-            (Kind::StructVariant(id), Some(name)) => Kind::StructVariant(VariantId { name, ..id }),
-            (kind, _) => kind,
-        };
-        self.slot.run.computing.set(Some(kind));
-        Some(Outcome::Computes)
-    }
+/// How deep a struct may lie for its results to be kept. `apply` reads each deeper one once.
+const MAX_KEPT_DEPTH: usize = 12;
 
-    /// Calls `then` with the slot of a computed field, which no value rule looks inside.
-    pub(super) fn with_computed<R>(
-        &self,
-        lazy: &Lazy<'_>,
-        then: impl FnOnce(Part<'_>, &Edge) -> R,
-    ) -> R {
-        let name = lazy.field.name;
-        self.slot.run.with_edge(&self.inside, self.field_step(name), |edge| {
-            let mut slot =
-                self.slot_at(edge, Some(name), Key::Field(&edge.name), type_name::<Value>);
-            slot.scope.reach = Reach::Selectors;
-            then(Part { slot: &slot, source: lazy }, edge)
-        })
+impl Frame<'_> {
+    /// Whether this struct must be read again, with computed fields. A look needs them only if
+    /// they may be all that keeps the struct.
+    pub(super) fn needs_computing(&self, out: &Out<'_>) -> bool {
+        let run = self.place.run;
+        if !self.takes_hooks() || !out.takes_values() && self.stays != Stays::IfKept {
+            return false;
+        }
+        let names = self.owner_names();
+        run.trace(|trace| trace.note_struct(&names));
+        let is_due =
+            !self.place.checks.has(Checks::COMPUTED) && run.rules.computed(&names).next().is_some();
+        run.computing.set(is_due.then_some(self.kind));
+        is_due
     }
 }
 
 impl Part<'_> {
     /// Reads a struct again, with its computed fields.
-    pub(super) fn read_with_computed(self, kind: Kind, out: Out<'_, '_>) -> Result<Outcome> {
-        let get = &|name: &str| pick(self, name);
-        let fields = attempt!(compute(kind, self.slot, get));
-        Part { slot: &Slot { computed: Some(&fields), ..*self.slot }, ..self }.enter(out)
+    pub(super) fn read_with_computed(self, out: &mut Out<'_>) -> Result<Fate> {
+        let place = &Place { checks: self.place.checks | Checks::COMPUTED, ..*self.place };
+        let fields = attempt!(compute(Part { place, ..self }));
+        let mut extender = Extender::new(place, &fields, out);
+        let source = &place.sealed(Reach::Guards, place.at.type_name);
+        attempt!(self.source.read(source, &mut Out::Sink(&mut *extender)));
+        extender.finish()
     }
 }
 
-/// Runs the computed fields that will go out.
+/// Runs the computed fields that will go out, by a look at each.
 #[inline(never)]
-fn compute<'a>(
-    kind: Kind,
-    slot: &Slot<'a>,
-    get: &'a dyn Fn(&str) -> Result<Value>,
-) -> Result<Vec<Lazy<'a>>> {
-    let quiet = &Slot { checks: slot.checks - Checks::AUDIT, ..*slot };
-    let mut frame = Frame::new(quiet, kind, None, slot.depth.in_container()?);
-    frame.prepare()?;
-    frame.checks = frame.checks - Checks::AUDIT;
-    let lazy = |field| Lazy { field, get, result: OnceCell::new(), is_sent: Cell::new(false) };
-    let names = frame.owner_names();
-    let fields: Vec<_> = slot.run.rules.computed(&names).map(lazy).collect();
-    for lazy in &fields {
-        frame.with_computed(lazy, |part, edge| {
-            frame.send(part, edge, Out::Look(&mut (&mut Glance::default() as _)))
-        })?;
+fn compute(owner: Part<'_>) -> Result<Vec<Lazy<'_>>> {
+    struct LookAtEach;
+    impl Sink for LookAtEach {
+        fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
+            Some(part.look(&mut ()))
+        }
+
+        fn takes_values(&self) -> bool {
+            false
+        }
     }
+    let (run, mut sink) = (owner.place.run, LookAtEach);
+    let (place, out) = (&Place { traced: None, ..*owner.place }, &mut Out::Sink(&mut sink));
+    let mut open = Open::any(place, run.computing.take().unwrap_or(Kind::List), None, out)?;
+    let lazy = |(position, field)| Lazy {
+        field,
+        position,
+        owner,
+        result: OnceCell::new(),
+        is_written: Cell::new(false),
+    };
+    let fields: Vec<_> =
+        run.rules.computed(&open.frame.owner_names()).enumerate().map(lazy).collect();
+    fields.iter().try_for_each(|lazy| lazy.offer(&mut open))?;
     Ok(fields)
 }
 
-impl Source for Lazy<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-        let compute = || {
-            let tags = RefCell::new(LooseTags::default());
-            let get = |name: &str| {
-                let mut value = (self.get)(name)?;
-                tags.borrow_mut().take_from(&mut value);
-                Ok(value)
-            };
-            (self.field.compute)(&This(&get)).map(|value| tags.borrow().put_on(value))
+/// A computed field, which runs when its value is first needed.
+struct Lazy<'a> {
+    field: &'a Computed,
+    /// Among the computed fields of its struct.
+    position: usize,
+    owner: Part<'a>,
+    result: OnceCell<Result<Value>>,
+    is_written: Cell<bool>,
+}
+
+impl Lazy<'_> {
+    /// No value rule looks inside a computed field.
+    fn offer(&self, open: &mut Open<'_, '_>) -> Result<()> {
+        let reach = std::mem::replace(&mut open.frame.scope.reach, Reach::Selectors);
+        let offered = open.field(self.field.name, self, type_name::<Value>);
+        open.frame.scope.reach = reach;
+        offered
+    }
+
+    /// A format may have the structs around its rows read several times, so their results are kept.
+    fn result(&self) -> Result<Value> {
+        let place = self.owner.place;
+        let is_kept = matches!(place.run.target, Target::Format { .. })
+            && place.frames().enumerate().all(|(depth, it)| {
+                depth < MAX_KEPT_DEPTH && !matches!(it.kind, Kind::List | Kind::Map(_))
+            });
+        if !is_kept {
+            return self.run();
+        }
+        let key: Vec<_> = place.frames().map(Frame::position).chain([self.position]).collect();
+        let results = place.run.results.get_or_init(Default::default);
+        if let Some(known) = results.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        self.run().inspect(|value| drop(results.borrow_mut().insert(key, value.clone())))
+    }
+
+    fn run(&self) -> Result<Value> {
+        let tags = RefCell::new(LooseTags::default());
+        let get = |name: &str| {
+            let mut value = pick(self.owner, name)?;
+            tags.borrow_mut().take_from(&mut value);
+            Ok(value)
         };
-        match self.result.get_or_init(compute) {
-            Ok(value) => (&value).read(slot, out),
+        (self.field.compute)(&This(&get)).map(|value| tags.borrow().put_on(value))
+    }
+}
+
+impl Source for Lazy<'_> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        match self.result.get_or_init(|| self.result()) {
+            Ok(value) => (&value).read(place, out),
             Err(error) => Err(error.summary().at(error.path().clone())),
         }
     }
 }
 
-/// The computed field that comes next: after the member `anchor`, or with `None` at the end.
-pub(super) fn next<'a>(fields: &'a [Lazy<'a>], anchor: Option<&str>) -> Option<&'a Lazy<'a>> {
-    let unsent = || fields.iter().filter(|lazy| !lazy.is_sent.get());
-    let waits =
-        |lazy: &Lazy<'_>| unsent().any(|it| Some(it.field.name) == lazy.field.after.as_deref());
-    let found = match anchor {
-        Some(_) => unsent().find(|lazy| lazy.field.after.as_deref() == anchor),
-        None => unsent().find(|lazy| !waits(lazy)).or_else(|| unsent().next()),
-    };
-    found.inspect(|lazy| lazy.is_sent.set(true))
+/// Passes the source's members on to the real container, and puts the computed ones among them.
+struct Extender<'a, 's> {
+    place: &'a Place<'a>,
+    fields: &'a [Lazy<'a>],
+    /// The container gets this when it opens.
+    out: Option<&'a mut Out<'s>>,
+    open: Option<Open<'a, 's>>,
+}
+
+impl<'a, 's> Extender<'a, 's> {
+    /// It is large, and a recursive type has one for each level.
+    fn new(place: &'a Place<'a>, fields: &'a [Lazy<'a>], out: &'a mut Out<'s>) -> Box<Self> {
+        Box::new(Self { place, fields, out: Some(out), open: None })
+    }
+
+    /// Adds the fields that come after the member `anchor`, or with `None` all that are left.
+    fn add_fields(&mut self, anchor: Option<&str>) -> Result<()> {
+        let fields = self.fields;
+        let due = || fields.iter().filter(|lazy| !lazy.is_written.get());
+        let waits =
+            |lazy: &Lazy<'_>| due().any(|it| Some(it.field.name) == lazy.field.after.as_deref());
+        let next = || match anchor {
+            Some(_) => due().find(|lazy| lazy.field.after.as_deref() == anchor),
+            None => due().find(|lazy| !waits(lazy)).or_else(|| due().next()),
+        };
+        while let (Some(lazy), Some(open)) = (next(), &mut self.open) {
+            lazy.is_written.set(true);
+            lazy.offer(open)?;
+            self.add_fields(Some(lazy.field.name))?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn finish(&mut self) -> Result<Fate> {
+        self.add_fields(None)?;
+        self.open.as_mut().ok_or_else(Error::changed_length)?.close()
+    }
+}
+
+impl Sink for Extender<'_, '_> {
+    fn leaf(&mut self, _: &Place<'_>, _: Leaf<'_>) -> Result<()> {
+        Err(Error::changed_length())
+    }
+
+    fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
+        let out = self.out.take().ok_or_else(Error::changed_length)?;
+        let open = self.open.insert(Open::any(self.place, frame.kind, container.len, out)?);
+        open.frame.checks |= frame.checks.only(Checks::ABSENT);
+        Ok(true)
+    }
+
+    fn part(&mut self, Part { place, source }: Part<'_>) -> Option<Result<Fate>> {
+        let (open, type_name) = (self.open.as_mut()?, place.at.type_name);
+        let written = match place.at.key {
+            Key::Field(name) => open.field(name.text, source, type_name),
+            Key::Entry(entry) => open.entry(entry, Offer { source, type_name }),
+            Key::None => open.item(source, type_name),
+        };
+        Some(written.and_then(|()| self.add_fields(place.label)).map(|()| Fate::Kept))
+    }
+
+    fn skip(&mut self, name: &'static str) -> Result<()> {
+        self.open.as_mut().map_or(Ok(()), |open| open.skipped(name))?;
+        self.add_fields(Some(name))
+    }
 }
 
 /// Evaluates the field `name` of a struct, and no other.
-fn pick(part: Part<'_>, name: &str) -> Result<Value> {
+fn pick(owner: Part<'_>, name: &str) -> Result<Value> {
     let mut picker = Picker { name, value: None };
-    part.unfiltered(|part| part.read(Out::Pull(&mut (&mut picker as _)))).map_err(|error| {
+    owner.read_unfiltered(Sorting::Nothing, &mut Out::Sink(&mut picker)).map_err(|error| {
         Error::new(error.kind(), format_args!("cannot read the source field: {error}"))
     })?;
     picker.value.ok_or_else(|| {
@@ -126,26 +218,17 @@ struct Picker<'a> {
     value: Option<Value>,
 }
 
-impl Puller for Picker<'_> {
-    fn part(&mut self, part: Part<'_>) -> Result<Outcome> {
-        if part.slot.label == Some(self.name) {
-            self.value = Some(part.to_tree(true)?);
-        }
-        Ok(Outcome::Sent)
-    }
-
-    fn wrap(&mut self, _: Wrapper, part: Part<'_>) -> Result<Outcome> {
-        part.read(Out::Pull(&mut (self as _)))
-    }
-
-    fn recording(&mut self, _: Recording<'_>) -> Result<()> {
-        Ok(())
-    }
-}
-
 impl Sink for Picker<'_> {
-    fn leaf(&mut self, _: &At<'_>, _: Leaf<'_>) -> Result<()> {
-        Ok(())
+    fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
+        if part.place.label != Some(self.name) {
+            return Some(Ok(Fate::Kept));
+        }
+        let mut tree = part.place.tree_for_rule(true);
+        Some(
+            part.enter(&mut tree)
+                .map(|_| self.value = Some(tree.into_value()))
+                .map(|()| Fate::Kept),
+        )
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {

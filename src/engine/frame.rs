@@ -1,94 +1,116 @@
-//! Opens a container's frame: which rules act inside it, and under which names.
+//! Makes a container's frame: which rules act inside it, and under which names.
 
 use std::cell::Cell;
 
 use smallvec::SmallVec;
 
 use super::checks::Checks;
+use super::place::{Frame, Inside, Late, Place, Reach, Role, Sorting};
 use super::run::Run;
-use super::slot::{Form, Frame, Inside, LateHits, Reach, Scope, Slot, Sorting, Tally, Wait};
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::limits::Depth;
+use super::trace::{Reason, TraceId, Traced};
+use crate::base::error::Result;
+use crate::base::forward::attempt;
+use crate::base::path::Segment;
 use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
 use crate::conventions::private::{Holds, holds};
-use crate::conventions::type_name::is_hash_set;
-use crate::event::{Container, Kind, Order};
+use crate::conventions::type_name::{TypeName, is_hash_set};
+use crate::event::{At, Container, Key, KeyForm, Kind, Order, Stays};
 use crate::rules::{Edge, State, Transition};
 use crate::selector::{Effects, Hits};
 
 impl<'a> Frame<'a> {
+    /// A frame that [`Self::prepare`] has yet to fill in.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(slot: &'a Slot<'a>, kind: Kind, len: Option<usize>, depth: Depth) -> Self {
+    pub(super) fn new(place: &'a Place<'a>, kind: Kind) -> Self {
         Self {
-            slot,
-            container: Container { level: depth.containers(), ..Container::new(kind, len) },
-            form: Form::Plain,
-            step: None,
+            place,
+            kind,
+            role: Role::Plain,
+            stays: Stays::Always,
             late: None,
-            inside: Inside::Shared(slot.state),
-            depth,
-            checks: slot.checks.only(Checks::OUTSIDE),
-            scope: slot.scope,
-            wait: Cell::new(Wait::Nothing),
-            cases_names: slot.scope.has_selectors() && !kind.is_step(),
+            inside: Inside::Shared(place.state),
+            traced: place.traced,
+            depth: place.depth,
+            checks: place.checks.only(Checks::OUTSIDE),
+            scope: place.scope,
+            cases_names: place.scope.has_selectors() && !kind.is_step(),
             is_stepwise: false,
-            is_held: false,
-            late_name: Cell::new(None),
-            tally: Tally::default(),
+            late_rename: Cell::new(None),
+            offered: Cell::new(0),
         }
     }
 
-    /// Works out what each part starts with.
+    /// Works out what each part starts with, and what the container needs in order to stay.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn prepare(&mut self) -> Result<()> {
-        let kind = &self.container.kind;
-        if let Some(holds) = kind.type_name().and_then(holds) {
-            self.enter_private(holds)?;
+    pub(super) fn prepare(&mut self, kind: Kind) -> Result<()> {
+        let (place, run) = (self.place, self.place.run);
+        attempt!(run.stack.check());
+        // The map of a struct variant's fields is the variant's one container.
+        if !matches!(kind, Kind::FlatVariant(_)) {
+            self.depth = attempt!(place.depth.in_container());
         }
-        if self.scope.has_selectors() && self.form != Form::Transparent {
-            if self.slot.checks.has(Checks::TYPES) || self.container.kind.variant().is_some() {
+        if let Some(holds) = kind.type_name().and_then(holds) {
+            attempt!(self.enter_private(holds));
+        }
+        if self.scope.has_selectors() && self.role != Role::CborTag {
+            if place.checks.has(Checks::TYPES) || kind.variant().is_some() {
                 self.enter_types();
             }
-            self.checks |= self.checks_of_parts();
-        } else {
-            self.step = self.container.kind.variant().map(|id| id.name);
+            self.checks |= run.on_parts | Checks::ON_THE_WAY.when(self.checks.has(Checks::OUTSIDE));
+            if kind.has_members() && self.role == Role::Plain {
+                self.checks |=
+                    run.on_members.when(self.scope.reach == Reach::All && !kind.is_step());
+                self.checks |= Checks::PRUNE.when(run.rules.settings.prune_empty);
+            }
         }
-        if self.scope.sorting != Sorting::Nothing && self.is_sorted() {
-            self.container.order = Order::Sorted;
+        if ContainerNote::take().is_some_and(|note| note.resizes) {
+            self.checks |= Checks::ABSENT;
+        }
+        if place.checks.has(Checks::EMPTY | Checks::PRUNE | Checks::PAST_MASK)
+            || kind.variant().is_some()
+        {
+            self.set_stays();
         }
         Ok(())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn checks_of_parts(&self) -> Checks {
-        let (run, kind) = (self.slot.run, &self.container.kind);
-        let mut checks = run.on_parts | Checks::ON_THE_WAY.when(self.checks.has(Checks::OUTSIDE));
-        if kind.has_members() {
-            let is_judged =
-                self.scope.reach == Reach::All && self.form == Form::Plain && !kind.is_step();
-            checks |= run.on_members.when(is_judged);
-            checks |=
-                Checks::PRUNE.when(run.rules.settings.prune_empty && self.form == Form::Plain);
+    #[inline(never)]
+    fn set_stays(&mut self) {
+        let (checks, kind) = (self.place.checks, &self.kind);
+        if checks.has(Checks::PAST_MASK) {
+            (self.checks, self.traced) = (self.checks - Checks::JUDGED - Checks::PRUNE, None);
         }
-        checks
+        // The fields of a struct variant are a member themselves, wherever the variant stands.
+        let is_pruned = checks.has(Checks::PRUNE) && (kind.has_members() || kind.is_collection())
+            || self.checks.has(Checks::PRUNE) && kind.variant().is_some();
+        // A diff reads what it masks, and a mask stays.
+        let is_masked = (self.own_hits().effects | self.step_hits().effects).has(Effects::REDACT);
+        match self.role {
+            Role::Plain if is_pruned && !is_masked => self.stays = Stays::IfKept,
+            Role::Plain if kind.is_collection() && checks.has(Checks::EMPTY) => {
+                self.stays = Stays::IfFilled
+            }
+            _ => {}
+        }
     }
 
     #[cold]
     fn enter_private(&mut self, holds: Holds) -> Result<()> {
-        let kind = self.container.kind;
-        self.form = match (holds, kind) {
-            (Holds::Digits | Holds::Json, Kind::Struct(_)) => Form::RawJson,
-            (Holds::Value, Kind::TupleVariant(_) | Kind::NewtypeVariant(_)) => Form::Transparent,
-            (Holds::Leaf, _) => Form::Leaf,
-            (Holds::Unreadable, _) => self.slot.check_unreadable().map(|()| Form::Leaf)?,
-            _ => Form::Private,
+        self.role = match (holds, self.kind) {
+            (Holds::Digits | Holds::Json, Kind::Struct(_)) => Role::RawJson,
+            (Holds::Value, Kind::TupleVariant(_) | Kind::NewtypeVariant(_)) => Role::CborTag,
+            (Holds::Leaf, _) => Role::Leaf,
+            (Holds::Unreadable, _) => self.place.check_unreadable().map(|()| Role::Leaf)?,
+            _ => Role::Private,
         };
         self.cases_names = false;
-        if self.form == Form::Leaf {
-            let sealed = self.slot.sealed(self.scope.sealed_reach(), self.slot.type_name);
-            (self.inside, self.checks, self.scope) =
-                (Inside::Shared(sealed.state), sealed.checks, sealed.scope);
+        if self.role == Role::CborTag {
+            self.stays = Stays::IfKept;
+        } else if self.role == Role::Leaf {
+            let sealed = self.place.sealed(self.scope.sealed_reach(), self.place.at.type_name);
+            (self.inside, self.traced) = (Inside::Shared(sealed.state), None);
+            (self.checks, self.scope) = (sealed.checks, sealed.scope);
         }
         Ok(())
     }
@@ -96,80 +118,85 @@ impl<'a> Frame<'a> {
     /// Starts the type selectors for this container's names, and takes its variant's step.
     #[inline(never)]
     fn enter_types(&mut self) {
-        let (slot, kind) = (self.slot, self.container.kind);
-        let (run, has_types) = (slot.run, slot.run.rules.selects_types());
+        let (place, kind, run) = (self.place, self.kind, self.place.run);
+        let has_types = run.rules.selects_types();
+        let (mut own, mut step, mut step_name) = (Hits::default(), Hits::default(), None);
         // The fields of a struct variant with `flatten` come as a map inside the variant.
-        let mut fields_of = self.flat_variant().map(|(id, outer)| (id, outer.type_name));
+        let mut fields_of = self.flat_variant().map(|(id, outer)| (id, outer.at.type_name));
         if let (true, None, Some(name)) = (has_types, fields_of, kind.type_name()) {
-            let hits = self.advance(Transition::Type(name), |edge| edge.hits.if_any());
-            self.take_hits(hits, |late| &mut late.own);
+            self.advance(Transition::Type(name), &mut own);
         }
-        if let Kind::TupleVariant(id) | Kind::StructVariant(id) = &mut self.container.kind {
-            let (name, hits, leads_on) =
-                self.inside.advance(run, Transition::Member(id.name), |edge| {
-                    (edge.name.text, edge.hits.if_any(), edge.leads_to_include)
-                });
-            let source = *id;
-            (id.name, self.step) = (name, Some(source.name));
-            self.take_hits(hits, |late| &mut late.step);
-            if self.checks.has(Checks::OUTSIDE) && !leads_on {
-                self.late.get_or_insert_default().step.effects |= Effects::EXCLUDE;
+        if let Some(&id) = kind.variant() {
+            let leads_to_include = self.advance(Transition::Member(id.name), &mut step);
+            step_name = run.rules.table.new_name(&step);
+            if self.checks.has(Checks::OUTSIDE) && !leads_to_include {
+                step.effects |= Effects::EXCLUDE;
             }
-            fields_of = kind.has_members().then_some((source, slot.type_name));
+            fields_of = kind.has_members().then_some((id, place.at.type_name));
         }
         if let (true, Some((id, rust_type))) = (has_types, fields_of) {
-            self.advance(Transition::Type(id.enum_name), |_| ());
-            self.advance(Transition::RustType(rust_type()), |_| ());
-            let hits = self.advance(Transition::Type(id.name), |edge| edge.hits.if_any());
-            self.take_hits(
-                hits,
-                if self.step.is_some() { |late| &mut late.step } else { |late| &mut late.own },
+            let (inside, spare) = (&mut self.inside, &mut Hits::default());
+            inside.advance(run, Transition::Type(id.enum_name), spare);
+            inside.advance(run, Transition::RustType(rust_type()), spare);
+            self.advance(
+                Transition::Type(id.name),
+                if kind.variant().is_some() { &mut step } else { &mut own },
             );
         }
         if has_types && run.rules.settings.strict && self.may_be_another_struct() {
-            self.advance(Transition::Type(""), |_| ());
+            self.inside.advance(run, Transition::Type(""), &mut Hits::default());
+        }
+        if !(own.effects | step.effects).is_empty() {
+            let (mut matched, (hits, name)) = (*place, place.add_hits(&own));
+            matched.take_effects(own.effects);
+            self.late =
+                Some(Box::new(Late { own: hits, checks: matched.checks, name, step, step_name }));
         }
     }
 
-    fn advance<R>(&mut self, step: Transition<'_>, read: impl FnOnce(&Edge) -> R) -> R {
-        self.inside.advance(self.slot.run, step, read)
-    }
-
-    fn take_hits(&mut self, hits: Option<Hits>, place: fn(&mut LateHits) -> &mut Hits) {
-        let Some(hits) = hits else { return };
-        if hits.effects.has(Effects::INCLUDE) {
-            self.checks = self.checks - Checks::OUTSIDE;
-        }
-        self.slot.audit(|audit| audit.note_hits(&hits));
-        place(self.late.get_or_insert_default()).add(&hits);
+    fn advance(&mut self, step: Transition<'_>, hits: &mut Hits) -> bool {
+        let leads_to_include = self.inside.advance(self.place.run, step, hits);
+        self.checks = self.checks - Checks::OUTSIDE.when(hits.effects.has(Effects::INCLUDE));
+        leads_to_include
     }
 
     /// Whether the members may belong to a struct whose name serde does not show.
     fn may_be_another_struct(&self) -> bool {
-        match (self.container.kind, self.slot.parent.map(|parent| parent.container.kind)) {
+        match (self.kind, self.place.parent.map(|parent| parent.kind)) {
             (Kind::Map(map), _) => map != MapKind::Std,
             // A flattened struct variant has lost the name of its enum.
             (Kind::Struct(name), Some(Kind::Map(map))) => {
-                map != MapKind::Std && self.slot.label == Some(name)
+                map != MapKind::Std && self.place.label == Some(name)
             }
             _ => false,
         }
     }
 
-    fn flat_variant(&self) -> Option<(VariantId, &Slot<'a>)> {
-        match (self.container.kind, self.slot.parent?) {
-            (
-                Kind::Map(_),
-                Frame { container: Container { kind: Kind::FlatVariant(id), .. }, slot, .. },
-            ) => Some((*id, slot)),
+    fn flat_variant(&self) -> Option<(VariantId, &Place<'a>)> {
+        match (self.kind, self.place.parent?) {
+            (Kind::Map(_), Frame { kind: Kind::FlatVariant(id), place, .. }) => Some((*id, place)),
             _ => None,
         }
     }
 
+    /// The container as it goes out.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn container(&self, mut kind: Kind, len: Option<usize>) -> Container {
+        if let (Kind::TupleVariant(id) | Kind::StructVariant(id), Some(late)) =
+            (&mut kind, &self.late)
+        {
+            id.name = late.step_name.unwrap_or(id.name);
+        }
+        let is_sorted = self.scope.sorting != Sorting::Nothing && self.is_sorted();
+        let order = if is_sorted { Order::Sorted } else { Order::Source };
+        Container { order, stays: self.stays, ..Container::new(kind, len) }
+    }
+
+    #[inline(never)]
     fn is_sorted(&self) -> bool {
-        match self.container.kind {
-            _ if self.form != Form::Plain => false,
-            Kind::List => is_hash_set((self.slot.type_name)()),
+        match self.kind {
+            _ if self.role != Role::Plain => false,
+            Kind::List => is_hash_set((self.place.at.type_name)()),
             kind => {
                 self.scope.sorting == Sorting::SetsAndKeys && kind.has_members() && !kind.is_step()
             }
@@ -178,13 +205,12 @@ impl<'a> Frame<'a> {
 
     /// The names that this struct answers to, the most telling first. A map has none.
     pub(super) fn owner_names(&self) -> SmallVec<[&'static str; 3]> {
-        let kind = self.container.kind;
-        let Some(owner) = kind.owner() else { return SmallVec::new() };
-        let (own, of_enum, slot) = match self.flat_variant() {
+        let Some(owner) = self.kind.owner() else { return SmallVec::new() };
+        let (own, of_enum, place) = match self.flat_variant() {
             Some((id, outer)) => (id.name, Some(id.enum_name), outer),
-            None => (self.step.unwrap_or(owner), kind.variant().map(|id| id.enum_name), self.slot),
+            None => (owner, self.kind.variant().map(|id| id.enum_name), self.place),
         };
-        let of_rust = slot.run.origin((slot.type_name)()).name();
+        let of_rust = place.run.origin(place.at.type_name).name();
         [Some(own), of_enum, of_rust]
             .into_iter()
             .flatten()
@@ -192,113 +218,156 @@ impl<'a> Frame<'a> {
             .collect()
     }
 
-    /// Whether a variant's fields stay unread. A diff reads what it masks.
-    pub(super) fn hides_step(&self) -> bool {
-        let effects = self.step_hits().effects;
-        match effects.has(Effects::REDACT) && !effects.has(Effects::EXCLUDE) {
-            true => !self.slot.run.is_diff(),
-            false => {
-                effects.has(Effects::EXCLUDE)
-                    || effects.has(Effects::UNSURE) && !effects.has(Effects::TRANSFORM)
-            }
-        }
-    }
-
     /// Whether factories and computed fields apply.
     #[inline]
     pub(super) fn takes_hooks(&self) -> bool {
-        self.scope.reach == Reach::All && self.form == Form::Plain
+        self.scope.reach == Reach::All && self.role == Role::Plain
     }
 
     /// Whether a rule may make the number of parts differ from what the source claims.
-    pub(super) fn may_resize(&self) -> bool {
-        let (kind, position) = (&self.container.kind, &self.inside.position);
-        let by_path = if kind.has_members() { position.on_members } else { position.on_items };
+    #[inline]
+    pub(crate) fn may_resize(&self) -> bool {
+        let position = &self.inside.position;
+        let by_path = if self.kind.has_members() { position.on_members } else { position.on_items };
         let may_drop = self.checks.has(Checks::SHAPE | Checks::PRUNE | Checks::JUDGED)
             || self.scope.has_selectors()
-                && (by_path | self.slot.run.late_effects()).has(Effects::EXCLUDE);
-        may_drop && !kind.has_fixed_len() || self.slot.computed.is_some()
+                && (by_path | self.place.run.late_effects()).has(Effects::EXCLUDE);
+        may_drop && !self.kind.has_fixed_len() || self.place.checks.has(Checks::COMPUTED)
     }
-}
 
-impl Scope {
-    /// The reach inside a key or a private leaf.
-    pub(super) fn sealed_reach(self) -> Reach {
-        if self.reach == Reach::Nothing { Reach::Nothing } else { Reach::Guards }
+    /// Why the part at the far end of `edge` is dropped, if its path decides that.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn drops(&self, edge: &Edge) -> Option<Reason> {
+        if edge.hits.effects.has(Effects::EXCLUDE) {
+            return Some(Reason::Excluded);
+        }
+        let is_outside = self.checks.has(Checks::OUTSIDE)
+            && !edge.leads_to_include
+            && !edge.hits.effects.has(Effects::INCLUDE);
+        is_outside.then_some(Reason::Outside)
+    }
+
+    /// The place of the part at the far end of `edge`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn place_at<'s>(
+        &'s self,
+        edge: &'s Edge,
+        label: Option<&'s str>,
+        key: Key<'s>,
+        type_name: TypeName,
+        traced: Option<TraceId>,
+    ) -> Place<'s> {
+        let run = self.place.run;
+        let type_name =
+            if self.checks.has(Checks::NOTED) { run.noted(type_name) } else { type_name };
+        let mut place = Place {
+            run,
+            parent: Some(self),
+            label,
+            at: At { key, wrapped: None, type_name },
+            state: run.rules.table.follow(&self.inside, edge),
+            hits: &edge.hits,
+            traced,
+            depth: self.depth,
+            checks: self.checks,
+            scope: self.scope,
+        };
+        if !edge.hits.effects.is_empty() {
+            place.take_effects(edge.hits.effects);
+        }
+        place
+    }
+
+    /// The place of a part that no rule looks at.
+    pub(super) fn sealed_part<'s>(
+        &'s self,
+        label: Option<&'s str>,
+        type_name: TypeName,
+    ) -> Place<'s> {
+        Place {
+            parent: Some(self),
+            label,
+            depth: self.depth,
+            ..self.place.sealed(Reach::Nothing, type_name)
+        }
+    }
+
+    /// Tells the trace what this container is, and adds its variant's step.
+    #[inline(never)]
+    pub(super) fn trace_opening(&mut self, container: &Container) {
+        let (run, kind) = (self.place.run, self.kind);
+        run.note(self.traced.filter(|_| self.role != Role::CborTag), |it| it.kind = Some(kind));
+        if let (Some(id), Some(shown), false) =
+            (kind.variant(), container.kind.variant(), self.role == Role::CborTag)
+        {
+            let fields = if kind.has_members() { Kind::Struct(id.name) } else { Kind::Tuple };
+            self.traced =
+                self.trace(Segment::member(id.name), true, Some(shown.name), self.step_hits());
+            run.note(self.traced, |it| it.kind = Some(fields));
+        }
+    }
+
+    /// Adds the part in hand to the trace.
+    #[inline(never)]
+    pub(super) fn trace_part(
+        &self,
+        label: Option<&str>,
+        key: Key<'_>,
+        hits: &Hits,
+    ) -> Option<TraceId> {
+        let is_fixed = match (self.kind, key) {
+            (Kind::List | Kind::Map(MapKind::Std | MapKind::Other), _) => false,
+            (_, Key::Entry(entry)) => entry.form == KeyForm::Field,
+            _ => true,
+        };
+        self.trace(
+            label.map_or(Segment::Item(self.position()), Segment::member),
+            is_fixed,
+            key.text(),
+            hits,
+        )
+    }
+
+    fn trace(
+        &self,
+        segment: Segment,
+        is_fixed: bool,
+        name: Option<&str>,
+        hits: &Hits,
+    ) -> Option<TraceId> {
+        let mut part = Traced::new(self.traced?.position(), segment, is_fixed);
+        part.hits.add(hits);
+        name.inspect(|name| part.set_name(name));
+        self.place.run.trace(|trace| trace.add(part))
     }
 }
 
 impl<'a> Inside<'a> {
-    /// Takes `step`, and gives what `read` makes of its edge.
-    fn advance<R>(
-        &mut self,
-        run: &'a Run<'a>,
-        step: Transition<'_>,
-        read: impl FnOnce(&Edge) -> R,
-    ) -> R {
-        let table = &run.rules.table;
-        let (result, next) = run.with_edge(self, step, |edge| {
-            let next = table.follow(self, edge);
-            let shared = match *self {
-                Self::Shared(from) if std::ptr::eq(next, from) => Some(from),
-                Self::Shared(from) => from.known(step).map(|edge| table.follow(from, edge)),
-                Self::Own(_) => None,
-            };
-            let own = || Self::Own(State::passing(next.position.clone()).into());
-            let next = shared.map_or_else(own, Self::Shared);
-            (read(edge), next)
-        });
-        *self = next;
-        result
+    /// Takes `step`, adds what matches there to `hits`, and says whether an include may match further in.
+    fn advance(&mut self, run: &'a Run<'a>, step: Transition<'_>, hits: &mut Hits) -> bool {
+        let (table, mut spare) = (&run.rules.table, None);
+        let edge = run.edge(self, step, &mut spare);
+        let leads_to_include = edge.leads_to_include;
+        hits.add(&edge.hits);
+        if !edge.stays_in_state() {
+            let own =
+                || Self::Own(State::passing(table.follow(self, edge).position.clone()).into());
+            *self = table.shared_state(edge).map_or_else(own, Self::Shared);
+        }
+        leads_to_include
     }
 }
 
-impl Slot<'_> {
+impl Place<'_> {
     /// What a map of this length stands for.
     pub(super) fn map_kind(&self, len: Option<usize>) -> Kind {
         let run = self.run;
-        Kind::Map(match (self.parent.map(|parent| &parent.container.kind), ContainerNote::peek()) {
+        Kind::Map(match (self.parent.map(|parent| &parent.kind), ContainerNote::peek()) {
             (Some(Kind::FlatVariant(id)), _) => MapKind::Struct(id.name),
             (_, Some(note)) => note.kind,
-            // Only `strict` cares which real map it is.
-            _ if len.is_some() && !run.rules.settings.strict && !run.is_overheard() => {
-                MapKind::Other
-            }
-            _ => run.origin((self.type_name)()).map_kind(len),
+            // Only `strict` cares which real map it is, in this policy or an outer one.
+            _ if len.is_some() && !run.rules.settings.strict && !run.keeps_tags() => MapKind::Other,
+            _ => run.origin(self.at.type_name).map_kind(len),
         })
-    }
-
-    /// Whether a rule that hides could match inside this value.
-    fn may_hide_inside(&self) -> bool {
-        let rules = self.run.rules;
-        let by_type = rules.settings.strict && rules.matcher().type_effects().has(Effects::HIDING);
-        self.scope.has_selectors()
-            && (self.checks.has(Checks::OUTSIDE)
-                || (self.state.position.below | rules.on_strings.effects)
-                    .has(Effects::HIDING | Effects::UNSURE)
-                || by_type
-                || self.scope.reach == Reach::All && !rules.settings.judges.is_empty())
-    }
-
-    /// Whether any rule could change something inside this value, were it a document of plain
-    /// maps and lists.
-    pub(super) fn has_rules_inside(&self) -> bool {
-        let run = self.run;
-        self.may_hide_inside()
-            || self.scope.sorting == Sorting::SetsAndKeys
-            || self.scope.has_selectors()
-                && (!self.state.position.is_dead() || run.rules.settings.prune_empty)
-            || self.scope.reach == Reach::All && run.on_members.has(Checks::NONE | Checks::EMPTY)
-    }
-
-    /// Refuses a document that cannot be read, if a rule might have hidden a part of it.
-    pub(super) fn check_unreadable(&self) -> Result<()> {
-        if !self.may_hide_inside() || self.checks.has(Checks::PAST_MASK) {
-            return Ok(());
-        }
-        let message = "a rule may match inside this value, but it is a document in a format's \
-                       private form, which cannot be read; exclude or redact it whole, or \
-                       serialize the data that it was made from";
-        Err(Error::new(ErrorKind::Unsupported, message))
     }
 }

@@ -1,148 +1,173 @@
-//! Runs the hooks that take a value as a tree, and sends on what they return.
+//! Writes what goes out in a value's place: a mask, or what the hooks make of its tree.
 
 use std::any::type_name;
 
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
-use smallvec::SmallVec;
 
 use super::checks::Checks;
-use super::out::{Out, Outcome, Part, Source};
+use super::out::{Fate, Out, Source};
+use super::place::{Frame, Place, Reach};
 use super::run::{Run, Target};
-use super::slot::{Reach, Slot};
+use super::wrapper::{Rewrapped, Wrappers, is_record};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::private::holds;
-use crate::conventions::tags::is_tag;
 use crate::convert::newtype;
-use crate::event::{At, Leaf, Wrapped, Wrapper};
+use crate::event::{Kind, Leaf, Wrapper};
+use crate::rules::{Hook, MASK};
 use crate::selector::{Effects, Hits};
-use crate::value::{LooseTags, Str, Value};
+use crate::value::{Dict, LooseTags, Str, Value, Variant};
 
-pub(crate) const MASK: &str = "[REDACTED]";
-
-/// Innermost first.
-pub(super) type Wrappers = SmallVec<[Wrapper; 4]>;
-
-impl Slot<'_> {
-    /// Sends the mask. A selector's stands for the whole member or item, with its wrappers.
-    pub(super) fn send_mask(&self, out: &mut Out<'_, '_>) -> Result<Outcome> {
-        self.announce(out)?;
-        if let Out::Look(looker) = out {
-            looker.masks(self);
-        }
+impl Place<'_> {
+    /// A selector's mask stands for the whole member or item, with its wrappers.
+    pub(super) fn write_mask(&self, mask: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
         if self.parent.is_none() || !self.hits.effects.has(Effects::REDACT) {
-            return self.send_in_place(Value::from_static(MASK), out.by_ref());
+            return self.write_in_place(mask, out);
         }
-        if self.run.is_overheard() {
-            let tags: Wrappers = self.tags_for_outer_policy().collect();
-            return self.send(&tags, Value::from_static(MASK), out);
-        }
-        out.leaf(&Slot { at: self.at.key_only(), ..*self }, Leaf::Str(MASK))?;
-        Ok(Outcome::Sent)
+        let place =
+            Place { at: self.at.key_only(), checks: self.checks - Checks::IN_RECORD, ..*self };
+        place
+            .inside(&self.kept_tags().collect::<Wrappers>(), &mut |place| out.leaf(place, mask))?;
+        Ok(Fate::Kept)
     }
 
-    /// Sends `value` inside the wrappers that have been passed. A root's mask and a repr's stand so.
-    pub(super) fn send_in_place(&self, value: Value, mut out: Out<'_, '_>) -> Result<Outcome> {
-        let is_kept = |it: &Wrapper| self.run.is_overheard() || !it.newtype().is_some_and(is_tag);
-        let (wrappers, mut value) =
-            (self.at.wrappers().filter(is_kept).collect::<Wrappers>(), Some(value));
-        with_wrappers(self.at.key_only(), &wrappers, &mut |at| {
-            let slot = Slot { at, hits: Hits::none(), ..*self };
-            match &mut out {
-                Out::Look(looker) => looker.see(&slot, None),
-                _ => slot.deliver(value.take().unwrap_or_default(), &mut out).map(drop),
-            }
-        })?;
-        Ok(Outcome::Sent)
+    /// Writes `leaf` inside the wrappers that have been passed. A root's mask and a repr's stand so.
+    pub(super) fn write_in_place(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        let wrappers: Wrappers =
+            self.at.wrappers().filter(|it| self.run.keeps_tags() || !it.is_tag()).collect();
+        self.with_at(self.at.key_only()).inside(&wrappers, &mut |place| match place
+            .checks
+            .has(Checks::IN_RECORD)
+            && out.takes_values()
+        {
+            true => Place { hits: Hits::none(), ..*place }.deliver(leaf.to_value()?, out),
+            false => out.leaf(place, leaf).map(|()| Fate::Kept),
+        })
     }
 
-    /// Runs the record factory on the newtypes around `value`, then the transforms, and sends the
-    /// result. The slot has been announced.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn deliver(&self, value: Value, out: &mut Out<'_, '_>) -> Result<Outcome> {
-        match out {
-            Out::Tree(builder) if !self.is_hooked() => {
-                builder.put(&self.at, || Ok(value)).map(|()| Outcome::Sent)
-            }
-            _ => self.run_hooks(value, out),
-        }
-    }
-
+    /// Runs the record factory on the newtypes around `value`, then the transforms, and writes the
+    /// result.
     #[inline(never)]
-    fn run_hooks(&self, mut value: Value, out: &mut Out<'_, '_>) -> Result<Outcome> {
-        let (rules, mut wrappers) = (self.run.rules, self.at.wrappers().collect::<Wrappers>());
-        let factory =
-            rules.settings.record_factory.as_ref().filter(|_| self.checks.has(Checks::IN_RECORD));
+    pub(super) fn deliver(&self, mut value: Value, out: &mut Out<'_>) -> Result<Fate> {
+        let mut wrappers: Wrappers = self.at.wrappers().collect();
+        let factory = self
+            .run
+            .rules
+            .settings
+            .record_factory
+            .as_ref()
+            .filter(|_| self.checks.has(Checks::IN_RECORD));
         // A transform takes all the wrappers with it, and a factory those up to its last record.
+        let last_record =
+            || factory.and(wrappers.iter().rposition(|it| it.newtype().is_some_and(is_record)));
         let taken = match self.hits.effects.has(Effects::TRANSFORM | Effects::REDACT) {
             true => wrappers.len(),
-            false if factory.is_none() => 0,
-            false => wrappers
-                .iter()
-                .rposition(|it| it.newtype().is_some_and(is_record))
-                .map_or(0, |at| at + 1),
+            false => last_record().map_or(0, |at| at + 1),
         };
         for name in wrappers[..taken].iter().filter_map(|wrapper| wrapper.newtype()) {
-            value = match (newtype(name, value), factory) {
-                (value @ Value::Record(_), Some(factory)) if is_record(name) => {
-                    self.run.hook(value, |value| match value {
-                        Value::Record(record) => factory(record),
-                        other => Ok(other),
-                    })?
-                }
-                (value, _) => value,
-            };
+            value = newtype(name, value);
+            if let Some(factory) = factory.filter(|_| is_record(name)) {
+                value = self.run.hook(value, |value| match value {
+                    Value::Record(record) => factory(record),
+                    other => Ok(other),
+                })?;
+            }
         }
         if taken > 0 {
-            wrappers = self.tags_for_outer_policy().chain(wrappers.drain(taken..)).collect();
+            wrappers = self.kept_tags().chain(wrappers.drain(taken..)).collect();
         }
-        let value = self.run.transform(self.hits, value)?;
-        self.send(&wrappers, value, out)
+        self.write_tree(&wrappers, self.run.transform(self.hits, value)?, out).map(|()| Fate::Kept)
     }
 
-    fn tags_for_outer_policy(&self) -> impl Iterator<Item = Wrapper> {
-        let wrappers = self.at.wrappers().take_while(|_| self.run.is_overheard());
-        wrappers.filter(|wrapper| wrapper.newtype().is_some_and(is_tag))
+    fn kept_tags(&self) -> impl Iterator<Item = Wrapper> {
+        self.at.wrappers().take_while(|_| self.run.keeps_tags()).filter(|it| it.is_tag())
     }
 
-    /// Sends a finished tree. No rule looks at it again, though the output still sorts it.
-    fn send(&self, wrappers: &[Wrapper], value: Value, out: &mut Out<'_, '_>) -> Result<Outcome> {
-        if let Out::Tree(builder) = out {
-            let mut value = Some(value);
-            let put = &mut |at: At<'_>| builder.put(&at, || Ok(value.take().unwrap_or_default()));
-            return with_wrappers(self.at.key_only(), wrappers, put).map(|()| Outcome::Sent);
-        }
-        let mut slot = self.sealed(Reach::Nothing, type_name::<Value>);
-        (slot.at.key, slot.scope.sorting) = (self.at.key, self.scope.sorting);
+    /// Writes a finished tree. No rule looks at it again, though the output still sorts it.
+    fn write_tree(&self, wrappers: &[Wrapper], mut value: Value, out: &mut Out<'_>) -> Result<()> {
+        let mut place = self.sealed(Reach::Nothing, type_name::<Value>);
+        (place.at.key, place.scope.sorting) = (self.at.key, self.scope.sorting);
         match out {
-            Out::Json(_) => (&AsStructs(&value)).read(&slot, out.by_ref())?,
-            _ => Rewrapped(wrappers, &&value).read(&slot, out.by_ref())?,
+            Out::Tree(tree) => {
+                place.inside(wrappers, &mut |place| tree.put(&place.at, || Ok(value.take())))
+            }
+            Out::Json(_) => (&AsStructs(&value)).read(&place, out).map(drop),
+            _ => Rewrapped(wrappers, &&value).read(&place, out).map(drop),
+        }
+    }
+}
+
+impl Frame<'_> {
+    /// Whether some hook gets this container, or its variant's data.
+    #[inline(never)]
+    pub(super) fn has_hook(&self) -> bool {
+        self.own_place().is_hooked()
+            || self.step_hits().effects.has(Effects::TRANSFORM | Effects::REDACT)
+            || self.dict_factory().is_some()
+            || self.takes_hooks()
+                && matches!(self.kind, Kind::TupleStruct(_))
+                && self.place.run.rules.settings.record_factory.is_some()
+    }
+
+    #[inline]
+    fn dict_factory(&self) -> Option<&Hook<Dict>> {
+        let rules = self.place.run.rules;
+        self.kind.owner().filter(|_| self.takes_hooks())?;
+        match rules.settings.typed_factories.is_empty() {
+            true => rules.settings.dict_factory.as_ref(),
+            false => rules.dict_factory(&self.owner_names()),
+        }
+    }
+
+    /// Runs all the hooks on this container's tree, and writes the result.
+    #[inline(never)]
+    pub(super) fn deliver(&self, value: Value, out: &mut Out<'_>) -> Result<Fate> {
+        let run = self.place.run;
+        let record_factory =
+            run.rules.settings.record_factory.as_ref().filter(|_| self.takes_hooks());
+        let make = |fields| match (fields, self.dict_factory(), record_factory) {
+            (Value::Dict(fields), Some(factory), _) => factory(fields),
+            (Value::Record(record), _, Some(factory)) => factory(record),
+            (fields, ..) => Ok(fields),
         };
-        Ok(Outcome::Sent)
+        let value = match (value, self.kind.variant()) {
+            (Value::Variant(variant), Some(source)) => {
+                let (id, data) = (variant.id(), variant.into_payload().unwrap_or_default());
+                let data =
+                    run.hook(data, make).and_then(|data| run.transform(self.step_hits(), data));
+                Variant::with_fields(id, data.map_err(|error| error.within_member(source.name))?)
+                    .into()
+            }
+            (value, _) => run.hook(value, make)?,
+        };
+        match out {
+            Out::Tree(tree) if self.late.is_none() && !self.place.is_hooked() => {
+                tree.put(&self.place.at, || Ok(value)).map(|()| Fate::Kept)
+            }
+            _ => self.own_place().deliver(value, out),
+        }
     }
 }
 
 impl Run<'_> {
     /// Runs the transforms among `hits`. In a diff, a mask is made here too, from the value.
-    pub(super) fn transform(&self, hits: &Hits, value: Value) -> Result<Value> {
+    fn transform(&self, hits: &Hits, value: Value) -> Result<Value> {
         match self.target {
-            Target::Diff(keys) if hits.effects.has(Effects::REDACT) => {
+            Target::Diff(digests) if hits.effects.has(Effects::REDACT) => {
                 let mut mask = Str::from_static(MASK);
-                mask.marks_mut().hides = Some(value.digest(&keys.keys));
+                mask.marks_mut().hides = Some(value.digest(&digests.keys));
                 Ok(mask.into())
             }
+            _ if !hits.effects.has(Effects::TRANSFORM) => Ok(value),
             _ => self.hook(value, |value| self.rules.transform(hits, value)),
         }
     }
 
-    /// Runs a hook, whose argument has tags if an outer policy may want them.
-    pub(super) fn hook(
-        &self,
-        value: Value,
-        hook: impl FnOnce(Value) -> Result<Value>,
-    ) -> Result<Value> {
-        if self.is_overheard() { LooseTags::around(value, hook) } else { hook(value) }
+    /// Runs a hook, whose argument has tags if the output wants them.
+    #[inline]
+    fn hook(&self, value: Value, hook: impl FnOnce(Value) -> Result<Value>) -> Result<Value> {
+        if self.keeps_tags() { LooseTags::around(value, hook) } else { hook(value) }
     }
 }
 
@@ -164,34 +189,5 @@ impl Serialize for AsStructs<'_> {
             }
             other => other.serialize(out),
         }
-    }
-}
-
-/// Whether the record factory gets a newtype of this name.
-pub(super) fn is_record(newtype: &str) -> bool {
-    !is_tag(newtype) && holds(newtype).is_none()
-}
-
-fn with_wrappers(
-    at: At<'_>,
-    wrappers: &[Wrapper],
-    then: &mut dyn FnMut(At<'_>) -> Result<()>,
-) -> Result<()> {
-    let Some((&wrapper, inner)) = wrappers.split_last() else { return then(at) };
-    with_wrappers(At { wrapped: Some(&Wrapped { wrapper, outer: at.wrapped }), ..at }, inner, then)
-}
-
-/// A source inside wrappers, innermost first, that the rules have seen already.
-pub(super) struct Rewrapped<'a>(pub(super) &'a [Wrapper], pub(super) &'a dyn Source);
-
-impl Source for Rewrapped<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-        let Some((&wrapper, inner)) = self.0.split_last() else {
-            return Part { slot, source: self.1 }.enter(out);
-        };
-        let link = Wrapped { wrapper, outer: slot.at.wrapped };
-        let wrapped = Some(&link);
-        let slot = &Slot { at: At { wrapped, ..slot.at }, ..*slot };
-        Part { slot, source: &Rewrapped(inner, self.1) }.enter(out)
     }
 }

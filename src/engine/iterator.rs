@@ -3,18 +3,27 @@
 use std::cell::RefCell;
 
 use super::checks::Checks;
-use super::compound::Compound;
-use super::hooks::{Rewrapped, Wrappers};
-use super::opening::{Room, is_plain};
-use super::out::{Out, Outcome, Part, Source};
+use super::open::Open;
+use super::out::{Fate, Items, Out, Part, Sink, Source};
+use super::place::{Frame, Place, Reach, Sorting};
 use super::run::Target;
-use super::slot::{Reach, Slot, Sorting, Wait};
 use crate::base::error::Result;
+use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, is_borrowed, is_byte_list, is_hash_set};
-use crate::event::{At, Discard, Kind, Leaf, Scalar, Sink, Wrapper};
+use crate::event::{At, Kind, Leaf, Scalar};
 
-/// Offers an iterator's items to a compound. Given none, it only tells whether there are any.
-pub(super) type Fill<'a> = &'a mut dyn FnMut(Option<&mut Compound<'_, '_>>) -> Result<bool>;
+/// What is to be done with an iterator's items.
+pub(super) enum Task<'t, 'a, 's> {
+    /// Offer them to the container, for as long as it wants them.
+    Fill(&'t mut Open<'a, 's>),
+    /// Only tell whether there is one.
+    Peek,
+    /// Throw one away.
+    Skip,
+}
+
+/// Does a task, and says whether it has met an item that it did not offer.
+pub(super) type Work<'w> = &'w mut dyn FnMut(Task<'_, '_, '_>) -> Result<bool>;
 
 /// What is known of an iterator before it runs.
 #[derive(Clone, Copy)]
@@ -26,125 +35,107 @@ pub(super) struct Iterable {
 
 #[inline(never)]
 pub(super) fn read(
-    slot: &Slot<'_>,
+    place: &Place<'_>,
     iterable: Iterable,
-    fill: Fill<'_>,
-    mut out: Out<'_, '_>,
-) -> Result<Outcome> {
+    work: Work<'_>,
+    out: &mut Out<'_>,
+) -> Result<Fate> {
     let Iterable { is_map, size_hint: (least, most), type_name } = iterable;
     let len = most.filter(|&most| most == least);
-    if len == Some(0) && !is_map && is_plain(slot, &Kind::List, &out) && is_borrowed(type_name()) {
-        slot.depth.in_container()?;
-        return slot.send_empty(Kind::List, &mut out);
-    }
-    if matches!(slot.run.target, Target::Format { .. })
+    if matches!(place.run.target, Target::Format { .. })
         && is_byte_list(type_name())
-        && spares_bytes(slot, len, &out)
+        && spares_bytes(place, len, out)
     {
-        return read_bytes(slot, fill, out);
+        return read_bytes(place, work, out);
     }
-    let is_set = slot.scope.sorting != Sorting::Nothing && !is_map && is_hash_set(type_name());
-    if is_set && !is_hash_set((slot.type_name)()) {
-        // A set behind a wrapper such as `transparent` is known by its iterator.
-        return read(&Slot { type_name, ..*slot }, iterable, fill, out);
+    // A set behind a wrapper such as `transparent` is known by its iterator.
+    if place.scope.sorting != Sorting::Nothing
+        && is_hash_set(type_name())
+        && !is_hash_set((place.at.type_name)())
+    {
+        return read(&place.with_at(At { type_name, ..place.at }), iterable, work, out);
     }
-    let room = &mut Room::default();
-    let compound = match is_map {
-        true => Compound::open_any(room, slot, slot.map_kind(Some(0)), len, out)?,
-        false => Compound::open(room, slot, Kind::List, len, out)?,
-    };
-    if compound.out.is_look() && !is_borrowed(type_name()) {
-        return look_at_iterator(compound, fill);
+    if is_map || matches!(out, Out::Sink(_)) && !is_borrowed(type_name()) {
+        return read_running(place, iterable, len, work, out);
     }
-    fill(Some(compound))?;
-    compound.finish()
-}
-
-/// Whether a list of this many bytes reaches the format with no rule acting on any of them.
-fn spares_bytes(slot: &Slot<'_>, len: Option<usize>, out: &Out<'_, '_>) -> bool {
-    let on_items = slot.state.position.on_items | slot.run.rules.matcher().value_effects();
-    len != Some(0)
-        && on_items.is_empty()
-        && !slot.checks.has(Checks::OUTSIDE)
-        && matches!(out, Out::Tape(_) | Out::Pull(_))
+    let mut list = attempt!(Open::new(place, Kind::List, len, out));
+    attempt!(work(Task::Fill(&mut list)));
+    list.close()
 }
 
 #[inline(never)]
-fn read_bytes(slot: &Slot<'_>, fill: Fill<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-    let (sealed, mut bytes) = (slot.sealed(Reach::Nothing, slot.type_name), Bytes(Vec::new()));
-    let mut sink: &mut dyn Sink = &mut bytes;
-    let sink = Out::Push(&mut sink);
-    fill(Some(Compound::open_any(&mut Room::default(), &sealed, Kind::List, None, sink)?))?;
-    slot.leaf(Leaf::ByteList(&bytes.0), out)
-}
-
-/// Collects the items of a list of `u8`.
-struct Bytes(Vec<u8>);
-
-impl Sink for Bytes {
-    fn leaf(&mut self, _: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
-        if let Leaf::Scalar(Scalar::U8(byte)) = leaf {
-            self.0.push(byte);
-        }
-        Ok(())
+fn read_running(
+    place: &Place<'_>,
+    iterable: Iterable,
+    len: Option<usize>,
+    work: Work<'_>,
+    out: &mut Out<'_>,
+) -> Result<Fate> {
+    let kind = if iterable.is_map { place.map_kind(Some(0)) } else { Kind::List };
+    let running = &Running { place, kind, len, work: RefCell::new(work) };
+    if let Out::Sink(sink) = out
+        && !is_borrowed((iterable.type_name)())
+        && let Some(fate) = sink.iterator(Part { place, source: running }, running)
+    {
+        return fate;
     }
-}
-
-/// An iterator that is not borrowed may give its items only once, and a look would lose them.
-/// So the looker may take them now.
-#[inline(never)]
-fn look_at_iterator(compound: &mut Compound<'_, '_>, fill: Fill<'_>) -> Result<Outcome> {
-    // While `prune_empty` looks for a part that stays, this may be a value further in.
-    let is_pruned =
-        compound.frame.wait.get() == Wait::Kept || compound.frame.slot.checks.has(Checks::WAIT);
-    if compound.is_open() && !is_pruned && fill(None)? {
-        let Compound { frame, out, .. } = compound;
-        frame.release(out)?;
-        frame.container.resizes = frame.may_resize();
-        let rest = Rest {
-            kind: frame.container.kind,
-            len: frame.container.len,
-            fill: RefCell::new(&mut *fill),
-        };
-        let wrappers: Wrappers =
-            frame.slot.at.wrappers().filter(|it| !matches!(it, Wrapper::Type(_))).collect();
-        let slot = &Slot { at: frame.slot.at.key_only(), ..frame.slot.settled() };
-        if let Out::Look(looker) = out {
-            let part = Part { slot, source: &Rewrapped(&wrappers, &rest) };
-            if let Some(outcome) = looker.rest(&frame.container, part) {
-                return outcome;
-            }
-        }
-        return use_up(compound, fill).map(|()| Outcome::Sent);
-    }
-    if fill(Some(compound))? {
-        use_up(compound, fill)?;
-    }
-    compound.finish()
-}
-
-/// Throws away the items that are left, if the looker wants their loss to show.
-fn use_up(compound: &Compound<'_, '_>, fill: Fill<'_>) -> Result<()> {
-    if matches!(&compound.out, Out::Look(looker) if looker.uses_up()) {
-        let slot = compound.frame.slot;
-        // An ended compound takes one item each time that it is filled.
-        while fill(Some(&mut Compound::ended(slot, Out::Push(&mut (&mut Discard as _)))))? {}
-    }
-    Ok(())
+    running.read(place, out)
 }
 
 /// The items of an iterator whose `Serialize` is still running.
-struct Rest<'a> {
+struct Running<'a, 'w> {
+    place: &'a Place<'a>,
     kind: Kind,
     len: Option<usize>,
-    fill: RefCell<Fill<'a>>,
+    work: RefCell<Work<'w>>,
 }
 
-impl Source for Rest<'_> {
-    fn read(&self, slot: &Slot<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
-        let room = &mut Room::default();
-        let compound = Compound::open_any(room, slot, self.kind, self.len, out.by_ref())?;
-        (self.fill.borrow_mut())(Some(compound))?;
-        compound.finish()
+impl Source for Running<'_, '_> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        let mut open = attempt!(Open::any(place, self.kind, self.len, out));
+        attempt!((self.work.borrow_mut())(Task::Fill(&mut open)));
+        open.close()
     }
+}
+
+impl Items for Running<'_, '_> {
+    fn has_any(&self) -> bool {
+        (self.work.borrow_mut())(Task::Peek).unwrap_or(false)
+    }
+
+    fn may_resize(&self) -> bool {
+        let mut frame = Frame::new(self.place, self.kind);
+        self.len.is_some() && frame.prepare(self.kind).is_ok() && frame.may_resize()
+    }
+
+    fn use_up(&self) {
+        while (self.work.borrow_mut())(Task::Skip).unwrap_or(false) {}
+    }
+}
+
+/// Whether a list of this many bytes reaches the format with no rule acting on any of them.
+fn spares_bytes(place: &Place<'_>, len: Option<usize>, out: &Out<'_>) -> bool {
+    let on_items = place.state.position.on_items | place.run.rules.matcher().value_effects();
+    len != Some(0)
+        && on_items.is_empty()
+        && !place.checks.has(Checks::OUTSIDE)
+        && out.takes_values()
+}
+
+#[inline(never)]
+fn read_bytes(place: &Place<'_>, work: Work<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    struct Bytes(Vec<u8>);
+    impl Sink for Bytes {
+        fn leaf(&mut self, _: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
+            if let Leaf::Scalar(Scalar::U8(byte)) = leaf {
+                self.0.push(byte);
+            }
+            Ok(())
+        }
+    }
+    let (sealed, mut bytes) =
+        (&place.sealed(Reach::Nothing, place.at.type_name), Bytes(Vec::new()));
+    Running { place, kind: Kind::List, len: None, work: RefCell::new(work) }
+        .read(sealed, &mut Out::Sink(&mut bytes))?;
+    Leaf::ByteList(&bytes.0).read(place, out)
 }

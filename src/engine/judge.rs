@@ -3,186 +3,197 @@
 use std::any::type_name;
 use std::cell::RefCell;
 
-use super::audit::Reason;
 use super::checks::Checks;
-use super::hooks::{Rewrapped, Wrappers};
-use super::out::{Out, Outcome, Part};
-use super::slot::{Frame, Reach, Slot, Sorting};
-use super::verdict::Glance;
+use super::look::Glimpse;
+use super::out::{Fate, Out, Part, Sink};
+use super::place::{Frame, Place, Reach, Sorting};
+use super::trace::Reason;
+use super::wrapper::{Rewrapped, Wrappers};
 use crate::base::error::{Error, Result};
 use crate::base::path::Path;
-use crate::conventions::notes::ValueNote;
 use crate::conventions::type_name::as_declared;
-use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Sink, Tape, Wrapper};
-use crate::rules::{Action, ChangeKind, Field, Inspect};
+use crate::event::{Container, Key, KeyForm, Leaf, Recording, Tape, Wrapper, Writer};
+use crate::rules::{Action, Field, Inspect};
 use crate::selector::{Effects, Hits};
-use crate::sink::Builder;
+use crate::sink::Tree;
 use crate::value::{LooseTags, Value};
 
 impl Part<'_> {
+    /// Enters a part, unless the output takes it unread.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn hand_on(self, out: &mut Out<'_>) -> Result<Fate> {
+        if let Out::Sink(sink) = out
+            && let Some(fate) = sink.part(self)
+        {
+            return fate.map_err(|error| self.place.locate(error));
+        }
+        self.enter(out)
+    }
+
+    /// Hands on a member or its replacement, unless a rule or its default drops it.
     #[inline(never)]
-    pub(super) fn ask(self, frame: &Frame<'_>) -> Result<Ruling> {
-        let mut ruling = Ruling::Keep;
-        for (rule, judge) in &self.slot.run.rules.settings.judges {
-            let member = Member { part: self, frame, tags: RefCell::default() };
-            let action = judge.decide(&Field(&member));
-            match action.map_err(|error| self.slot.locate(error))? {
-                Action::Skip => return Ok(Ruling::Drop(Reason::Unwanted(rule))),
-                Action::Replace(value) if matches!(ruling, Ruling::Keep) => {
-                    let value = member.tags.into_inner().put_on(value);
-                    ruling = Ruling::Replace(Box::new((rule, value)));
+    pub(super) fn judge(self, out: &mut Out<'_>) -> Result<Fate> {
+        let mut replacement = None;
+        match self.ask(&mut replacement)? {
+            Some(reason) => {
+                self.pass_over();
+                self.place.note_dropped(reason);
+                Ok(Fate::Dropped)
+            }
+            None => match replacement {
+                Some(by) => self.replace(by.0, &by.1, out),
+                None => self.hand_on(out),
+            },
+        }
+    }
+
+    /// Why the member is dropped, if it is.
+    #[inline]
+    fn ask(self, replacement: &mut Option<Box<(&'static str, Value)>>) -> Result<Option<Reason>> {
+        let settings = &self.place.run.rules.settings;
+        for (rule, judge) in &settings.judges {
+            let member = Member { part: self, tags: RefCell::new(None) };
+            match judge.decide(&Field(&member)).map_err(|error| self.place.locate(error))? {
+                Action::Skip => return Ok(Some(Reason::Unwanted(rule))),
+                Action::Replace(value) if replacement.is_none() => {
+                    *replacement = Some(Box::new((
+                        rule,
+                        member.tags.take().unwrap_or_default().put_on(value),
+                    )));
                 }
                 _ => {}
             }
         }
-        let is_default =
-            !self.slot.run.rules.settings.defaults.is_empty() && self.is_default(frame);
-        Ok(if is_default { Ruling::Drop(Reason::Unfilled("exclude_defaults")) } else { ruling })
+        Ok((!settings.defaults.is_empty() && self.is_default())
+            .then_some(Reason::Unfilled("exclude_defaults")))
     }
 
-    /// The source's shape and tags still count for the member that `value` fills.
+    /// The source's shape, type and tags still count for the member that `value` fills.
     #[inline(never)]
-    pub(super) fn replace(
-        self,
-        rule: &'static str,
-        value: &Value,
-        send: &mut dyn FnMut(Part<'_>) -> Result<Outcome>,
-    ) -> Result<Outcome> {
-        let (slot, mut glance) = (self.slot, Glance::default());
-        if slot.checks.has(Checks::SHAPE)
-            || !slot.run.late_effects().is_empty()
-            || slot.run.is_overheard()
-        {
-            if let gone @ (Outcome::Dropped | Outcome::Absent) =
-                self.glance(slot.checks, &mut glance)
-            {
-                return Ok(gone);
+    fn replace(self, rule: &'static str, value: &Value, out: &mut Out<'_>) -> Result<Fate> {
+        let (place, run, mut source) = (self.place, self.place.run, Glimpse::default());
+        if place.checks.has(Checks::SHAPE) || !run.late_effects().is_empty() || run.keeps_tags() {
+            let fate = self.glance(place.checks, &mut source, |part, out| part.enter(out));
+            if fate != Fate::Kept {
+                return Ok(fate);
             }
         } else {
             self.pass_over();
         }
-        let tags = glance.tags.iter().rev().filter(|_| slot.run.is_overheard());
+        let tags = source.tags.iter().rev().filter(|_| run.keeps_tags());
         let tags: Wrappers = tags.map(|tag| Wrapper::Newtype(tag)).collect();
-        let mut filled =
-            Slot { type_name: type_name::<Value>, checks: slot.checks - Checks::SHAPE, ..*slot };
-        filled.scope.reach = Reach::Selectors;
-        filled.with_hits(&glance.hits.unwrap_or_default(), |slot| {
-            if !slot.hits.effects.has(Effects::REDACT) {
-                slot.audit(|audit| {
-                    audit.note_change(slot.path(None), ChangeKind::Replaced, rule.into())
-                });
-            }
-            send(Part { slot, source: &Rewrapped(&tags, &value) })
+        let mut filled = Place { checks: place.checks - Checks::SHAPE, ..*place };
+        (filled.at.type_name, filled.scope.reach) = (type_name::<Value>, Reach::Selectors);
+        run.note(place.traced, |it| it.replaced_by = Some(rule));
+        filled.with_hits(&source.hits, |place| {
+            Part { place, source: &Rewrapped(&tags, &value) }.hand_on(out)
         })
     }
 
-    fn is_default(self, frame: &Frame<'_>) -> bool {
-        let (run, Some(name)) = (self.slot.run, self.slot.label) else { return false };
+    #[inline(never)]
+    fn is_default(self) -> bool {
+        let (Some(frame), Some(name)) = (self.place.parent, self.place.label) else { return false };
         let owners = frame.owner_names();
         let mut defaults =
-            owners.iter().flat_map(|owner| run.rules.defaults(owner, name)).peekable();
+            owners.iter().flat_map(|owner| self.place.run.rules.defaults(owner, name)).peekable();
         if defaults.peek().is_none() || self.is_dropped_by_tag() {
             return false;
         }
         defaults.any(|default| {
             // A larger value differs. To stop there keeps the work linear in a recursive type.
             let mut start = Start { tape: Tape::default(), room: default.count_values() };
-            let read = self.unfiltered(|part| {
-                let mut slot = *part.slot;
-                slot.scope.sorting = Sorting::Sets;
-                Part { slot: &slot, ..part }.read(Out::Push(&mut (&mut start as _)))
-            });
+            let read = self.read_unfiltered(Sorting::Sets, &mut Out::Sink(&mut start));
             let value =
-                read.and_then(|_| start.tape.value().map(|it| it.to_exact_value()).transpose());
+                read.and_then(|()| start.tape.value().map(|it| it.to_exact_value()).transpose());
             value.is_ok_and(|value| value.as_ref() == Some(default))
         })
     }
 
     /// A value that its tag or its type drops is never evaluated.
     fn is_dropped_by_tag(self) -> bool {
-        let matcher = self.slot.run.rules.matcher();
+        let matcher = self.place.run.rules.matcher();
         (matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE)
-            && self.is_dropped_by(Checks::NOTHING, &mut Glance::default())
+            && self.is_dropped_by(Checks::NOTHING, &mut Glimpse::default())
     }
 
-    fn is_dropped_by(self, checks: Checks, glance: &mut Glance<'_>) -> bool {
-        let slot = &Slot { hits: Hits::none(), ..*self.slot };
-        let checks = checks | slot.checks.only(Checks::TYPES);
-        !Part { slot, ..self }.glance(checks, glance).is_sent()
+    fn is_dropped_by(self, checks: Checks, glimpse: &mut Glimpse<'_>) -> bool {
+        let place = &Place { hits: Hits::none(), traced: None, ..*self.place };
+        let checks = checks | place.checks.only(Checks::TYPES | Checks::NOTED);
+        Part { place, ..self }.glance(checks, glimpse, |part, out| part.enter(out)) != Fate::Kept
     }
 
-    /// Calls `read` with this value as a root with no rules. An error has its path from there.
-    pub(super) fn unfiltered<R>(self, read: impl FnOnce(Part<'_>) -> Result<R>) -> Result<R> {
-        let sealed = self.slot.sealed(Reach::Nothing, self.slot.type_as_noted()).for_format(true);
-        let (slot, _note) = (&Slot { parent: None, label: None, ..sealed }, ValueNote::keep());
-        read(Part { slot, ..self }).map_err(|error| slot.run.recover(error))
-    }
-
-    /// The value as a tree for a rule. It remembers its tags if anything may look for them.
-    pub(super) fn to_tree(self, keeps_own_tags: bool) -> Result<Value> {
-        let run = self.slot.run;
-        let remembers = run.rules.selects_tags() || run.is_repr() || run.is_overheard();
-        let mut tree = Builder::root(remembers, keeps_own_tags);
-        self.read(Out::Tree(&mut tree))?;
-        Ok(tree.into_root())
+    /// Reads this value as a root with no rules. An error has its path from there.
+    pub(super) fn read_unfiltered(self, sorting: Sorting, out: &mut Out<'_>) -> Result<()> {
+        let mut place = self.place.sealed(Reach::Nothing, self.place.at.type_name).for_format(true);
+        (place.parent, place.label, place.scope.sorting) = (None, None, sorting);
+        Part { place: &place, ..self }
+            .enter(out)
+            .map(drop)
+            .map_err(|error| place.run.recover(error))
     }
 }
 
-pub(super) enum Ruling {
-    Keep,
-    Drop(Reason),
-    Replace(Box<(&'static str, Value)>),
+impl Place<'_> {
+    /// An output for a value that a rule gets. It remembers tags if anything may look for them.
+    pub(super) fn tree_for_rule(&self, keeps_own_tags: bool) -> Out<'static> {
+        let run = self.run;
+        Out::Tree(Tree::new(
+            run.rules.selects_tags() || run.is_repr() || run.keeps_tags(),
+            keeps_own_tags,
+        ))
+    }
 }
 
 /// The engine's side of a [`Field`].
 struct Member<'a> {
     part: Part<'a>,
-    frame: &'a Frame<'a>,
-    tags: RefCell<LooseTags>,
+    tags: RefCell<Option<Box<LooseTags>>>,
 }
 
 impl Inspect for Member<'_> {
     fn name(&self) -> Option<&str> {
-        match self.part.slot.at.key {
+        match self.part.place.at.key {
             Key::Entry(entry) if entry.form == KeyForm::Odd => None,
-            _ => self.part.slot.label,
+            _ => self.part.place.label,
         }
     }
 
     fn owner(&self) -> Option<&str> {
-        self.frame.owner_names().first().copied()
+        self.part.place.parent?.owner_names().first().copied()
     }
 
     fn type_name(&self) -> &'static str {
         // A map lends its values, where a struct sends them as they are.
-        let is_lent = matches!(self.part.slot.at.key, Key::Entry(it) if it.form != KeyForm::Field);
-        as_declared(self.part.slot.type_as_noted()(), is_lent)
+        let is_lent = matches!(self.part.place.at.key, Key::Entry(it) if it.form != KeyForm::Field);
+        as_declared((self.part.place.at.type_name)(), is_lent)
     }
 
     fn path(&self) -> Path {
-        self.part.slot.path(None)
+        self.part.place.path()
     }
 
     fn has_tag(&self, tag: &str) -> bool {
-        let mut glance = Glance { wanted: Some(tag), ..Glance::default() };
-        self.part.is_dropped_by(Checks::NOTHING, &mut glance);
-        glance.has_found()
+        let mut glimpse = Glimpse { wanted: Some(tag), ..Glimpse::default() };
+        self.part.is_dropped_by(Checks::NOTHING, &mut glimpse);
+        glimpse.has_found()
     }
 
     fn is_none(&self) -> bool {
-        self.part.is_dropped_by(Checks::NONE, &mut Glance::default())
+        self.part.is_dropped_by(Checks::NONE, &mut Glimpse::default())
     }
 
     fn is_empty(&self) -> bool {
-        self.part.is_dropped_by(Checks::EMPTY, &mut Glance::default())
+        self.part.is_dropped_by(Checks::EMPTY, &mut Glimpse::default())
     }
 
     fn value(&self) -> Result<Value> {
         if self.part.is_dropped_by_tag() {
             return Ok(Value::None);
         }
-        let mut value = self.part.unfiltered(|part| part.to_tree(false))?;
-        self.tags.borrow_mut().take_from(&mut value);
+        let mut tree = self.part.place.tree_for_rule(false);
+        self.part.read_unfiltered(Sorting::Nothing, &mut tree)?;
+        let mut value = tree.into_value();
+        self.tags.borrow_mut().get_or_insert_default().take_from(&mut value);
         Ok(value)
     }
 }
@@ -202,15 +213,24 @@ impl Start {
 }
 
 impl Sink for Start {
-    fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
-        self.take_one()?.leaf(at, leaf)
+    fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
+        self.take_one()?.leaf(&place.at, leaf)
     }
 
-    fn open(&mut self, at: &At<'_>, container: &Container) -> Result<()> {
-        self.take_one()?.open(at, container)
+    fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
+        self.take_one()?.open(&frame.at(), container).map(|()| true)
     }
 
-    fn close(&mut self, kind: &Kind) -> Result<()> {
-        self.tape.close(kind)
+    fn close(&mut self, frame: &Frame<'_>) -> Result<()> {
+        self.tape.close(&frame.kind)
+    }
+
+    /// The tape is now in disorder, so all that follows must fail.
+    fn take_back(&mut self) {
+        (self.tape, self.room) = (Tape::default(), 0);
+    }
+
+    fn recording(&mut self, place: &Place<'_>, recording: Recording<'_>) -> Result<()> {
+        recording.play(&place.at, self.take_one()?)
     }
 }

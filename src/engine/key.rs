@@ -1,43 +1,51 @@
 //! Reads a map's key, and finds the text by which selectors know it.
 
-use super::out::{Out, Part, Source};
-use super::slot::{Frame, Slot};
-use crate::base::error::{Error, Result};
+use compact_str::CompactString;
+
+use super::out::{Part, Source};
+use super::place::{Frame, Place};
+use crate::base::error::Result;
 use crate::conventions::type_name::{TypeName, is_field_name, reads_input};
-use crate::event::{HeldKey, Tape};
+use crate::event::{KeyForm, Leaf, Scalar, Tape, View};
 
 impl Frame<'_> {
-    pub(super) fn read_key(
-        &self,
-        key: &mut HeldKey,
-        source: &dyn Source,
-        type_name: TypeName,
-    ) -> Result<()> {
-        if key.take().is_some() {
-            return Err(Error::unpaired_entry());
-        }
-        let mut slot = self.slot.sealed(self.scope.sealed_reach(), type_name);
-        (slot.depth, slot.scope.is_readable) = (self.depth, self.scope.is_readable);
-        let record = |slot: &Slot<'_>, tape: &mut Tape| {
-            tape.clear();
+    /// The key on a tape, which gives it as an entry.
+    pub(super) fn read_key(&self, source: &dyn Source, type_name: TypeName) -> Result<Box<Tape>> {
+        let mut place = self.place.sealed(self.scope.sealed_reach(), type_name);
+        (place.depth, place.scope.is_readable) = (self.depth, self.scope.is_readable);
+        let record = |place: &Place<'_>| match (Part { place, source }).record(false) {
+            Ok((_, tape)) => Ok(tape),
             // A path into a key would read as a path into a value.
-            Part { slot, source }
-                .read(Out::Tape(tape))
-                .map_err(|it| slot.run.recover(it).without_path())
+            Err(error) => Err(place.run.recover(error).without_path()),
         };
-        record(&slot, &mut key.tape)?;
-        if key.is_string() {
-            key.hold_string(self.container.kind.owner().is_some() && is_field_name(type_name()));
-            return Ok(());
-        }
-        if slot.scope.is_readable || reads_input(type_name()) {
-            return key.hold(None);
-        }
-        // A binary format gets the binary form, while selectors still go by the text.
-        let mut readable = slot.run.tapes.take();
-        let held =
-            record(&slot.for_format(true), &mut readable).and_then(|_| key.hold(Some(&readable)));
-        slot.run.tapes.give_back(readable);
-        held
+        let mut tape = record(&place)?;
+        let (text, form) = match tape.value().map(|key| key.view()) {
+            Some(View::Leaf(Leaf::Str(_))) => {
+                let is_field = self.kind.owner().is_some() && is_field_name(type_name());
+                (CompactString::default(), if is_field { KeyForm::Field } else { KeyForm::Plain })
+            }
+            _ if place.scope.is_readable || reads_input(type_name()) => text_of(&tape)?,
+            // A binary format gets the binary form, while selectors still go by the text.
+            _ => {
+                let readable = record(&place.for_format(true))?;
+                (text_of(&readable)?, place.run.tapes.give_back(readable)).0
+            }
+        };
+        tape.end_key(&text, form);
+        Ok(tape)
     }
+}
+
+fn text_of(tape: &Tape) -> Result<(CompactString, KeyForm)> {
+    let number = match tape.value().map(|key| key.view()) {
+        Some(View::Leaf(Leaf::Scalar(Scalar::U64(number)))) => number,
+        Some(View::Leaf(Leaf::Scalar(Scalar::U32(number)))) => number.into(),
+        _ => {
+            let key = tape.value().map(|key| key.to_value()).transpose()?.unwrap_or_default();
+            return Ok(key
+                .json_key()
+                .map_or_else(|| (key.key_text(), KeyForm::Odd), |text| (text, KeyForm::Plain)));
+        }
+    };
+    Ok((itoa::Buffer::new().format(number).into(), KeyForm::Plain))
 }

@@ -1,88 +1,76 @@
 //! Decides about a value that has turned out to be a leaf.
 
-use super::announce::ON_ANNOUNCING;
-use super::audit::Reason;
 use super::checks::Checks;
-use super::out::{Out, Outcome};
-use super::slot::Slot;
+use super::out::{Fate, Out, Part, Source};
+use super::place::Place;
+use super::trace::Reason;
 use crate::base::error::Result;
+use crate::conventions::VariantId;
 use crate::event::{Leaf, Scalar};
 use crate::rules::Transition;
-use crate::selector::Effects;
+use crate::selector::Hits;
 
-use crate::conventions::VariantId;
-
-impl Slot<'_> {
-    /// Sends a leaf, if the rules let it stay.
+impl Place<'_> {
+    /// Writes a leaf, if the rules let it stay. Each reader of `leaf` makes it anew, so that it
+    /// stays in registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn leaf(&self, leaf: Leaf<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
-        let of_its_kind = match leaf {
-            Leaf::Scalar(Scalar::None | Scalar::Unit) => Checks::NONE,
-            Leaf::Scalar(Scalar::UnitStruct(_)) | Leaf::UnitVariant(_) => Checks::TYPES,
-            Leaf::Scalar(Scalar::Char(_)) => Checks::STRINGS,
-            Leaf::Scalar(_) => Checks::NOTHING,
-            _ => Checks::EMPTY | Checks::STRINGS,
-        };
-        let of_all = Checks::ON_THE_WAY | Checks::HIT | Checks::IN_RECORD | ON_ANNOUNCING;
-        if self.checks.has(of_all | of_its_kind) {
-            if self.checks.only(of_its_kind).has(Checks::NONE) && !self.checks.has(Checks::AUDIT) {
-                return Ok(Outcome::Dropped);
+    pub(super) fn leaf<'l>(&self, leaf: impl Fn() -> Leaf<'l>, out: &mut Out<'_>) -> Result<Fate> {
+        let (by_type, by_shape) = match leaf() {
+            Leaf::Scalar(Scalar::None | Scalar::Unit) => (Checks::NOTHING, Checks::NONE),
+            Leaf::Scalar(Scalar::UnitStruct(_)) | Leaf::UnitVariant(_) => {
+                (Checks::TYPES, Checks::NOTHING)
             }
-            return self.match_leaf(leaf, out);
+            Leaf::Scalar(Scalar::Char(_)) => (Checks::STRINGS, Checks::NOTHING),
+            Leaf::Str(text) | Leaf::Displayed(text, _) => {
+                (Checks::STRINGS, Checks::EMPTY.when(text.is_empty()))
+            }
+            Leaf::Bytes(bytes) => (Checks::NOTHING, Checks::EMPTY.when(bytes.is_empty())),
+            _ => (Checks::NOTHING, Checks::NOTHING),
+        };
+        if self.checks.has(by_type) {
+            return self.match_leaf(leaf(), out);
         }
-        out.leaf(self, leaf).map(|()| Outcome::Sent)
+        if self.checks.has(by_shape | Checks::ON_THE_WAY) {
+            self.note_dropped(match self.checks.only(by_shape) {
+                _ if self.checks.has(Checks::ON_THE_WAY) => Reason::Outside,
+                shape if shape.has(Checks::NONE) => Reason::Unfilled("exclude_none"),
+                _ => Reason::Unfilled("exclude_empty"),
+            });
+            return Ok(Fate::Dropped);
+        }
+        if self.checks.has(Checks::HIT | Checks::IN_RECORD) {
+            return self.write_for_hooks(leaf(), out);
+        }
+        out.put(self, leaf).map(|()| Fate::Kept)
     }
 
-    /// Adds the selectors `<str>`, and `<Type>` by serde's name for the leaf.
+    /// Adds the selectors `<str>`, or `<Type>` by serde's name for the leaf.
     #[inline(never)]
-    fn match_leaf(&self, leaf: Leaf<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-        match leaf {
-            Leaf::Str(_) | Leaf::Displayed(..) | Leaf::Scalar(Scalar::Char(_))
-                if self.checks.has(Checks::STRINGS) =>
-            {
-                self.with_hits(&self.run.rules.on_strings, |slot| slot.judge_leaf(leaf, out))
-            }
+    fn match_leaf(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        let spare = &mut None;
+        let hits: &Hits = match leaf {
             Leaf::Scalar(Scalar::UnitStruct(name))
-            | Leaf::UnitVariant(&VariantId { enum_name: name, .. })
-                if self.checks.has(Checks::TYPES) =>
-            {
-                self.run.with_edge(self.state, Transition::Type(name), |edge| {
-                    self.with_hits(&edge.hits, |slot| slot.judge_leaf(leaf, out))
-                })
+            | Leaf::UnitVariant(&VariantId { enum_name: name, .. }) => {
+                &self.run.edge(self.state, Transition::Type(name), spare).hits
             }
-            _ => self.judge_leaf(leaf, out),
-        }
+            _ => &self.run.rules.on_strings,
+        };
+        let place = &Place { checks: self.checks - Checks::TYPES - Checks::STRINGS, ..*self };
+        Part { place, source: &leaf }.obey_also(hits, out)
     }
 
     #[inline(never)]
-    fn judge_leaf(&self, leaf: Leaf<'_>, mut out: Out<'_, '_>) -> Result<Outcome> {
-        let reason = match leaf {
-            _ if self.hits.effects.has(Effects::EXCLUDE) => Some(Reason::Excluded),
-            _ if self.checks.has(Checks::ON_THE_WAY) => Some(Reason::Outside),
-            Leaf::Scalar(Scalar::None | Scalar::Unit) if self.checks.has(Checks::NONE) => {
-                Some(Reason::Unfilled("exclude_none"))
-            }
-            Leaf::Str("") | Leaf::Displayed("", _) | Leaf::Bytes([])
-                if self.checks.has(Checks::EMPTY) =>
-            {
-                Some(Reason::Unfilled("exclude_empty"))
-            }
-            _ => None,
-        };
-        if let Some(reason) = reason {
-            return Ok(self.dropped(reason));
+    fn write_for_hooks(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        match self.is_hooked() && out.takes_values() {
+            true => self.deliver(leaf.to_value()?, out),
+            false => out.leaf(self, leaf).map(|()| Fate::Kept),
         }
-        if self.is_masked() {
-            return self.send_mask(&mut out);
-        }
-        self.announce(&mut out)?;
-        if !out.is_look() {
-            self.note_exposed();
-        }
-        match &mut out {
-            _ if !self.is_hooked() => out.leaf(self, leaf).map(|()| Outcome::Sent),
-            Out::Look(looker) => looker.see(self, None).map(|()| Outcome::Sent),
-            _ => self.deliver(leaf.to_value()?, &mut out),
-        }
+    }
+}
+
+impl Source for Leaf<'_> {
+    #[inline(never)]
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        place.leaf(|| *self, out)
     }
 }

@@ -1,62 +1,54 @@
-//! Reads a value through serde, asks the rules about each part, and sends events to an output.
+//! Reads a value through serde, asks the rules about each part, and writes what stays.
 //!
 //! ```text
-//! reader ─> compound ─> leaf ─> out
+//! reader ─> open ─> effects ─> reader ─> leaf ─> out
 //! ```
 //!
-//! Most fields take just that way: `reader` is the serializer, `compound` finds a field in the
-//! table and gives it a slot, `leaf` lets it stay, and `out` hands it to a sink.
-//! docs/architecture.md follows one.
+//! `reader` is the serializer. Every field, entry and item goes through `Open::part`, and every
+//! selector's effect through `Part::obey`. A container is written at once, and taken back if it
+//! does not stay. docs/architecture.md follows one field.
 //!
 //! Each group of modules below imports only from the groups after it.
 
 mod open_root;
 mod reader;
 
-mod iterator;
-mod scalar;
-
-mod opening;
-
-mod compound;
-
 mod computed;
-mod screen;
+mod iterator;
 
-mod key;
-mod member;
-mod mode;
-mod raw;
+mod open;
 
+mod effects;
 mod judge;
+mod key;
+mod private;
+mod writing;
 
 mod frame;
+mod hooks;
 mod leaf;
+mod look;
 mod wrapper;
 
-mod verdict;
-
-mod announce;
-mod hooks;
-mod spent;
-
-mod audit;
 mod out;
 
-mod slot;
+mod place;
 
 mod run;
 
 mod checks;
 mod names;
+mod trace;
 
-pub(crate) use self::hooks::MASK;
+pub(crate) use self::look::Finder;
+pub(crate) use self::open::Offer;
 pub(crate) use self::open_root::{Call, OpenRoot, needs_root, read_unseen};
-pub(crate) use self::opening::Room;
-pub(crate) use self::out::{Looker, Out, Outcome, Part, Puller, Source};
+pub(crate) use self::out::{Fate, Items, Out, Part, Sink, Source};
+pub(crate) use self::place::{Frame, Place};
 pub(crate) use self::reader::Reader;
 pub(crate) use self::run::{Run, Target};
-pub(crate) use self::slot::Slot;
+pub(crate) use self::trace::{Outcome, Reason, Trace, Traced};
+pub(crate) use self::wrapper::Rewrapped;
 
 use crate::base::error::Result;
 use crate::conventions::type_name::TypeName;
@@ -77,11 +69,11 @@ impl<'a> Root<'a> {
 
     /// Reads the value into `out`. A root that its tag or its type drops gives `None`.
     #[inline]
-    pub(crate) fn read(self, run: &Run<'_>, mut out: Out<'_, '_>) -> Result<()> {
-        let slot = &Slot::root(run, self.type_name);
-        match (Part { slot, source: self.source }).read(out.by_ref()) {
-            Ok(outcome) if outcome.is_sent() => Ok(()),
-            Ok(_) => out.leaf(slot, Leaf::Scalar(Scalar::None)),
+    pub(crate) fn read(self, run: &Run<'_>, out: &mut Out<'_>) -> Result<()> {
+        let place = &Place::root(run, self.type_name);
+        match (Part { place, source: self.source }).enter(out) {
+            Ok(Fate::Kept) => Ok(()),
+            Ok(_) => out.leaf(place, Leaf::Scalar(Scalar::None)),
             Err(error) => Err(run.recover(error)),
         }
     }

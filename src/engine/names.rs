@@ -7,32 +7,10 @@ use compact_str::CompactString;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::name_bits::Fingerprint;
 use crate::base::text::Quoted;
-use crate::event::Name;
+use crate::event::Key;
 
 /// The most static names that are searched one by one.
 const MAX_LISTED: usize = 128;
-
-/// The name under which a member has gone out.
-#[derive(Clone, Copy)]
-pub(super) enum Shown<'a> {
-    Static(&'static str, Fingerprint),
-    Text(&'a str),
-}
-
-impl<'a> Shown<'a> {
-    #[inline]
-    pub(super) fn of(name: &Name) -> Self {
-        Self::Static(name.text, name.fingerprint())
-    }
-
-    #[inline]
-    pub(super) fn text(self) -> &'a str {
-        match self {
-            Self::Static(text, _) => text,
-            Self::Text(text) => text,
-        }
-    }
-}
 
 /// The names that have gone out, each with whether the policy chose it.
 #[derive(Default)]
@@ -48,26 +26,26 @@ impl Names {
     pub(super) fn clear(&mut self) {
         self.seen = [0; 4];
         self.listed.clear();
-        if !self.hashed.is_empty() {
+        // To clear a table takes time for all its room, which one large container may have left.
+        if self.hashed.capacity() > 4 * self.hashed.len() + MAX_LISTED {
+            self.hashed = HashMap::new();
+        } else if !self.hashed.is_empty() {
             self.hashed.clear();
         }
     }
 
     /// A name that the source itself repeats is no fault of the policy's, and passes.
     #[inline]
-    pub(super) fn claim(&mut self, shown: Shown<'_>, is_new: bool) -> Result<()> {
-        let name = shown.text();
-        let fingerprint = if let Shown::Static(_, fingerprint) = shown {
-            fingerprint
-        } else {
-            Fingerprint::of(name)
-        };
+    pub(super) fn claim(&mut self, key: Key<'_>, is_new: bool) -> Result<()> {
+        let name = key.text().unwrap_or_default();
+        let fingerprint =
+            if let Key::Field(name) = key { name.fingerprint() } else { Fingerprint::of(name) };
         if fingerprint.add_to(&mut self.seen) {
             self.check(name, is_new)?;
         }
-        match shown {
-            Shown::Static(name, _) if self.listed.len() < MAX_LISTED => {
-                self.listed.push((name, is_new))
+        match key {
+            Key::Field(name) if self.listed.len() < MAX_LISTED => {
+                self.listed.push((name.text, is_new))
             }
             _ => drop(self.hashed.insert(name.into(), is_new)),
         }

@@ -1,75 +1,101 @@
 //! A root container that stays open between calls, for a serializer that users hold themselves.
 //!
-//! A compound borrows its slot, so it cannot be handed out. It is opened again for each part,
-//! and given what the earlier parts have left.
+//! An open container borrows its place, so it cannot be handed out. It is opened again for each
+//! part, and given what the earlier parts have left.
 
-use super::compound::{Compound, Progress};
-use super::opening::Room;
-use super::out::{Out, Outcome, Source};
+use super::names::Names;
+use super::open::{Offer, Open};
+use super::out::{Fate, Out};
+use super::place::Place;
 use super::run::{Run, Target};
-use super::slot::Slot;
+use super::writing::Stage;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::conventions::type_name::{TypeName, unseen};
-use crate::event::Kind;
+use crate::conventions::type_name::unseen;
+use crate::event::{Kind, Tape};
 use crate::rules::Rules;
-use crate::sink::Builder;
+use crate::sink::Tree;
 use crate::value::Value;
 
-/// One call of a compound's.
+/// One call of a container's.
 pub(crate) enum Call<'a> {
-    Item(&'a dyn Source, TypeName),
-    Field(&'static str, &'a dyn Source, TypeName),
-    Key(&'a dyn Source, TypeName),
-    Value(&'a dyn Source, TypeName),
-    Entry([(&'a dyn Source, TypeName); 2]),
+    Item(Offer<'a>),
+    Field(&'static str, Offer<'a>),
+    Key(Offer<'a>),
+    Value(Offer<'a>),
+    Entry(Offer<'a>, Offer<'a>),
 }
 
 pub(crate) struct OpenRoot {
     kind: Kind,
     len: Option<usize>,
-    progress: Progress,
+    progress: Option<Progress>,
+}
+
+/// All that a container's parts have left behind.
+struct Progress {
+    tree: Tree,
+    offered: usize,
+    stage: Stage,
+    has_kept: bool,
+    fate: Option<Fate>,
+    names: Option<Box<Names>>,
+    key: Option<Box<Tape>>,
+}
+
+impl Progress {
+    fn new() -> Self {
+        let (tree, stage) = (Tree::new(false, false), Stage::Idle);
+        Self { tree, offered: 0, stage, has_kept: false, fate: None, names: None, key: None }
+    }
+
+    fn swap(&mut self, open: &mut Open<'_, '_>) {
+        use std::mem::swap;
+        if let Out::Tree(tree) = open.writing.out {
+            swap(&mut self.tree, tree);
+        }
+        swap(&mut self.offered, open.frame.offered.get_mut());
+        swap(&mut self.stage, &mut open.writing.stage);
+        swap(&mut self.has_kept, &mut open.writing.has_kept);
+        swap(&mut self.fate, &mut open.fate);
+        swap(&mut self.names, &mut open.writing.names);
+        swap(&mut self.key, &mut open.key);
+    }
 }
 
 impl OpenRoot {
     pub(crate) fn new(kind: Kind, len: Option<usize>) -> Self {
-        Self { kind, len, progress: Progress::default() }
+        Self { kind, len, progress: None }
     }
 
     pub(crate) fn take(&mut self, rules: &Rules, call: Call<'_>) -> Result<()> {
-        let taken = self.resume(rules, |compound, progress| {
-            compound.frame.is_stepwise = matches!(
-                (&call, compound.frame.container.kind),
-                (Call::Key(..) | Call::Value(..), _) | (_, Kind::List)
-            );
+        let taken = self.resume(rules, |open, progress| {
+            open.frame.is_stepwise = matches!(open.frame.kind, Kind::List);
             let taken = match call {
-                Call::Entry([key, value]) => {
-                    compound.key(key.0, key.1).and_then(|()| compound.value(value.0, value.1))
-                }
-                Call::Item(source, type_name) => compound.item(source, type_name),
-                Call::Field(name, source, type_name) => compound.field(name, source, type_name),
-                Call::Key(source, type_name) => compound.key(source, type_name),
-                Call::Value(source, type_name) => compound.value(source, type_name),
+                Call::Item(item) => open.item(item.source, item.type_name),
+                Call::Field(name, value) => open.field(name, value.source, value.type_name),
+                Call::Key(key) => open.key(key),
+                Call::Value(value) => open.value(value),
+                Call::Entry(key, value) => open.pair(key, value),
             };
-            *progress = compound.suspend();
-            taken.map(|()| Outcome::Sent)
+            progress.insert(Progress::new()).swap(open);
+            taken.map(|()| Fate::Kept)
         });
         taken.map(drop)
     }
 
     pub(crate) fn finish(mut self, rules: &Rules) -> Result<Value> {
-        self.resume(rules, |compound, _| compound.finish())
+        self.resume(rules, |open, _| open.close())
     }
 
     fn resume(
         &mut self,
         rules: &Rules,
-        work: impl FnOnce(&mut Compound<'_, '_>, &mut Progress) -> Result<Outcome>,
+        work: impl FnOnce(&mut Open<'_, '_>, &mut Option<Progress>) -> Result<Fate>,
     ) -> Result<Value> {
-        read_unseen(rules, |slot, mut out| {
-            let room = &mut Room::default();
-            let compound = Compound::open_any(room, slot, self.kind, self.len, out.by_ref())?;
-            compound.resume(std::mem::take(&mut self.progress));
-            work(compound, &mut self.progress)
+        read_unseen(rules, |place, out| {
+            let mut open = Open::any(place, self.kind, self.len, out)?;
+            self.progress.take().into_iter().for_each(|mut progress| progress.swap(&mut open));
+            work(&mut open, &mut self.progress)
         })
     }
 }
@@ -77,14 +103,12 @@ impl OpenRoot {
 /// The tree that `read` makes of a root whose value and type are out of sight.
 pub(crate) fn read_unseen(
     rules: &Rules,
-    read: impl FnOnce(&Slot<'_>, Out<'_, '_>) -> Result<Outcome>,
+    read: impl FnOnce(&Place<'_>, &mut Out<'_>) -> Result<Fate>,
 ) -> Result<Value> {
-    let (run, mut tree) = (Run::new(rules, Target::Plain), Builder::root(false, false));
-    match read(&Slot::root(&run, unseen), Out::Tree(&mut tree))
-        .map_err(|error| run.recover(error))?
-    {
-        Outcome::Computes => Err(needs_root("a computed field needs the root value")),
-        _ => Ok(tree.into_root()),
+    let (run, mut tree) = (Run::new(rules, Target::Plain), Out::Tree(Tree::new(false, false)));
+    match read(&Place::root(&run, unseen), &mut tree).map_err(|error| run.recover(error))? {
+        Fate::Computes => Err(needs_root("a computed field needs the root value")),
+        _ => Ok(tree.into_value()),
     }
 }
 

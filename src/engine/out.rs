@@ -1,158 +1,178 @@
 //! The two ends of reading one value: its source, and where its events go.
 
-use super::slot::Slot;
+use super::place::{Frame, Place};
 use crate::base::error::Result;
-use crate::event::{At, Container, Kind, Leaf, Recording, Sink, Tape, Wrapper};
-use crate::sink::{Builder, JsonText};
+use crate::event::{Container, Kind, Leaf, Recording, Tape, Writer};
+use crate::sink::{JsonText, Tree};
+use crate::value::Value;
 
 /// A value of any type. This is the only place where the user's types meet the engine.
 pub(crate) trait Source {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome>;
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate>;
 }
 
-/// A value in its slot, not yet entered.
+/// A value in its place, not yet read.
 #[derive(Clone, Copy)]
 pub(crate) struct Part<'a> {
-    pub(crate) slot: &'a Slot<'a>,
+    pub(crate) place: &'a Place<'a>,
     pub(crate) source: &'a dyn Source,
 }
 
 /// What became of a value. It is one word wide, so that a result comes back in registers.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(usize)]
-pub(crate) enum Outcome {
-    Sent,
-    /// It was sent, and is a list or a map whose source offered no part.
-    Empty,
+pub(crate) enum Fate {
+    Kept,
     Dropped,
     /// An inner policy has dropped it, so for this one it never was.
     Absent,
-    /// A puller has counted its parts, and wants it again.
-    Counted,
+    /// A sink has left it unread, and wants no more parts of its container.
+    Cut,
     /// It is a struct with computed fields. They are worked out once its `Serialize` has returned,
     /// since that may hold a lock which they need.
     Computes,
 }
 
-impl Outcome {
-    #[inline]
-    pub(crate) fn is_sent(self) -> bool {
-        matches!(self, Self::Sent | Self::Empty)
-    }
+/// The items of an iterator that is not borrowed, and so may give them only once.
+pub(crate) trait Items {
+    fn has_any(&self) -> bool;
+
+    /// Whether it claims a length that a rule may change.
+    fn may_resize(&self) -> bool;
+
+    /// Throws away those that are left.
+    fn use_up(&self);
 }
 
-/// Stands before a serde format, which enters each value itself and wants its key first.
-///
-/// Its own `leaf` and `open` never get wrappers. Inside a container, `leaf` gets only a tuple's
-/// `None`, and a number that the rules have let through.
-pub(crate) trait Puller: Sink {
-    /// Takes a part of the open container.
-    fn part(&mut self, part: Part<'_>) -> Result<Outcome>;
+/// An output that is no buffer. Where a method gives `None`, the engine reads on into the sink.
+pub(crate) trait Sink {
+    fn leaf(&mut self, _place: &Place<'_>, _leaf: Leaf<'_>) -> Result<()> {
+        Ok(())
+    }
 
-    /// Takes a wrapper, and the value inside it.
-    fn wrap(&mut self, wrapper: Wrapper, part: Part<'_>) -> Result<Outcome>;
+    /// Says whether it wants the container's parts.
+    fn open(&mut self, _frame: &Frame<'_>, _container: &Container) -> Result<bool> {
+        Ok(true)
+    }
 
-    /// Takes the whole value from a tape.
-    fn recording(&mut self, recording: Recording<'_>) -> Result<()>;
+    fn close(&mut self, _frame: &Frame<'_>) -> Result<()> {
+        Ok(())
+    }
 
-    /// Whether it has only counted the container that just closed.
-    fn has_counted(&self) -> bool {
+    /// The open container does not stay, or has failed.
+    fn take_back(&mut self) {}
+
+    /// A struct's field does not go out.
+    fn skip(&mut self, _name: &'static str) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether this container must come whole, as a recording.
+    fn wants_whole(&self, _container: &Container) -> bool {
         false
     }
-}
 
-/// Wants to know only whether a value stays. No part is entered for it, and no hook runs.
-pub(crate) trait Looker {
-    /// The value stays. `leaf` is all of it, unless it is a container or goes to a hook.
-    /// Only the first call is about the value itself.
-    fn see(&mut self, slot: &Slot<'_>, leaf: Option<Leaf<'_>>) -> Result<()>;
+    fn recording(&mut self, _place: &Place<'_>, _recording: Recording<'_>) -> Result<()> {
+        Ok(())
+    }
 
-    /// The value is masked. What is seen next is only the mask.
-    fn masks(&mut self, _slot: &Slot<'_>) {}
+    /// Gets a part unread, which neither its path nor a rule has dropped.
+    fn part(&mut self, _part: Part<'_>) -> Option<Result<Fate>> {
+        None
+    }
 
-    /// Whether to go no further than this tag.
+    /// Gets the value inside `Some`, a newtype or a tag unread.
+    fn wrapped(&mut self, _part: Part<'_>) -> Option<Result<Fate>> {
+        None
+    }
+
+    /// Gets a list or a map whose iterator is at hand.
+    fn iterator(&mut self, _part: Part<'_>, _items: &dyn Items) -> Option<Result<Fate>> {
+        None
+    }
+
+    /// Whether to read no further than this tag.
     fn stops_at(&mut self, _newtype: &'static str) -> bool {
         false
     }
 
-    /// The value is an iterator that may give its items only once. This is the chance to take it.
-    fn rest(&mut self, _container: &Container, _part: Part<'_>) -> Option<Result<Outcome>> {
+    /// Whether it takes what goes out. If not, no hook runs and nothing is sorted for it.
+    fn takes_values(&self) -> bool {
+        true
+    }
+
+    /// How many characters of a text it can use, if not all.
+    fn useful_chars(&self) -> Option<usize> {
         None
     }
 
-    /// Whether such an iterator, if it is not taken, should be used up, so that the loss shows.
-    fn uses_up(&self) -> bool {
-        false
-    }
+    /// The value at `place` has failed, perhaps before its first event.
+    fn failed(&mut self, _place: &Place<'_>) {}
 }
 
-/// Where events go. The three busiest sinks are called directly. The others stand behind one more
-/// reference, so that this fits into two registers.
-pub(crate) enum Out<'a, 'b> {
-    Json(&'a mut JsonText),
-    Tree(&'a mut Builder),
-    Tape(&'a mut Tape),
-    Push(&'a mut &'b mut dyn Sink),
-    Pull(&'a mut &'b mut dyn Puller),
-    Look(&'a mut &'b mut dyn Looker),
+/// Takes every event, and keeps none.
+impl Sink for () {}
+
+/// Where events go. The first three are buffers, so to take back is to truncate.
+#[repr(u8)]
+pub(crate) enum Out<'s> {
+    Json(JsonText),
+    Tree(Tree),
+    Tape(Box<Tape>),
+    Sink(&'s mut dyn Sink),
 }
 
-impl<'b> Out<'_, 'b> {
-    #[inline(always)]
-    pub(crate) fn by_ref(&mut self) -> Out<'_, 'b> {
-        match self {
-            Self::Json(json) => Out::Json(json),
-            Self::Tree(builder) => Out::Tree(builder),
-            Self::Tape(tape) => Out::Tape(tape),
-            Self::Push(sink) => Out::Push(sink),
-            Self::Pull(puller) => Out::Pull(puller),
-            Self::Look(looker) => Out::Look(looker),
-        }
-    }
-
+impl Out<'_> {
     #[inline]
-    pub(super) fn is_look(&self) -> bool {
-        matches!(self, Self::Look(_))
+    pub(super) fn takes_values(&self) -> bool {
+        !matches!(self, Self::Sink(sink) if !sink.takes_values())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn leaf(&mut self, slot: &Slot<'_>, leaf: Leaf<'_>) -> Result<()> {
+    pub(super) fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
+        self.put(place, || leaf)
+    }
+
+    /// Each output makes the leaf anew, so that it stays in registers for the buffers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn put<'l>(&mut self, place: &Place<'_>, leaf: impl Fn() -> Leaf<'l>) -> Result<()> {
         match self {
-            Self::Look(looker) => looker.see(slot, Some(leaf)),
-            _ => self.put(&slot.at, || leaf),
+            Self::Json(json) => json.leaf(&place.at, leaf()),
+            Self::Tree(tree) => tree.put(&place.at, || leaf().to_value()),
+            Self::Tape(tape) => tape.leaf(&place.at, leaf()),
+            Self::Sink(sink) => sink.leaf(place, leaf()),
         }
     }
 
-    /// Sends a leaf to anything but a look. Each sink makes the leaf anew, so that it stays in
-    /// registers for those that are called directly.
+    /// Where the next event will start.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn put<'l>(&mut self, at: &At<'_>, leaf: impl Fn() -> Leaf<'l>) -> Result<()> {
+    pub(super) fn mark(&self) -> usize {
         match self {
-            Self::Json(json) => json.leaf(at, leaf()),
-            Self::Tree(builder) => builder.put(at, || leaf().to_value()),
-            Self::Tape(tape) => tape.leaf(at, leaf()),
-            Self::Push(sink) => sink.leaf(at, leaf()),
-            Self::Pull(puller) => puller.leaf(at, leaf()),
-            Self::Look(_) => Ok(()),
+            Self::Json(json) => json.mark(),
+            Self::Tape(tape) => tape.mark(),
+            Self::Tree(_) | Self::Sink(_) => 0,
         }
     }
 
+    /// Says whether the container's parts are wanted.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn open(&mut self, slot: &Slot<'_>, container: &Container) -> Result<()> {
+    pub(super) fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
         match self {
-            Self::Json(json) => json.open(&slot.at, container),
-            Self::Tape(tape) => tape.open(&slot.at, container),
-            Self::Look(looker) => looker.see(slot, None),
-            other => other.sink().map_or(Ok(()), |sink| sink.open(&slot.at, container)),
+            Self::Json(json) => json.open(&frame.at(), container)?,
+            Self::Tree(tree) => tree.open(container),
+            Self::Tape(tape) => tape.open(&frame.at(), container)?,
+            Self::Sink(sink) => return sink.open(frame, container),
         }
+        Ok(true)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn close(&mut self, kind: &Kind) -> Result<()> {
+    /// Takes back the open container, which began at `mark`.
+    pub(super) fn take_back(&mut self, kind: &Kind, mark: usize) {
         match self {
-            Self::Json(json) => json.close(kind),
-            Self::Tape(tape) => tape.close(kind),
-            other => other.sink().map_or(Ok(()), |sink| sink.close(kind)),
+            Self::Json(json) => json.take_back(kind, mark),
+            Self::Tree(tree) => tree.take_back(),
+            Self::Tape(tape) => tape.take_back(mark),
+            Self::Sink(sink) => sink.take_back(),
         }
     }
 
@@ -160,59 +180,34 @@ impl<'b> Out<'_, 'b> {
     pub(super) fn skip(&mut self, name: &'static str) -> Result<()> {
         match self {
             Self::Tape(tape) => tape.skip(name),
-            Self::Pull(puller) => puller.skip(name),
-            _ => Ok(()),
+            Self::Sink(sink) => sink.skip(name),
+            Self::Json(_) | Self::Tree(_) => Ok(()),
         }
     }
 
-    pub(super) fn recording(&mut self, at: &At<'_>, recording: Recording<'_>) -> Result<()> {
+    pub(super) fn recording(&mut self, place: &Place<'_>, recording: Recording<'_>) -> Result<()> {
         match self {
-            Self::Json(json) => recording.play(at, *json),
-            Self::Pull(puller) => puller.recording(recording),
-            other => other.sink().map_or(Ok(()), |sink| recording.play(at, sink)),
+            Self::Json(json) => recording.play(&place.at, json),
+            Self::Tree(tree) => tree.put(&place.at, || recording.to_value()),
+            Self::Tape(tape) => recording.play(&place.at, &mut **tape),
+            Self::Sink(sink) => sink.recording(place, recording),
         }
     }
 
-    /// A tree takes whole values and no events, and a look takes only the first.
-    #[inline]
-    pub(super) fn sink(&mut self) -> Option<&mut dyn Sink> {
-        match self {
-            Self::Json(json) => Some(*json),
-            Self::Tape(tape) => Some(*tape),
-            Self::Push(sink) => Some(**sink),
-            Self::Pull(puller) => Some(**puller),
-            Self::Tree(_) | Self::Look(_) => None,
-        }
+    /// The value that has been written, if this is a tree.
+    pub(crate) fn into_value(self) -> Value {
+        if let Self::Tree(tree) = self { tree.into_root() } else { Value::None }
     }
 }
 
 impl Part<'_> {
-    /// Runs the value's `Serialize`, with no more questions.
+    /// Reads the value onto a tape, which the caller gives back to the run.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn enter(self, mut out: Out<'_, '_>) -> Result<Outcome> {
-        if let (Out::Pull(puller), Some(link)) = (&mut out, self.slot.at.wrapped)
-            && !self.slot.is_hooked()
-        {
-            return self.hand_over(link.wrapper, **puller);
-        }
-        match self.source.read(self.slot, out.by_ref()) {
-            Ok(again @ (Outcome::Counted | Outcome::Computes)) => self.enter_again(again, out),
-            outcome => outcome,
-        }
-    }
-
-    /// A format must be told of a wrapper before the value inside is entered.
-    #[inline(never)]
-    fn hand_over(self, wrapper: Wrapper, puller: &mut dyn Puller) -> Result<Outcome> {
-        let slot = &Slot { at: self.slot.at.key_only(), ..*self.slot };
-        puller.wrap(wrapper, Part { slot, ..self })
-    }
-
-    #[inline(never)]
-    pub(super) fn enter_again(self, cause: Outcome, out: Out<'_, '_>) -> Result<Outcome> {
-        match (cause, self.slot.run.computing.take()) {
-            (Outcome::Computes, Some(kind)) => self.read_with_computed(kind, out),
-            _ => self.source.read(self.slot, out),
-        }
+    pub(crate) fn record(self, keeps_types: bool) -> Result<(Fate, Box<Tape>)> {
+        let mut tape = self.place.run.tapes.take();
+        tape.clear(keeps_types);
+        let mut out = Out::Tape(tape);
+        let fate = self.enter(&mut out)?;
+        Ok((fate, if let Out::Tape(tape) = out { tape } else { Box::default() }))
     }
 }

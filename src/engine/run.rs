@@ -1,41 +1,43 @@
 //! What all the values of one conversion share: the rules, the output's needs, spare buffers
 //! and the failure.
 
-use std::cell::{Cell, RefCell};
-use std::collections::VecDeque;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::HashMap;
 
 use super::checks::Checks;
 use super::names::Names;
+use super::trace::{Trace, TraceId, Traced};
 use crate::base::error::Error;
 use crate::base::limits::Stack;
-use crate::conventions::notes::Listening;
-use crate::conventions::type_name::Origin;
-use crate::event::{HeldKey, Kind, Tape};
-use crate::rules::{Audit, Edge, Rules, State, Transition, WarmUp};
+use crate::base::path::Path;
+use crate::conventions::notes::{Listening, ValueNote};
+use crate::conventions::type_name::{Origin, TypeName};
+use crate::event::{Kind, Tape};
+use crate::rules::{Edge, Rules, State, Transition, WarmUp};
 use crate::selector::Effects;
-use crate::value::Digests;
+use crate::value::{Digests, Value};
 
 /// What an output needs from the engine, beyond the events.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) enum Target<'a> {
-    #[default]
     Plain,
-    /// JSON whose maps are each held on a tape, until all their keys are known.
-    WholeMaps,
-    /// The tags `secret` and `no_repr` act with no rule, and a `Display` is cut after this many
-    /// characters.
-    Repr(Option<usize>),
-    /// A serde format. If it is overheard, an outer policy may be reading, which wants tags and
-    /// Rust types.
-    Format { is_overheard: bool },
+    /// The tags `secret` and `no_repr` act with no rule.
+    Repr,
+    /// A serde format, which may want the tags and Rust types of all that it gets.
+    Format {
+        wants_tags: bool,
+    },
     /// CSV, which takes raw JSON apart.
     #[cfg(feature = "csv")]
     Table,
-    /// A report.
-    Audit(&'a RefCell<Audit>),
+    /// What becomes of each part goes into this trace.
+    Trace(&'a RefCell<Trace>),
     /// A tree in which each mask carries a digest of what it hides.
     Diff(&'a Digests),
 }
+
+/// The results of computed fields, by the positions on the way to each and by the field's own.
+pub(super) type Results = HashMap<Vec<usize>, Value>;
 
 pub(crate) struct Run<'a> {
     pub(super) rules: &'a Rules,
@@ -45,15 +47,11 @@ pub(crate) struct Run<'a> {
     pub(super) on_parts: Checks,
     /// The checks that the value rules add for a member.
     pub(super) on_members: Checks,
-    /// Whether no rule and no output cares about a container as such, unless its slot says so.
-    pub(super) is_plain: bool,
     pub(crate) tapes: Pool<Tape>,
-    pub(super) keys: Pool<HeldKey>,
     pub(super) names: Pool<Names>,
-    /// The kind of the struct that has just ended with `Outcome::Computes`.
+    /// The kind of the struct that has just ended with `Fate::Computes`.
     pub(super) computing: Cell<Option<Kind>>,
-    /// The places of the latest lists and maps in which a look for `prune_empty` has found a part.
-    pub(super) filled: RefCell<VecDeque<u64>>,
+    pub(super) results: OnceCell<Box<RefCell<Results>>>,
     warm_up: WarmUp,
     /// The error with its kind and path. What travels up through the user's code is only its
     /// message, since wrappers and formats turn errors into text.
@@ -65,49 +63,46 @@ impl<'a> Run<'a> {
     #[inline]
     pub(crate) fn new(rules: &'a Rules, target: Target<'a>) -> Self {
         let settings = &rules.settings;
-        let is_overheard = matches!(target, Target::Format { is_overheard: true });
-        let sorts_sets = settings.sort_keys || matches!(target, Target::Diff(_));
-        let has_judges = !settings.judges.is_empty();
-        let needs_types = rules.names_types || sorts_sets || has_judges || is_overheard;
-        let listens = needs_types || rules.selects_tags() || matches!(target, Target::Repr(_));
-        let is_watched = is_overheard
-            || matches!(target, Target::Repr(_) | Target::Audit(_) | Target::WholeMaps);
-        let has_container_rules = rules.has_typed_hooks
-            || settings.strict
-            || settings.prune_empty
-            || !settings.defaults.is_empty();
+        let needs_types = rules.needs_types
+            || matches!(target, Target::Diff(_) | Target::Format { wants_tags: true });
+        let listens = needs_types || rules.selects_tags() || matches!(target, Target::Repr);
         Self {
-            on_parts: Checks::TYPES.when(needs_types)
-                | Checks::STRINGS.when(!rules.on_strings.effects.is_empty())
-                | Checks::AUDIT.when(matches!(target, Target::Audit(_))),
+            on_parts: Checks::TYPES.when(rules.selects_types())
+                | Checks::NOTED.when(listens)
+                | Checks::STRINGS.when(!rules.on_strings.effects.is_empty()),
             on_members: Checks::NONE.when(settings.exclude_none)
                 | Checks::EMPTY.when(settings.exclude_empty)
-                | Checks::JUDGED.when(has_judges || !settings.defaults.is_empty()),
-            is_plain: !(is_watched || has_judges || has_container_rules),
+                | Checks::JUDGED.when(!settings.judges.is_empty() || !settings.defaults.is_empty()),
             rules,
             target,
             stack: Stack::from_here(rules.depth),
             tapes: Pool::default(),
-            keys: Pool::default(),
             names: Pool::default(),
             computing: Cell::new(None),
-            filled: RefCell::default(),
+            results: OnceCell::new(),
             warm_up: WarmUp::default(),
             failure: Cell::new(None),
             _listening: listens.then(Listening::start),
         }
     }
 
-    pub(crate) fn is_overheard(&self) -> bool {
-        matches!(self.target, Target::Format { is_overheard: true })
+    /// Whether tags and Rust types must reach the output, also past a mask or a hook.
+    #[inline]
+    pub(crate) fn keeps_tags(&self) -> bool {
+        matches!(self.target, Target::Format { wants_tags: true })
+    }
+
+    /// An empty tape for values that go out.
+    #[inline]
+    pub(crate) fn tape(&self) -> Box<Tape> {
+        let mut tape = self.tapes.take();
+        tape.clear(self.keeps_tags());
+        tape
     }
 
     /// Whether the output writes raw JSON as it is, or parses it itself.
     pub(super) fn takes_raw_json(&self) -> bool {
-        matches!(
-            self.target,
-            Target::Plain | Target::WholeMaps | Target::Format { .. } | Target::Diff(_)
-        )
+        matches!(self.target, Target::Plain | Target::Format { .. } | Target::Diff(_))
     }
 
     pub(super) fn is_diff(&self) -> bool {
@@ -115,10 +110,11 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn is_repr(&self) -> bool {
-        matches!(self.target, Target::Repr(_))
+        matches!(self.target, Target::Repr)
     }
 
     /// The effects that a value's tags or type may still bring once it is entered.
+    #[inline]
     pub(super) fn late_effects(&self) -> Effects {
         let matcher = self.rules.matcher();
         let guards =
@@ -126,18 +122,7 @@ impl<'a> Run<'a> {
         matcher.tag_effects() | matcher.value_effects() | guards
     }
 
-    /// Calls `then` with the edge for `step`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn with_edge<R>(
-        &self,
-        from: &State,
-        step: Transition<'_>,
-        then: impl FnOnce(&Edge) -> R,
-    ) -> R {
-        then(self.edge(from, step, &mut None))
-    }
-
-    /// The edge for `step`. If the table cannot keep it, it is put in `spare`.
+    /// The table's answer for `step`. If the table cannot keep it, it is put in `spare`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn edge<'e>(
         &'e self,
@@ -151,18 +136,38 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(super) fn origin(&self, type_name: &'static str) -> Origin {
-        self.with_edge(self.rules.table.sealed(), Transition::RustType(type_name), |edge| {
-            edge.origin
-        })
+    pub(super) fn origin(&self, type_name: TypeName) -> Origin {
+        self.edge(self.rules.table.sealed(), Transition::RustType(type_name()), &mut None).origin
     }
 
-    /// Keeps the error that `locate` makes of `error`, unless it stands in for one already.
-    pub(super) fn fail(&self, error: Error, locate: impl FnOnce(Error) -> Error) -> Error {
-        let failure = self.failure.take().filter(|failure| failure.is_summary(&error));
-        let failure = failure.unwrap_or_else(|| locate(error));
-        let stand_in = failure.summary();
-        self.failure.set(Some(failure));
+    /// The Rust type of the value that is being handed over, looking through an inner policy.
+    #[inline]
+    pub(super) fn noted(&self, type_name: TypeName) -> TypeName {
+        let is_noted = ValueNote::peek().is_some() && self.origin(type_name) == Origin::Hidden;
+        is_noted.then(ValueNote::take).flatten().map_or(type_name, |note| note.type_name)
+    }
+
+    pub(super) fn trace<R>(&self, work: impl FnOnce(&mut Trace) -> R) -> Option<R> {
+        if let Target::Trace(trace) = self.target {
+            Some(work(&mut trace.borrow_mut()))
+        } else {
+            None
+        }
+    }
+
+    /// Adds to what the trace says about a part, if that is traced.
+    #[inline]
+    pub(super) fn note(&self, id: Option<TraceId>, note: impl FnOnce(&mut Traced)) {
+        id.and_then(|id| self.trace(|trace| note(&mut trace.parts[id.position()])));
+    }
+
+    /// Keeps `error` as having happened at `place`, unless it stands in for one further in.
+    pub(super) fn fail(&self, error: Error, place: &Path) -> Error {
+        let is_same =
+            |failure: &Error| failure.is_summary(&error) && failure.path().starts_with(place);
+        let known = self.failure.take().filter(is_same);
+        let stand_in = known.as_ref().unwrap_or(&error).summary();
+        self.failure.set(Some(known.unwrap_or_else(|| error.inside(place))));
         stand_in
     }
 
@@ -174,21 +179,29 @@ impl<'a> Run<'a> {
 }
 
 /// Buffers that are used again, so that a row allocates nothing.
-pub(crate) struct Pool<T>(RefCell<Vec<Box<T>>>);
+pub(crate) struct Pool<T> {
+    /// Most conversions need only this one.
+    first: Cell<Option<Box<T>>>,
+    more: RefCell<Vec<Box<T>>>,
+}
 
 impl<T> Default for Pool<T> {
     fn default() -> Self {
-        Self(RefCell::default())
+        Self { first: Cell::new(None), more: RefCell::default() }
     }
 }
 
 impl<T: Default> Pool<T> {
     /// A buffer, as its last user left it.
+    #[inline]
     pub(crate) fn take(&self) -> Box<T> {
-        self.0.borrow_mut().pop().unwrap_or_default()
+        self.first.take().or_else(|| self.more.borrow_mut().pop()).unwrap_or_default()
     }
 
+    #[inline]
     pub(crate) fn give_back(&self, buffer: Box<T>) {
-        self.0.borrow_mut().push(buffer);
+        if let Some(other) = self.first.replace(Some(buffer)) {
+            self.more.borrow_mut().push(other);
+        }
     }
 }

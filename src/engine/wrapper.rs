@@ -1,99 +1,114 @@
 //! Passes through `Some`, newtypes and tags, which add no step to a path.
 
 use super::checks::Checks;
-use super::hooks::is_record;
-use super::out::{Out, Outcome, Part, Source};
-use super::slot::{Reach, Slot};
+use super::out::{Fate, Out, Part, Source};
+use super::place::{Place, Reach};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
-use crate::conventions::tags::{self};
+use crate::conventions::notes::set_tag_arrived;
+use crate::conventions::private::holds;
+use crate::conventions::tags;
 use crate::conventions::type_name::{Origin, TypeName};
-use crate::event::{Wrapped, Wrapper};
+use crate::event::{At, Wrapped, Wrapper};
 use crate::rules::Transition;
 use crate::selector::{Effects, Hits};
 
-use crate::conventions::notes::set_tag_arrived;
+/// Innermost first.
+pub(super) type Wrappers = smallvec::SmallVec<[Wrapper; 4]>;
+
+/// Whether the record factory gets a newtype of this name.
+pub(super) fn is_record(newtype: &str) -> bool {
+    !tags::is_tag(newtype) && holds(newtype).is_none()
+}
 
 impl Part<'_> {
-    /// Reads the value inside a wrapper, whose slot this still is.
+    /// Enters the value inside a wrapper, whose place this still is.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn read_inside(
+    pub(super) fn enter_wrapper(
         self,
         wrapper: Wrapper,
         type_name: TypeName,
-        out: Out<'_, '_>,
-    ) -> Result<Outcome> {
-        let wrapped = Wrapped { wrapper, outer: self.slot.at.wrapped };
-        let mut slot = *self.slot;
-        (slot.at.wrapped, slot.type_name) = (Some(&wrapped), type_name);
-        attempt!(slot.pass_wrapper(wrapper));
-        Part { slot: &slot, source: self.source }.read(out)
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
+        let (link, mut place) = (Wrapped::around(&self.place.at, wrapper), *self.place);
+        (place.at.wrapped, place.at.type_name) = (Some(&link), self.place.noted(type_name));
+        attempt!(place.pass_wrapper(wrapper));
+        Part { place: &place, source: self.source }.enter(out)
     }
 
-    /// Reads the value inside the newtype `name`, where the selectors for that type start.
+    /// Enters the value inside the newtype `name`, where the selectors for that type start.
     #[inline(never)]
-    pub(super) fn read_selected(
+    pub(super) fn enter_named(
         self,
         name: &'static str,
         type_name: TypeName,
-        out: Out<'_, '_>,
-    ) -> Result<Outcome> {
-        let Self { slot, source } = self;
-        let (spare, wrapper) = (&mut None, Wrapper::Newtype(name));
-        let edge = slot.run.edge(slot.state, Transition::Type(name), spare);
-        let slot = &Slot { state: slot.run.rules.table.follow(slot.state, edge), ..*slot };
-        if edge.hits.effects.is_empty() {
-            return Part { slot, source }.read_inside(wrapper, type_name, out);
-        }
-        slot.with_hits(&edge.hits, |slot| {
-            Part { slot, source }.read_inside(wrapper, type_name, out)
-        })
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
+        let (run, spare) = (self.place.run, &mut None);
+        let edge = run.edge(self.place.state, Transition::Type(name), spare);
+        let place = &Place { state: run.rules.table.follow(self.place.state, edge), ..*self.place };
+        Part { place, ..self }.enter_matched(name, &edge.hits, type_name, out)
     }
 
-    /// Adds the selectors for the tags in `newtype`, and reads on.
-    fn read_with_tags(
-        self,
-        newtype: &'static str,
-        type_name: TypeName,
-        mut out: Out<'_, '_>,
-    ) -> Result<Outcome> {
-        let Self { slot, source } = self;
-        if let Out::Look(looker) = &mut out
-            && looker.stops_at(newtype)
-        {
-            return Ok(Outcome::Sent);
-        }
-        let mut hits = Hits::default();
-        for tag in tags::names(newtype).filter(|_| !slot.run.late_effects().is_empty()) {
-            if slot.scope.has_selectors() {
-                slot.run.rules.matcher().match_tag(tag, &mut hits);
-            }
-            if slot.run.is_repr() && slot.scope.reach != Reach::Nothing {
-                hits.effects |= guard(slot, tag);
-            }
-        }
-        slot.with_hits(&hits, |slot| {
-            Part { slot, source }.read_inside(Wrapper::Newtype(newtype), type_name, out)
-        })
-    }
-
-    /// Reads the value inside a tag's newtype.
+    /// Enters the value inside a tag's newtype.
     #[inline(never)]
-    pub(super) fn read_tagged(
+    pub(super) fn enter_tagged(
         self,
         newtype: &'static str,
         type_name: TypeName,
-        out: Out<'_, '_>,
-    ) -> Result<Outcome> {
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
         let part = Part { source: &Arrived(self.source), ..self };
-        match is_spare_copy(self.slot, newtype) {
-            true => Part { slot: &Slot { type_name, ..*self.slot }, ..part }.read(out),
-            false => part.read_with_tags(newtype, type_name, out),
+        if !is_spare_copy(self.place, newtype) {
+            return part.match_tags(newtype, type_name, out);
         }
+        let at = At { type_name: self.place.noted(type_name), ..self.place.at };
+        Part { place: &self.place.with_at(at), ..part }.enter(out)
+    }
+
+    fn match_tags(
+        self,
+        newtype: &'static str,
+        type_name: TypeName,
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
+        let (place, mut hits) = (self.place, Hits::default());
+        if let Out::Sink(sink) = out
+            && sink.stops_at(newtype)
+        {
+            return Ok(Fate::Kept);
+        }
+        for tag in tags::names(newtype).filter(|_| !place.run.late_effects().is_empty()) {
+            if place.scope.has_selectors() {
+                place.run.rules.matcher().match_tag(tag, &mut hits);
+            }
+            if place.run.is_repr() && place.scope.reach != Reach::Nothing {
+                hits.effects |= guard(place, tag);
+            }
+        }
+        self.enter_matched(newtype, &hits, type_name, out)
+    }
+
+    fn enter_matched(
+        self,
+        newtype: &'static str,
+        hits: &Hits,
+        type_name: TypeName,
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
+        let mut enter = |place: &Place<'_>| {
+            Part { place, ..self }.enter_wrapper(Wrapper::Newtype(newtype), type_name, out)
+        };
+        if hits.effects.is_empty() { enter(self.place) } else { self.place.with_hits(hits, enter) }
     }
 }
 
-impl Slot<'_> {
+impl Place<'_> {
+    #[inline]
+    fn noted(&self, type_name: TypeName) -> TypeName {
+        if self.checks.has(Checks::NOTED) { self.run.noted(type_name) } else { type_name }
+    }
+
     #[inline]
     fn pass_wrapper(&mut self, wrapper: Wrapper) -> Result<()> {
         match wrapper {
@@ -102,10 +117,32 @@ impl Slot<'_> {
                 self.checks |=
                     Checks::IN_RECORD.when(self.scope.reach == Reach::All && is_record(name));
             }
-            _ => {}
+            Wrapper::Newtype(_) => {}
         }
         self.depth = self.depth.in_wrapper()?;
         self.run.stack.check()
+    }
+
+    /// Calls `then` with this place inside more `wrappers`, which no rule looks at.
+    pub(super) fn inside<R>(
+        &self,
+        wrappers: &[Wrapper],
+        then: &mut dyn FnMut(&Place<'_>) -> R,
+    ) -> R {
+        let Some((&wrapper, inner)) = wrappers.split_last() else { return then(self) };
+        let link = Wrapped::around(&self.at, wrapper);
+        self.with_at(At { wrapped: Some(&link), ..self.at }).inside(inner, then)
+    }
+}
+
+/// A source inside wrappers, innermost first, that the rules have seen already.
+pub(crate) struct Rewrapped<'a>(pub(crate) &'a [Wrapper], pub(crate) &'a dyn Source);
+
+impl Source for Rewrapped<'_> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        let Some((outermost, inner)) = self.0.split_last() else { return self.1.read(place, out) };
+        let source = &Rewrapped(inner, self.1);
+        place.inside(&[*outermost], &mut |place| Part { place, source }.read(out))
     }
 }
 
@@ -113,35 +150,34 @@ impl Slot<'_> {
 struct Arrived<'a>(&'a dyn Source);
 
 impl Source for Arrived<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
         set_tag_arrived(true);
-        self.0.read(slot, out)
+        self.0.read(place, out)
     }
-}
-
-/// Whether this tag is a member's copy of one that its container has shown to the rules itself.
-fn is_spare_copy(slot: &Slot<'_>, newtype: &str) -> bool {
-    let Some(original) = tags::original_of(newtype) else { return false };
-    let mut around = slot.chain().flat_map(|(_, parent)| parent.slot.at.wrappers());
-    around.any(|wrapper| wrapper.newtype().is_some_and(|it| it == original || it == newtype))
 }
 
 /// A value whose tag has come by another way than around it.
 pub(super) struct Retagged<'a>(pub(super) &'static str, pub(super) &'a dyn Source);
 
 impl Source for Retagged<'_> {
-    fn read(&self, slot: &Slot<'_>, out: Out<'_, '_>) -> Result<Outcome> {
-        Part { slot, source: self.1 }.read_with_tags(self.0, slot.type_name, out)
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        Part { place, source: self.1 }.match_tags(self.0, place.at.type_name, out)
     }
+}
+
+/// Whether this tag is a member's copy of one that its container has shown to the rules itself.
+fn is_spare_copy(place: &Place<'_>, newtype: &str) -> bool {
+    let Some(original) = tags::original_of(newtype) else { return false };
+    let mut around = place.frames().flat_map(|frame| frame.place.at.links());
+    around.any(|link| link.wrapper.newtype().is_some_and(|it| it == original || it == newtype))
 }
 
 /// What a repr does about a tag. `no_repr` leaves out the member that it is on, and masks a value
 /// that has it inside its own type.
-fn guard(slot: &Slot<'_>, tag: &str) -> Effects {
-    let is_on_member = slot.label.is_some()
-        && slot.at.key.text().is_some()
-        && slot.at.wrappers().all(|it| it.newtype().is_some_and(tags::is_tag))
-        && (slot.at.wrapped.is_some() || slot.origin_as_noted() == Origin::Hidden);
+fn guard(place: &Place<'_>, tag: &str) -> Effects {
+    let is_on_member = place.label.and(place.at.key.text()).is_some()
+        && place.at.wrappers().all(Wrapper::is_tag)
+        && (place.at.wrapped.is_some() || place.run.origin(place.at.type_name) == Origin::Hidden);
     match tag {
         tags::NO_REPR if is_on_member => Effects::EXCLUDE,
         tags::NO_REPR | tags::SECRET => Effects::GUARD,

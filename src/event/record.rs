@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::shape::{Container, Kind, Leaf, Name, Order, Wrapper};
-use super::sink::{At, Entry, Key, Sink, Space, Wrapped};
+use super::shape::{Container, Kind, Leaf, Name, Order};
 use super::tape::{
     KeyForm, Node, Rare, RecordedContainer, RecordedPart, RecordedParts, Recording, Tape, View,
 };
+use super::writer::{At, Entry, Key, Space, Wrapped, Writer};
 use crate::base::error::{Error, Result};
 use crate::base::path::Segment;
 
-impl Sink for Tape {
+impl Writer for Tape {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.begin(at)?;
@@ -68,7 +68,41 @@ impl Sink for Tape {
 }
 
 impl Tape {
-    /// Records what has waited for a value's first event.
+    #[inline]
+    pub(crate) fn mark(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Forgets the open container, which began at `mark`.
+    pub(crate) fn take_back(&mut self, mark: usize) {
+        if let Some(&Node::Open(_, parts, outer)) = self.open.map(|at| &self.nodes[at]) {
+            (self.open, self.parts) = (Some(outer).filter(|&it| it != usize::MAX), parts - 1);
+            self.nodes.truncate(mark);
+        }
+    }
+
+    /// Makes the value on this tape a map's key. It needs no `text` if it is a plain string.
+    #[inline]
+    pub(crate) fn end_key(&mut self, text: &str, form: KeyForm) {
+        let text = self.keep_text(text);
+        self.nodes.push(Node::Entry(text, form, true));
+    }
+
+    /// The key that [`Self::end_key`] has made.
+    #[inline]
+    pub(crate) fn as_entry(&self) -> Entry<'_> {
+        match &self.nodes[..] {
+            [Node::Str(text), Node::Entry(_, form, _)] => {
+                Entry { text: &self.text[text.clone()], form: *form, value: None }
+            }
+            [.., Node::Entry(text, form, _)] => {
+                Entry { text: &self.text[text.clone()], form: *form, value: self.value() }
+            }
+            _ => Entry { text: "", form: KeyForm::Odd, value: None },
+        }
+    }
+
+    /// Records what comes with a value's first event.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn begin(&mut self, at: &At<'_>) -> Result<()> {
         self.parts += 1;
@@ -77,7 +111,7 @@ impl Tape {
             Key::Field(name) => self.nodes.push(Node::Field(name.text)),
             Key::Entry(entry) => self.entry(entry)?,
         }
-        if at.wrapped.is_some() {
+        if at.wrapped.is_some() || self.keeps_types {
             self.wrappers(at);
         }
         Ok(())
@@ -94,20 +128,15 @@ impl Tape {
 
     fn wrappers(&mut self, at: &At<'_>) {
         let start = self.nodes.len();
-        self.nodes.extend(at.wrappers().map(|wrapper| match wrapper {
-            Wrapper::Some => Node::Some,
-            Wrapper::Newtype(name) => Node::Newtype(name),
-            Wrapper::Type(name) => Node::Type(name),
-        }));
+        self.nodes.extend(self.keeps_types.then_some(Node::Type(at.type_name)));
+        for link in at.links().take_while(|link| !link.is_written) {
+            self.nodes.push(link.wrapper.newtype().map_or(Node::Some, Node::Newtype));
+            self.nodes.extend(self.keeps_types.then_some(Node::Type(link.type_name)));
+        }
         self.nodes[start..].reverse();
     }
 
     fn entry(&mut self, entry: &Entry<'_>) -> Result<()> {
-        if let (KeyForm::Odd, Some(&Node::Open(map, ..))) =
-            (entry.form, self.open.map(|at| &self.nodes[at]))
-        {
-            self.containers[map as usize].container.has_odd_keys = true;
-        }
         let text = self.keep_text(entry.text);
         self.nodes.push(Node::Entry(text, entry.form, entry.value.is_some()));
         if let Some(key) = entry.value {
@@ -189,39 +218,47 @@ fn first_bytes(text: &str) -> u64 {
 }
 
 impl Recording<'_> {
-    /// Sends this value to `sink`, at `at`.
-    pub(crate) fn play<S: Sink + ?Sized>(self, at: &At<'_>, sink: &mut S) -> Result<()> {
+    /// Sends this value to `writer`, at `at`.
+    pub(crate) fn play<S: Writer + ?Sized>(self, at: &At<'_>, writer: &mut S) -> Result<()> {
         match self.view() {
-            View::Leaf(leaf) => sink.leaf(at, leaf),
+            View::Leaf(leaf) => writer.leaf(at, leaf),
             View::Wrapped(wrapper, inner) => {
-                let link = Wrapped { wrapper, outer: at.wrapped };
+                let link = Wrapped::around(at, wrapper);
                 let wrapped = Some(&link);
-                inner.play(&At { wrapped, ..*at }, sink)
+                inner.play(&At { wrapped, ..*at }, writer)
             }
+            View::Typed(_, inner) => inner.play(at, writer),
             View::Container(container, parts) => {
-                sink.open(
+                let is_odd = |part| matches!(part, RecordedPart::Entry { form: KeyForm::Odd, .. });
+                writer.open(
                     at,
                     &Container {
                         order: Order::Source,
+                        has_odd_keys: matches!(container.kind, Kind::Map(_))
+                            && parts.clone().any(is_odd),
                         len: container.len.and(Some(parts.len)),
                         ..*container
                     },
                 )?;
-                play_parts(&container.kind, parts, sink)?;
-                sink.close(&container.kind)
+                play_parts(&container.kind, parts, writer)?;
+                writer.close(&container.kind)
             }
         }
     }
 }
 
-fn play_parts<S: Sink + ?Sized>(kind: &Kind, parts: RecordedParts<'_>, sink: &mut S) -> Result<()> {
+fn play_parts<S: Writer + ?Sized>(
+    kind: &Kind,
+    parts: RecordedParts<'_>,
+    writer: &mut S,
+) -> Result<()> {
     for (position, part) in parts.enumerate() {
-        match (part, sink.space()) {
-            (RecordedPart::Skipped(name), _) => sink.skip(name)?,
+        match (part, writer.space()) {
+            (RecordedPart::Skipped(name), _) => writer.skip(name)?,
             (_, Space::None) => break,
-            (_, Space::ForMark) => return sink.cut(),
+            (_, Space::ForMark) => return writer.cut(),
             _ => part.with_key(Ok(()), |key, value| {
-                let played = value.play(&At { key, wrapped: None }, sink);
+                let played = value.play(&At::of(key), writer);
                 played.map_err(|error| failed_at(error, kind, key, position))
             })?,
         }

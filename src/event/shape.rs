@@ -3,7 +3,7 @@
 use crate::base::name_bits::Fingerprint;
 use crate::conventions::VariantId;
 use crate::conventions::notes::MapKind;
-use crate::conventions::type_name::TypeName;
+use crate::conventions::tags::is_tag;
 
 /// A leaf that borrows nothing. The 128-bit integers are kept as bytes, which keeps this small.
 #[derive(Clone, Copy)]
@@ -50,8 +50,6 @@ pub(crate) enum Wrapper {
     Some,
     /// A newtype or a tag.
     Newtype(&'static str),
-    /// The value's Rust type, which a tape keeps for an outer policy.
-    Type(TypeName),
 }
 
 impl Wrapper {
@@ -59,8 +57,12 @@ impl Wrapper {
     pub(crate) fn newtype(self) -> Option<&'static str> {
         match self {
             Self::Newtype(name) => Some(name),
-            _ => None,
+            Self::Some => None,
         }
+    }
+
+    pub(crate) fn is_tag(self) -> bool {
+        self.newtype().is_some_and(is_tag)
     }
 }
 
@@ -160,6 +162,16 @@ pub(crate) enum Order {
     Sorted,
 }
 
+/// What a container needs so as not to be taken back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Stays {
+    Always,
+    /// A part in the source.
+    IfFilled,
+    /// A part that stays.
+    IfKept,
+}
+
 /// A container as it opens.
 #[derive(Clone, Copy)]
 pub(crate) struct Container {
@@ -167,11 +179,10 @@ pub(crate) struct Container {
     /// The length that the source claims.
     pub(crate) len: Option<usize>,
     pub(crate) order: Order,
-    /// Whether a rule may make the number of parts differ from `len`. Only `apply` is told.
-    pub(crate) resizes: bool,
+    pub(crate) stays: Stays,
     /// Whether it has a key that JSON cannot hold. Only a tape can tell.
     pub(crate) has_odd_keys: bool,
-    /// How many more containers may nest, which tells it from those around it.
+    /// How many more containers may nest, which tells it from those around it. Only a writer is told.
     pub(crate) level: u32,
 }
 
@@ -179,7 +190,7 @@ impl Container {
     #[inline]
     pub(crate) fn new(kind: Kind, len: Option<usize>) -> Self {
         let order = Order::Source;
-        Self { kind, len, order, resizes: false, has_odd_keys: false, level: 0 }
+        Self { kind, len, order, stays: Stays::Always, has_odd_keys: false, level: 0 }
     }
 }
 

@@ -71,12 +71,15 @@ pub(crate) struct Tape {
     pub(super) open: Option<usize>,
     /// The number of parts of the innermost open container.
     pub(super) parts: usize,
+    /// Whether each value's Rust type is recorded too.
+    pub(super) keeps_types: bool,
 }
 
 impl Tape {
     /// Empties the tape, and keeps its memory.
     #[inline]
-    pub(crate) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self, keeps_types: bool) {
+        self.keeps_types = keeps_types;
         self.nodes.clear();
         self.text.clear();
         self.bytes.clear();
@@ -85,12 +88,6 @@ impl Tape {
         self.order.clear();
         (self.recent, self.open) = ([None; 4], None);
         self.parts = 0;
-    }
-
-    /// Makes room for a struct of this many leaves.
-    #[inline]
-    pub(crate) fn reserve_fields(&mut self, fields: usize) {
-        self.nodes.reserve(1 + 2 * fields);
     }
 
     /// The parts that were recorded outside any container.
@@ -132,6 +129,7 @@ pub(crate) struct Recording<'a> {
 pub(crate) enum View<'a> {
     Leaf(Leaf<'a>),
     Wrapped(Wrapper, Recording<'a>),
+    Typed(TypeName, Recording<'a>),
     Container(&'a Container, RecordedParts<'a>),
 }
 
@@ -232,7 +230,7 @@ impl<'a> Recording<'a> {
             },
             Node::Some => return View::Wrapped(Wrapper::Some, inner),
             Node::Newtype(name) => return View::Wrapped(Wrapper::Newtype(name), inner),
-            Node::Type(name) => return View::Wrapped(Wrapper::Type(*name), inner),
+            Node::Type(name) => return View::Typed(*name, inner),
             Node::Open(index, len, end) => {
                 let RecordedContainer { container, order } = &tape.containers[*index as usize];
                 let nodes = if order.is_empty() { at + 1..*end } else { 0..0 };

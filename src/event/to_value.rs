@@ -46,7 +46,7 @@ impl Recording<'_> {
             View::Wrapped(Wrapper::Some, inner) if is_exact => {
                 inner.convert(true).map(|value| if value.is_none() { marked(value) } else { value })
             }
-            View::Wrapped(_, inner) => inner.convert(is_exact),
+            View::Wrapped(_, inner) | View::Typed(_, inner) => inner.convert(is_exact),
             View::Container(container, parts) => {
                 let mut values = Vec::new();
                 // A tree is sorted by its keys last of all, so a set's order goes by the source's.

@@ -1,6 +1,5 @@
 //! The engine in front of the tree, as a serializer that a user can hand to a value.
 
-use std::any::type_name;
 use std::fmt::{self, Display};
 
 use serde::Serialize;
@@ -11,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::forward::{compound, forward, forward_leaves};
 use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
-use crate::engine::{Call, OpenRoot, Reader, Room, needs_root, read_unseen};
+use crate::engine::{Call, Offer, OpenRoot, Reader, needs_root, read_unseen};
 use crate::event::Kind;
 use crate::policy::Policy;
 use crate::value::Value;
@@ -54,10 +53,8 @@ impl Policy {
 
 macro_rules! read {
     ($this:ident, $call:ident) => {
-        read_unseen($this.0.rules(), |slot, mut out| {
-            $call!(Reader::new(slot, out.by_ref(), &mut Room::default()))
-        })
-        .map(|tree| finish($this.0.rules(), tree))
+        read_unseen($this.0.rules(), |place, out| $call!(Reader { place, out }))
+            .map(|tree| finish($this.0.rules(), tree))
     };
 }
 
@@ -86,17 +83,13 @@ impl serde::Serializer for Serializer {
         self,
         entries: I,
     ) -> Result<Value> {
-        read_unseen(self.0.rules(), |slot, mut out| {
-            Reader::new(slot, out.by_ref(), &mut Room::default()).collect_map(entries)
-        })
-        .map(|tree| finish(self.0.rules(), tree))
+        read_unseen(self.0.rules(), |place, out| Reader { place, out }.collect_map(entries))
+            .map(|tree| finish(self.0.rules(), tree))
     }
 
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<Value> {
-        read_unseen(self.0.rules(), |slot, mut out| {
-            Reader::new(slot, out.by_ref(), &mut Room::default()).collect_seq(items)
-        })
-        .map(|tree| finish(self.0.rules(), tree))
+        read_unseen(self.0.rules(), |place, out| Reader { place, out }.collect_seq(items))
+            .map(|tree| finish(self.0.rules(), tree))
     }
 
     fn serialize_seq(self, len: Option<usize>) -> Result<Compound> {
@@ -162,11 +155,11 @@ impl Compound {
     }
 
     fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        self.take(Call::Item(&value, type_name::<T>))
+        self.take(Call::Item(Offer::of(&value)))
     }
 
     fn field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
-        self.take(Call::Field(name, &value, type_name::<T>))
+        self.take(Call::Field(name, Offer::of(&value)))
     }
 
     fn skipped(&mut self, _: &'static str) -> Result<()> {
@@ -191,11 +184,11 @@ impl SerializeMap for MapCompound {
     type Error = Error;
 
     fn serialize_key<K: Serialize + ?Sized>(&mut self, key: &K) -> Result<()> {
-        self.0.take(Call::Key(&key, type_name::<K>))
+        self.0.take(Call::Key(Offer::of(&key)))
     }
 
     fn serialize_value<V: Serialize + ?Sized>(&mut self, value: &V) -> Result<()> {
-        self.0.take(Call::Value(&value, type_name::<V>))
+        self.0.take(Call::Value(Offer::of(&value)))
     }
 
     fn serialize_entry<K: Serialize + ?Sized, V: Serialize + ?Sized>(
@@ -203,7 +196,7 @@ impl SerializeMap for MapCompound {
         key: &K,
         value: &V,
     ) -> Result<()> {
-        self.0.take(Call::Entry([(&key, type_name::<K>), (&value, type_name::<V>)]))
+        self.0.take(Call::Entry(Offer::of(&key), Offer::of(&value)))
     }
 
     fn end(self) -> Result<Value> {

@@ -8,8 +8,7 @@ use serde::Serialize;
 use super::{Policy, Selectors};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::convert::into_dict;
-use crate::engine::{Out, Root, Run, Target};
-use crate::event::Tape;
+use crate::engine::{Part, Place, Root, Run, Target};
 use crate::rules::{Action, Case, Computed, Effect, Field, Rule, Rules, Settings, This};
 use crate::value::{Dict, Record, Value};
 
@@ -333,10 +332,11 @@ impl PolicyBuilder {
 }
 
 fn exact_dict(root: Root<'_>) -> Result<Dict> {
-    let mut tape = Tape::default();
     // A set equals its default in any order.
     let sorting = Rules::compile(Settings { sort_keys: true, ..Settings::default() })?;
-    root.read(&Run::new(&sorting, Target::Plain), Out::Tape(&mut tape))?;
+    let run = &Run::new(&sorting, Target::Plain);
+    let part = Part { place: &Place::root(run, root.type_name), source: root.source };
+    let (_, tape) = part.record(false).map_err(|error| run.recover(error))?;
     into_dict(tape.value().map(|value| value.to_exact_value()).transpose()?.unwrap_or_default())
 }
 

@@ -43,6 +43,8 @@ pub(crate) struct Rules {
     pub(crate) has_typed_hooks: bool,
     /// Whether some rule holds for one type only, and so needs types' names.
     pub(crate) names_types: bool,
+    /// Whether some rule asks for a value's Rust type, by name or not.
+    pub(crate) needs_types: bool,
 }
 
 impl Rules {
@@ -104,13 +106,15 @@ impl Rules {
         matcher.match_value("str", &mut on_strings);
         let has_typed_hooks = !settings.typed_factories.is_empty() || !settings.computed.is_empty();
         let by_type = matcher.type_effects() | matcher.value_effects();
+        let names_types = has_typed_hooks || !by_type.is_empty() || !settings.defaults.is_empty();
         Self {
             renames: settings.rename_all.is_some() || new_names.clone().next().is_some(),
             has_factories: settings.dict_factory.is_some()
                 || settings.record_factory.is_some()
                 || !settings.typed_factories.is_empty(),
             has_typed_hooks,
-            names_types: has_typed_hooks || !by_type.is_empty() || !settings.defaults.is_empty(),
+            names_types,
+            needs_types: names_types || settings.sort_keys || !settings.judges.is_empty(),
             table: Table::new(matcher, new_names.collect(), settings.rename_all),
             depth: settings.max_depth.map_or(Depth::DEFAULT, Depth::new),
             has_include: settings.selections.iter().any(|it| matches!(it.0, Effect::Include)),

@@ -14,5 +14,5 @@ pub(crate) use self::compiled::Rules;
 pub(crate) use self::field::Inspect;
 pub use self::field::{Action, Field, Rule, This};
 pub use self::report::{Change, ChangeKind, Report};
-pub(crate) use self::settings::{Computed, Effect, Hook, Settings};
+pub(crate) use self::settings::{Computed, Effect, Hook, MASK, Settings};
 pub(crate) use self::table::{Edge, State, Transition, WarmUp};

@@ -9,6 +9,9 @@ use crate::base::error::Result;
 use crate::selector::Effects;
 use crate::value::{Dict, Record, Value};
 
+/// What `redact` writes.
+pub(crate) const MASK: &str = "[REDACTED]";
+
 pub(crate) type Hook<T> = Arc<dyn Fn(T) -> Result<Value> + Send + Sync>;
 pub(crate) type Compute = Arc<dyn Fn(&This<'_>) -> Result<Value> + Send + Sync>;
 

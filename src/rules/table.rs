@@ -2,15 +2,16 @@
 //!
 //! What the selectors make of a static name in a given state never changes. So each answer is
 //! kept as an [`Edge`] of that [`State`], under the name's address. Every cell is written once,
-//! so reading takes no lock. When the table is full, or the state is a passing one, the matcher
-//! gives the same answer anew.
+//! so reading takes no lock. Equal states are one, so a recursive type needs only a few. When the
+//! table is full, the matcher gives the same answer anew.
 
 use std::cell::Cell;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::case::Case;
-use crate::conventions::type_name::Origin;
+use crate::conventions::type_name::{Origin, reads_input};
 use crate::event::Name;
 use crate::selector::{Effects, Hits, Matcher, Position};
 
@@ -22,6 +23,13 @@ const MAX_BYTES: usize = 2 << 20;
 const WARM_UP_NAMES: u32 = 256;
 
 const BUCKETS: usize = 128;
+
+/// The first block of states has this many places, and each later one four times as many.
+const FIRST_STATES: usize = 8;
+const STATE_BLOCKS: usize = 5;
+
+/// How many places of one block are tried for a state.
+const PROBES: usize = 4;
 
 /// A step from one state to another.
 #[derive(Clone, Copy)]
@@ -91,6 +99,7 @@ pub(crate) struct Edge {
     pub(crate) name: Name,
     /// For a Rust type, what its name tells.
     pub(crate) origin: Origin,
+    pub(crate) reads_input: bool,
     next: Next,
 }
 
@@ -98,7 +107,12 @@ impl Edge {
     /// Whether no selector ends or starts on this step.
     #[inline]
     pub(crate) fn is_idle(&self) -> bool {
-        self.hits.effects.is_empty() && matches!(self.next, Next::Same)
+        self.hits.effects.is_empty() && self.stays_in_state()
+    }
+
+    #[inline]
+    pub(crate) fn stays_in_state(&self) -> bool {
+        matches!(self.next, Next::Same)
     }
 }
 
@@ -107,8 +121,13 @@ enum Next {
     Same,
     /// The table's state for values that only the root's `**` selectors can still reach.
     Rest,
-    Own(State),
+    /// One of the table's other states, by its block and its place there.
+    Shared(u8, u16),
+    /// The table is full.
+    Own(Box<State>),
 }
+
+type Block = OnceLock<Box<[OnceLock<Box<State>>]>>;
 
 impl State {
     pub(crate) fn passing(position: Position) -> Self {
@@ -172,6 +191,7 @@ pub(crate) struct Table {
     root: State,
     rest: State,
     sealed: State,
+    states: [Block; STATE_BLOCKS],
     bytes: AtomicUsize,
     was_used: AtomicBool,
 }
@@ -192,6 +212,7 @@ impl Table {
             root,
             rest,
             sealed,
+            states: Default::default(),
             bytes: 0.into(),
             was_used: false.into(),
         }
@@ -218,9 +239,47 @@ impl Table {
     pub(crate) fn follow<'a>(&'a self, from: &'a State, edge: &'a Edge) -> &'a State {
         match &edge.next {
             Next::Same => from,
-            Next::Rest => &self.rest,
             Next::Own(state) => state,
+            _ => self.shared_state(edge).unwrap_or(from),
         }
+    }
+
+    /// The same, if that is another state of the table's.
+    #[inline]
+    pub(crate) fn shared_state(&self, edge: &Edge) -> Option<&State> {
+        match edge.next {
+            Next::Rest => Some(&self.rest),
+            Next::Shared(block, at) => self
+                .states
+                .get(usize::from(block))?
+                .get()?
+                .get(usize::from(at))?
+                .get()
+                .map(|it| &**it),
+            Next::Same | Next::Own(_) => None,
+        }
+    }
+
+    /// Finds or adds the state for `position`.
+    fn share(&self, position: Position) -> Next {
+        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(&position) as usize;
+        for (block, states) in (0..).zip(&self.states) {
+            let len = FIRST_STATES << (2 * block);
+            let states = states.get_or_init(|| (0..len).map(|_| OnceLock::new()).collect());
+            for at in (0..PROBES).map(|probe| hash.wrapping_add(probe) % len) {
+                if states[at].get().is_none() && self.bytes.load(Relaxed) >= MAX_BYTES {
+                    return Next::Own(State::passing(position).into());
+                }
+                let state = states[at].get_or_init(|| {
+                    self.bytes.fetch_add(size_of::<State>() + position.heap_size(), Relaxed);
+                    State::kept(position.clone()).into()
+                });
+                if state.position == position {
+                    return Next::Shared(block, at as u16);
+                }
+            }
+        }
+        Next::Own(State::passing(position).into())
     }
 
     /// The edge for `step`. If the table cannot keep it, it is put in `spare`.
@@ -246,12 +305,9 @@ impl Table {
         }
         let mut edge = self.work_out(from, step);
         let edges = from.edges.as_ref().filter(|_| shared.is_some() || step.key().is_some());
-        let Some(edges) = edges.filter(|_| self.takes(step, &edge, warm_up)) else {
+        let Some(edges) = edges.filter(|_| self.takes(step, warm_up)) else {
             return spare.insert(edge);
         };
-        if let Next::Own(state) = &mut edge.next {
-            state.edges = Some(Edges::default());
-        }
         if let Transition::Field(_) | Transition::Member(_) = step {
             edge.name = Name::prepared(edge.name.text);
         }
@@ -263,15 +319,14 @@ impl Table {
         }
     }
 
-    /// Whether to keep `edge`. Only a field waits, and not one that leads to a state of its own,
-    /// since nothing can be kept below a passing state.
-    fn takes(&self, step: Transition<'_>, edge: &Edge, warm_up: &WarmUp) -> bool {
+    /// Whether to keep the answer for `step`. Only a field waits for the warm-up.
+    fn takes(&self, step: Transition<'_>, warm_up: &WarmUp) -> bool {
         let left = warm_up.0.get().unwrap_or_else(|| {
             let was_used = self.was_used.load(Relaxed) || self.was_used.swap(true, Relaxed);
             if was_used { 0 } else { WARM_UP_NAMES }
         });
         warm_up.0.set(Some(left.saturating_sub(1)));
-        let is_urgent = matches!(edge.next, Next::Own(_)) || !matches!(step, Transition::Field(_));
+        let is_urgent = !matches!(step, Transition::Field(_));
         (left == 0 || is_urgent) && self.bytes.load(Relaxed) < MAX_BYTES
     }
 
@@ -318,20 +373,29 @@ impl Table {
             _ => "",
         });
         let leads_to_include = next.below.has(Effects::INCLUDE) || matcher.includes_anywhere();
-        let next = if next == *position && from.edges.is_some() {
+        let next = if next == *position {
             Next::Same
         } else if next == self.rest.position {
             Next::Rest
         } else {
-            Next::Own(State::passing(next))
+            self.share(next)
         };
-        Edge { hits, leads_to_include, name: Name::new(name), origin, next }
+        let reads_input = matches!(step, Transition::RustType(name) if reads_input(name));
+        Edge { hits, leads_to_include, name: Name::new(name), origin, reads_input, next }
     }
 
-    /// The name that the last matching `rename` gives.
-    pub(crate) fn new_name(&self, hits: &Hits) -> Option<&'static str> {
+    /// The last `rename` that has matched: its selector's position, and the name that it gives.
+    pub(crate) fn last_rename(&self, hits: &Hits) -> Option<(u16, &'static str)> {
         let mut renames = self.new_names.iter().rev().filter(|_| hits.effects.has(Effects::RENAME));
-        renames.find(|(selection, _)| hits.selections.contains(selection)).map(|&(_, name)| name)
+        renames.find(|(selection, _)| hits.selections.contains(selection)).copied()
+    }
+
+    pub(crate) fn new_name(&self, hits: &Hits) -> Option<&'static str> {
+        self.last_rename(hits).map(|(_, name)| name)
+    }
+
+    pub(crate) fn name_given_by(&self, selection: u16) -> Option<&'static str> {
+        self.new_names.iter().find(|(it, _)| *it == selection).map(|&(_, name)| name)
     }
 
     /// Whether some `rename` gives this name.

@@ -70,10 +70,6 @@ impl Hits {
         &NONE
     }
 
-    pub(crate) fn if_any(&self) -> Option<Self> {
-        (!self.effects.is_empty()).then(|| self.clone())
-    }
-
     pub(crate) fn with(&self, other: &Self) -> Self {
         let mut both = self.clone();
         both.add(other);

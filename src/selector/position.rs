@@ -49,6 +49,10 @@ impl Position {
         self.cursors.is_empty()
     }
 
+    pub(crate) fn heap_size(&self) -> usize {
+        if self.cursors.spilled() { self.cursors.capacity() * size_of::<Cursor>() } else { 0 }
+    }
+
     /// Whether a step by name or glob may take some member here.
     pub(crate) fn has_names(&self) -> bool {
         self.name_bits != 0

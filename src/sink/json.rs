@@ -1,12 +1,12 @@
 //! Writes events as the JSON text that serde_json would write.
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Name, Scalar, Sink};
+use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Name, Scalar, Writer};
 
 /// The string that stands for NaN or an infinity.
 pub(crate) type SpellNonFinite = fn(f64) -> Result<&'static str>;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct JsonText {
     pub(crate) text: String,
     /// Whether the open container, or the document, has no part yet.
@@ -26,6 +26,19 @@ impl JsonText {
     /// Makes ready for another document after this one.
     pub(crate) fn restart(&mut self) {
         self.is_first = true;
+    }
+
+    /// The length of the text, and in the low bit whether a comma is due.
+    #[inline]
+    pub(crate) fn mark(&self) -> usize {
+        self.text.len() << 1 | usize::from(self.is_first)
+    }
+
+    /// Forgets the open container, which began at `mark`.
+    pub(crate) fn take_back(&mut self, kind: &Kind, mark: usize) {
+        self.text.truncate(mark >> 1);
+        self.is_first = mark & 1 == 1;
+        self.indent = self.indent.map(|level| level - 1 - usize::from(kind.variant().is_some()));
     }
 
     /// Writes what comes before a value.
@@ -173,7 +186,7 @@ impl JsonText {
     }
 }
 
-impl Sink for JsonText {
+impl Writer for JsonText {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         if let Leaf::Bytes(bytes) | Leaf::ByteList(bytes) = leaf {

@@ -1,7 +1,7 @@
-//! The two sinks that the engine calls directly: JSON text and the tree.
+//! The two buffers besides the tape that the engine writes to: JSON text and the tree.
 
 mod json;
 mod tree;
 
 pub(crate) use self::json::{JsonText, SpellNonFinite};
-pub(crate) use self::tree::Builder;
+pub(crate) use self::tree::Tree;

@@ -170,12 +170,16 @@ fn an_iterator_that_can_be_read_once_keeps_its_rows() {
 
 #[test]
 fn counting_spares_such_an_iterator_or_reports_its_loss() {
-    let apply = |builder: PolicyBuilder| {
-        serde_json::to_string(&builder.build().unwrap().apply(hold(once())))
-    };
-    assert_eq!(apply(policy().exclude("**.x")).unwrap(), r#"{"item":[{"item":1},{"item":2}]}"#);
-    for builder in [policy().exclude_none(), policy().exclude("item[0]")] {
-        assert!(apply(builder).unwrap_err().to_string().contains("single_pass"));
+    let spared = rmp_serde::to_vec(&policy().exclude("**.x").build().unwrap().apply(hold(once())));
+    assert_eq!(spared.unwrap(), rmp_serde::to_vec(&hold(once())).unwrap());
+    for policy in
+        [policy().exclude_none(), policy().exclude("item[0]")].map(|it| it.build().unwrap())
+    {
+        let counted = rmp_serde::to_vec(&policy.apply(hold(once())));
+        assert!(counted.unwrap_err().to_string().contains("single_pass"));
+        // serde_json needs no count.
+        let json = serde_json::to_string(&policy.apply(hold(once())));
+        assert_eq!(json.unwrap(), policy.to_json(&hold(once())).unwrap());
     }
 }
 

@@ -177,7 +177,7 @@ fn a_value_that_changes_after_it_was_counted_is_an_error() {
     let errors = [
         rmp_serde::to_vec(&policy.apply(hold(Grows(2.into())))).unwrap_err().to_string(),
         rmp_serde::to_vec(&policy.apply(hold(Shrinks(9.into())))).unwrap_err().to_string(),
-        serde_json::to_vec(&policy.apply(hold(hold(Flickers(false.into())))))
+        rmp_serde::to_vec(&policy.apply(hold(hold(Flickers(false.into())))))
             .unwrap_err()
             .to_string(),
     ];

@@ -1,288 +1,82 @@
-//! The values that a format enters. All that is compiled once for each format starts here.
+//! The values that a format enters, and the format as the engine sees it.
 
-use std::any::type_name;
+use std::cell::Cell;
 
-use serde::ser::{Error as _, SerializeSeq, SerializeStruct, SerializeTuple, SerializeTupleStruct};
-use serde::{Serialize, Serializer};
+use crate::base::error::Result;
+use crate::conventions::type_name::TypeName;
+use crate::engine::{Fate, Part};
+use crate::event::{Key, Kind, Leaf, Recording, Wrapped, Wrapper};
 
-use super::format::{Stage, out_of_turn, write_leaf, write_scalar};
-use super::stream::{Lengths, Live, Outlet, Plan, Pulled, Stream};
-use crate::base::error::{Error, Result};
-use crate::base::forward::attempt;
-use crate::conventions::notes::{
-    ABSENT, ContainerNote, Listening, MapKind, Posted, ValueNote, is_tag_lost, set_tag_arrived,
-};
-use crate::conventions::private::struct_name_for_format;
-use crate::conventions::tags::{copy_of, is_tag};
-use crate::engine::{Out, Outcome, Part, Reader, Root, Run, Slot, Target};
-use crate::event::{self, Key, Kind, Leaf, Order, RecordedParts, Recording, Scalar, View, Wrapper};
-use crate::rules::Rules;
-
-/// Writes `root` under `rules`, with the tag `spread` on each of its parts.
-pub(super) fn write<S: Serializer>(
-    rules: &Rules,
-    root: Root<'_>,
-    lengths: Lengths,
-    spread: Option<&'static str>,
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    // This only spares work. Behind any wrapper, the reader is served like every other format.
-    let is_relayed = type_name::<S>() == type_name::<Reader<'_, '_, '_>>();
-    let plan =
-        Plan { lengths: if is_relayed { Lengths::Relayed } else { lengths }, level: 0, spread };
-    let run = Run::new(rules, Target::Format { is_overheard: Listening::is_anyone() });
-    let noted = ValueNote::take().filter(|_| spread.is_some());
-    let slot = &Slot::root(&run, noted.map_or(root.type_name, |note| note.type_name));
-    write_live(&Live::new(Part { slot, source: root.source }, plan), out)
+/// What the format is told about lengths.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lengths {
+    Counted,
+    /// It ignores them.
+    Uncounted,
+    /// It is another policy's reader. That takes a part back if it turns out to be dropped, so
+    /// nothing is counted or recorded, and a part that it does not want is never entered.
+    Relayed,
 }
 
-impl Serialize for Pulled<'_> {
-    #[inline(never)]
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match *self {
-            Self::Recorded(recording) => match recording.view() {
-                View::Leaf(Leaf::Str(text)) => out.serialize_str(text),
-                View::Leaf(Leaf::Scalar(scalar)) => write_scalar(scalar, out),
-                View::Leaf(leaf) => write_leaf(leaf, out),
-                View::Wrapped(wrapper, inner) => wrap(wrapper, &Self::Recorded(inner), out),
-                View::Container(..) => replay(recording, out),
-            },
-            Self::Live(live) => write_live(live, out),
-            Self::Leaf(leaf) => write_leaf(*leaf, out),
-            Self::Wrapped(wrapper, inner) => wrap(wrapper, inner, out),
-        }
-    }
+/// How one value is written.
+#[derive(Clone, Copy)]
+pub(super) struct Plan {
+    pub(super) lengths: Lengths,
+    /// How many containers around it stream.
+    pub(super) level: u8,
+    /// The tag that each of its parts gets.
+    pub(super) tag: Option<&'static str>,
+}
+
+/// A value for a format to enter. `Origin` knows this type by its name.
+#[derive(Clone, Copy)]
+pub(super) enum Pulled<'a> {
+    Live(&'a Live<'a>),
+    Recorded(Recording<'a>),
+    Leaf(&'a Leaf<'a>, TypeName),
+    Wrapped(Wrapper, TypeName, &'a Pulled<'a>),
 }
 
 impl Pulled<'_> {
-    /// Tells an outer policy what Rust type this stands in for.
-    #[inline]
-    fn introduce(&self) -> Option<Posted<ValueNote>> {
-        if !Listening::is_anyone() {
-            return None;
-        }
-        let type_name = match self {
-            Self::Live(live) => live.part.slot.type_name,
-            Self::Recorded(recording) => match recording.view() {
-                View::Wrapped(Wrapper::Type(type_name), _) => type_name,
-                _ => return None,
-            },
-            _ => return None,
-        };
-        Some(ValueNote { type_name }.post())
-    }
-}
-
-#[inline(never)]
-fn wrap<S: Serializer>(wrapper: Wrapper, inner: &Pulled<'_>, out: S) -> Result<S::Ok, S::Error> {
-    let _note = inner.introduce();
-    match wrapper {
-        Wrapper::Some => out.serialize_some(inner),
-        Wrapper::Newtype(name) if is_tag(name) && Listening::is_overheard() => {
-            write_tagged(name, inner, out)
-        }
-        Wrapper::Newtype(name) => out.serialize_newtype_struct(name, inner),
-        Wrapper::Type(_) => inner.serialize(out),
-    }
-}
-
-/// Replays a container. The commonest kinds have loops of their own, for speed.
-#[inline(never)]
-fn replay<S: Serializer>(recording: Recording<'_>, out: S) -> Result<S::Ok, S::Error> {
-    let View::Container(container, mut parts) = recording.view() else {
-        return Err(out_of_turn::<S>());
-    };
-    let len = container.len.and(Some(parts.len));
-    match container.kind {
-        _ if Listening::is_overheard() => replay_any(&container.kind, len, parts, out),
-        Kind::List if container.order == Order::Source => {
-            let mut list = attempt!(out.serialize_seq(len));
-            while let Some(item) = parts.next_item() {
-                attempt!(list.serialize_element(&Pulled::Recorded(item)));
+    /// Calls `then` with this value inside the wrappers that the format has yet to get.
+    pub(super) fn inside(
+        self,
+        wrapped: Option<&Wrapped<'_>>,
+        then: &mut dyn FnMut(Pulled<'_>) -> Result<()>,
+    ) -> Result<()> {
+        match wrapped.filter(|link| !link.is_written) {
+            Some(link) => {
+                Pulled::Wrapped(link.wrapper, link.type_name, &self).inside(link.outer, then)
             }
-            list.end()
-        }
-        Kind::Tuple => {
-            let mut tuple = attempt!(out.serialize_tuple(parts.len));
-            while let Some(item) = parts.next_item() {
-                attempt!(tuple.serialize_element(&Pulled::Recorded(item)));
-            }
-            tuple.end()
-        }
-        Kind::TupleStruct(name) => {
-            let mut tuple = attempt!(out.serialize_tuple_struct(name, parts.len));
-            while let Some(item) = parts.next_item() {
-                attempt!(tuple.serialize_field(&Pulled::Recorded(item)));
-            }
-            tuple.end()
-        }
-        Kind::Struct(name) => {
-            let mut fields =
-                attempt!(out.serialize_struct(struct_name_for_format(name, parts.len), parts.len));
-            for part in parts {
-                attempt!(match part {
-                    event::RecordedPart::Field(name, value) =>
-                        fields.serialize_field(name, &Pulled::Recorded(value)),
-                    event::RecordedPart::Skipped(name) => fields.skip_field(name),
-                    _ => Ok(()),
-                });
-            }
-            fields.end()
-        }
-        _ => replay_any(&container.kind, len, parts, out),
-    }
-}
-
-#[inline(never)]
-fn replay_any<S: Serializer>(
-    kind: &Kind,
-    len: Option<usize>,
-    parts: RecordedParts<'_>,
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    let mut stage = attempt!(Stage::open(out, kind, len, false));
-    for part in parts {
-        attempt!(match part {
-            event::RecordedPart::Skipped(name) => stage.skip(name),
-            _ => part.with_key(Ok(()), |key, recording| send(
-                &mut stage,
-                key,
-                &Pulled::Recorded(recording)
-            )),
-        });
-    }
-    stage.end()
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn send<S: Serializer>(
-    stage: &mut Stage<S>,
-    key: Key<'_>,
-    value: &Pulled<'_>,
-) -> Result<(), S::Error> {
-    let _note = value.introduce();
-    let recorded_key: Option<Recording<'_>> =
-        if let Key::Entry(entry) = key { entry.value } else { None };
-    stage.part(key, recorded_key.map(Pulled::Recorded), value)
-}
-
-#[inline(never)]
-fn write_live<S: Serializer>(live: &Live<'_>, out: S) -> Result<S::Ok, S::Error> {
-    let is_readable = out.is_human_readable();
-    let mut format = Format { stage: Stage::Ready(out), failure: None };
-    match (read(live, &mut format, is_readable), format.failure) {
-        (_, Some(failure)) => Err(failure),
-        (Err(error), None) => Err(S::Error::custom(error)),
-        (Ok(()), None) => format.stage.end(),
-    }
-}
-
-/// Reads a value into a format.
-fn read(live: &Live<'_>, outlet: &mut dyn Outlet, is_readable: bool) -> Result<()> {
-    ValueNote::take();
-    let Part { slot, source } = live.outcome.get().and(live.again).unwrap_or(live.part);
-    let (slot, plan) = (&slot.for_format(is_readable), live.plan);
-    let mut stream = Stream::new(outlet, slot, plan, is_readable);
-    let outcome = Part { slot, source }.read(Out::Pull(&mut (&mut stream as _)));
-    let has_written = stream.has_written();
-    drop(stream);
-    live.outcome.set(Some(match outcome {
-        Ok(Outcome::Empty) => Outcome::Empty,
-        Ok(Outcome::Dropped | Outcome::Absent) if plan.level > 0 => Outcome::Absent,
-        _ => Outcome::Sent,
-    }));
-    match outcome {
-        Ok(outcome) if outcome.is_sent() || has_written => Ok(()),
-        Ok(_) if plan.level == 0 => outlet.whole(Pulled::Leaf(&Leaf::Scalar(Scalar::None))),
-        Ok(_) if plan.lengths == Lengths::Relayed => {
-            outlet.whole(Pulled::Leaf(&Leaf::Scalar(Scalar::UnitStruct(ABSENT))))
-        }
-        Ok(_) => Err(Error::custom("this value changed after it was counted")),
-        // An outer policy notes the path itself.
-        Err(error) if plan.lengths == Lengths::Relayed => Err(slot.run.recover(error).summary()),
-        Err(error) => Err(slot.run.recover(error)),
-    }
-}
-
-/// A format's serializer, and its own error, which cannot travel through the engine.
-struct Format<S: Serializer> {
-    stage: Stage<S>,
-    failure: Option<S::Error>,
-}
-
-impl<S: Serializer> Format<S> {
-    fn check(&mut self, result: Result<(), S::Error>) -> Result<()> {
-        self.failure = result.err().or(self.failure.take());
-        if self.failure.is_some() { Err(format_failed()) } else { Ok(()) }
-    }
-
-    fn take(&mut self) -> Result<S, S::Error> {
-        match std::mem::replace(&mut self.stage, Stage::Spent) {
-            Stage::Ready(out) => Ok(out),
-            _ => Err(out_of_turn::<S>()),
+            None => then(self),
         }
     }
 }
 
-#[cold]
-fn format_failed() -> Error {
-    Error::custom("the format failed")
+/// A value that is read from its source when the format enters it.
+pub(super) struct Live<'a> {
+    pub(super) part: Part<'a>,
+    /// What is read instead if the format enters it a second time, as toml does.
+    pub(super) again: Option<Part<'a>>,
+    pub(super) plan: Plan,
+    /// `None` until it has been entered.
+    pub(super) fate: Cell<Option<Fate>>,
 }
 
-impl<S: Serializer> Outlet for Format<S> {
-    fn whole(&mut self, value: Pulled<'_>) -> Result<()> {
-        let done = self.take().and_then(|out| value.serialize(out));
-        let done = done.map(|done| self.stage = Stage::Done(done));
-        self.check(done)
+impl<'a> Live<'a> {
+    pub(super) fn new(part: Part<'a>, plan: Plan) -> Self {
+        Self { part, again: None, plan, fate: Cell::new(None) }
     }
 
-    fn open(&mut self, kind: &Kind, len: Option<usize>, resizes: bool) -> Result<()> {
-        let _note = resizes.then(|| ContainerNote { kind: MapKind::Other, resizes }.post());
-        let opened = self.take().and_then(|out| Stage::open(out, kind, len, resizes));
-        let opened = opened.map(|stage| self.stage = stage);
-        self.check(opened)
-    }
-
-    fn part(&mut self, key: Key<'_>, value: Pulled<'_>) -> Result<()> {
-        let sent = send(&mut self.stage, key, &value);
-        self.check(sent)
-    }
-
-    fn skip(&mut self, name: &'static str) -> Result<()> {
-        let skipped = self.stage.skip(name);
-        self.check(skipped)
+    pub(super) fn fate(&self) -> Fate {
+        self.fate.get().unwrap_or(Fate::Kept)
     }
 }
 
-/// Writes `value` in a tag's `newtype`.
-///
-/// To flatten a field, or to put an enum's tag into a variant's data, serde merges a value's
-/// members into its parent and ignores newtypes on the way. If a policy is reading and the
-/// newtype has not reached it, each member gets a copy of it instead.
-#[doc(hidden)]
-pub fn write_tagged<T: Serialize + ?Sized, S: Serializer>(
-    newtype: &'static str,
-    value: &T,
-    out: S,
-) -> Result<S::Ok, S::Error> {
-    set_tag_arrived(false);
-    out.serialize_newtype_struct(newtype, &Payload(newtype, value))
-}
-
-/// The value inside a tag. `Origin` knows this type by its name.
-struct Payload<'a, T: ?Sized>(&'static str, &'a T);
-
-impl<T: Serialize + ?Sized> Serialize for Payload<'_, T> {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        if is_tag_lost() {
-            return write(
-                Rules::none(),
-                Root::of(&self.1),
-                Lengths::Counted,
-                Some(copy_of(self.0)),
-                out,
-            );
-        }
-        self.1.serialize(out)
-    }
+/// A format's serializer, whatever its type.
+pub(super) trait Outlet {
+    fn whole(&mut self, value: Pulled<'_>) -> Result<()>;
+    fn open(&mut self, kind: &Kind, len: Option<usize>, resizes: bool) -> Result<()>;
+    fn part(&mut self, key: Key<'_>, value: Pulled<'_>) -> Result<()>;
+    fn skip(&mut self, name: &'static str) -> Result<()>;
 }

@@ -4,335 +4,301 @@
 //! true lengths. The containers on the way to the rows stream, so memory does not grow with the
 //! rows. Where a rule can change the length of one of those, it is read once more, to count.
 
-use std::cell::Cell;
-
+use super::pulled::{Lengths, Live, Outlet, Plan, Pulled};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::limits::capacity;
-use crate::conventions::notes::LeafNote;
-use crate::conventions::type_name::reads_input;
-use crate::engine::{Looker, Out, Outcome, Part, Puller, Slot};
-use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Name, Recording, Sink, Tape, Wrapper};
+use crate::conventions::notes::{ABSENT, LeafNote, ValueNote};
+use crate::conventions::type_name::unseen;
+use crate::engine::{Fate, Finder, Frame, Items, Out, Part, Place, Rewrapped, Sink};
+use crate::event::{
+    At, Container, Key, KeyForm, Leaf, Name, Recording, Scalar, Stays, Tape, Wrapped, Wrapper,
+    Writer,
+};
 
 /// How many containers may stream inside each other. Each takes much more stack than a tape.
 const MAX_STREAMED: u8 = 12;
 
-/// What the format is told about lengths.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lengths {
-    Counted,
-    /// It ignores them.
-    Uncounted,
-    /// It is another policy's reader. That takes a part back if it turns out to be dropped, so
-    /// nothing is counted or recorded, and a part that it does not want is never entered.
-    Relayed,
-}
-
-/// How one value is written.
-#[derive(Clone, Copy)]
-pub(super) struct Plan {
-    pub(super) lengths: Lengths,
-    /// How many containers around it stream.
-    pub(super) level: u8,
-    /// The tag that each of its parts gets.
-    pub(super) spread: Option<&'static str>,
-}
-
-/// A value for a format to enter. `Origin` knows this type by its name.
-#[derive(Clone, Copy)]
-pub(super) enum Pulled<'a> {
-    Live(&'a Live<'a>),
-    Recorded(Recording<'a>),
-    Leaf(&'a Leaf<'a>),
-    Wrapped(Wrapper, &'a Pulled<'a>),
-}
-
-/// A value that is read from its source when the format enters it.
-pub(super) struct Live<'a> {
-    pub(super) part: Part<'a>,
-    /// What is read instead if the format enters it a second time, as toml does.
-    pub(super) again: Option<Part<'a>>,
-    pub(super) plan: Plan,
-    /// `None` until it has been entered.
-    pub(super) outcome: Cell<Option<Outcome>>,
-}
-
-impl<'a> Live<'a> {
-    pub(super) fn new(part: Part<'a>, plan: Plan) -> Self {
-        Self { part, again: None, plan, outcome: Cell::new(None) }
+/// Reads a value into a format.
+pub(super) fn read(live: &Live<'_>, outlet: &mut dyn Outlet, is_readable: bool) -> Result<()> {
+    ValueNote::take();
+    let (Part { place, source }, plan) =
+        (live.fate.get().and(live.again).unwrap_or(live.part), live.plan);
+    let part = Part { place: &place.for_format(is_readable), source };
+    let mut stream = Stream {
+        outlet,
+        plan,
+        is_readable,
+        pass: Pass::Fresh,
+        has_rows: false,
+        count: 0,
+        leaves: None,
+    };
+    let mut fate = part.enter(&mut Out::Sink(&mut stream));
+    if let (Ok(_), Pass::Counted(_)) = (&fate, &stream.pass) {
+        fate = part.enter(&mut Out::Sink(&mut stream));
     }
-
-    fn outcome(&self) -> Outcome {
-        self.outcome.get().unwrap_or(Outcome::Sent)
-    }
+    let is_gone = matches!(fate, Ok(Fate::Dropped | Fate::Absent));
+    live.fate.set(Some(if is_gone && plan.level > 0 { Fate::Absent } else { Fate::Kept }));
+    let stand_in = match fate {
+        Ok(_) if !is_gone || matches!(stream.pass, Pass::Writing(_)) => return Ok(()),
+        Ok(_) if plan.level == 0 => Scalar::None,
+        Ok(_) if plan.lengths == Lengths::Relayed => Scalar::UnitStruct(ABSENT),
+        Ok(_) => return Err(Error::changed_length()),
+        // An outer policy notes the path itself.
+        Err(error) if plan.lengths == Lengths::Relayed => {
+            return Err(place.run.recover(error).summary());
+        }
+        Err(error) => return Err(place.run.recover(error)),
+    };
+    stream.outlet.whole(Pulled::Leaf(&Leaf::Scalar(stand_in), unseen))
 }
 
-/// A format's serializer, whatever its type.
-pub(super) trait Outlet {
-    fn whole(&mut self, value: Pulled<'_>) -> Result<()>;
-    fn open(&mut self, kind: &Kind, len: Option<usize>, resizes: bool) -> Result<()>;
-    fn part(&mut self, key: Key<'_>, value: Pulled<'_>) -> Result<()>;
-    fn skip(&mut self, name: &'static str) -> Result<()>;
-}
-
-/// The parts that stay, and how many of those that needed a look were empty. An iterator that a
-/// look has used up shows in the second number.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Count {
-    kept: usize,
-    empty: usize,
-}
-
-#[derive(Clone, Copy)]
 enum Pass {
     Fresh,
-    /// While the flag is set, each part has been a leaf and is on the tape.
-    Counting(bool),
-    Counted(Count),
-    /// The format has been given this count, and relies on it.
-    Writing(Option<Count>),
+    /// A list or a map has opened, which stays only if it has a part.
+    Doubtful(Option<usize>),
+    Counting,
+    Counted(usize),
+    /// The format has the container, and relies on this count.
+    Writing(Option<usize>),
 }
 
-pub(super) struct Stream<'a> {
+struct Stream<'a> {
     outlet: &'a mut dyn Outlet,
-    slot: &'a Slot<'a>,
     plan: Plan,
     is_readable: bool,
     pass: Pass,
-    kind: Kind,
-    count: Count,
-    tape: Option<Box<Tape>>,
+    has_rows: bool,
+    count: usize,
+    /// The root while it is counted, as long as it has held only leaves. If that lasts, it is whole.
+    leaves: Option<Box<Tape>>,
 }
 
-impl<'a> Stream<'a> {
-    pub(super) fn new(
-        outlet: &'a mut dyn Outlet,
-        slot: &'a Slot<'a>,
-        plan: Plan,
-        is_readable: bool,
-    ) -> Self {
-        let (pass, kind, count) = (Pass::Fresh, Kind::List, Count::default());
-        Self { outlet, slot, plan, is_readable, pass, kind, count, tape: None }
+impl Stream<'_> {
+    /// Gives the container to the format, unless it must be counted first.
+    fn start(&mut self, frame: &Frame<'_>, container: &Container) -> Result<()> {
+        let (Container { kind, len, .. }, lengths, resizes) =
+            (*container, self.plan.lengths, frame.may_resize());
+        let is_spent_by_counting = || !kind.has_fields() && frame.own_place().reads_input();
+        let (len, promise) = match (&self.pass, len) {
+            (&Pass::Counted(count), _) => (Some(count), Some(count)),
+            (_, Some(_)) if resizes && lengths == Lengths::Counted && !is_spent_by_counting() => {
+                self.pass = Pass::Counting;
+                if self.plan.level > 0 || self.plan.tag.is_some() || !kind.has_fields() {
+                    return Ok(());
+                }
+                return self.leaves.insert(frame.own_place().run.tape()).open(&At::BARE, container);
+            }
+            _ if lengths == Lengths::Relayed || kind.is_step() => (len, None),
+            // Text formats write an empty container at once, and YAML reads a map of one as a tag.
+            (_, Some(len)) if resizes && kind.has_fields() => (Some(len.max(1)), None),
+            (_, Some(1)) if resizes && kind.has_members() && lengths == Lengths::Uncounted => {
+                (len, None)
+            }
+            _ if resizes => (None, None),
+            // Text formats ignore a false length, but for zero; and so they do without a policy.
+            _ => (len, len.filter(|&len| len == 0 || !self.is_readable)),
+        };
+        self.pass = Pass::Writing(promise);
+        self.outlet.open(&kind, len, resizes && lengths == Lengths::Relayed)
     }
 
-    /// Whether the format has been given anything.
-    pub(super) fn has_written(&self) -> bool {
-        matches!(self.pass, Pass::Writing(_))
-    }
-
-    fn with_tape<R>(&mut self, work: impl FnOnce(&mut Self, &mut Tape) -> R) -> R {
-        let mut tape = self.tape.take().unwrap_or_else(|| self.slot.run.tapes.take());
-        let result = work(self, &mut tape);
-        self.tape = Some(tape);
-        result
-    }
-
-    fn must_count(&self, container: &Container) -> bool {
-        container.resizes && container.len.is_some() && self.plan.lengths == Lengths::Counted
-    }
-
-    fn count_part(&mut self, part: Part<'_>, is_flat: bool) -> Result<Outcome> {
-        if part.slot.is_certain() {
-            self.pass = Pass::Counting(false);
-            return Ok(Outcome::Sent);
+    /// Starts a doubtful container, now that it is known to stay.
+    #[inline]
+    fn settle(&mut self, frame: Option<&Frame<'_>>) -> Result<()> {
+        match (&self.pass, frame) {
+            (&Pass::Doubtful(len), Some(frame)) => {
+                self.start(frame, &Container::new(frame.kind, len))
+            }
+            _ => Ok(()),
         }
-        if reads_input((part.slot.type_name)()) {
+    }
+
+    fn count_part(&mut self, part: Part<'_>) -> Result<Fate> {
+        if part.place.is_certain() {
+            self.leaves = None;
+            return Ok(Fate::Kept);
+        }
+        if part.place.reads_input() {
             let message = "this value can be read only once, and its container must be counted \
                            first; use single_pass() or one of the policy's own outputs";
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        self.with_tape(|stream, tape| {
-            let mut look = Look { tape: is_flat.then_some(tape), seen: Seen::Nothing, taker: None };
-            let outcome = part.read(Out::Look(&mut (&mut look as _)))?;
-            stream.pass = Pass::Counting(is_flat && !matches!(look.seen, Seen::More(_)));
-            Ok(outcome)
-        })
+        part.look(&mut Leaves(&mut self.leaves))
     }
 
-    fn write_part(&mut self, part: Part<'_>) -> Result<Outcome> {
-        let slot = part.slot;
-        let is_relayed = self.plan.lengths == Lengths::Relayed;
-        if is_relayed && !self.kind.has_fixed_len() && slot.can_withdraw() {
+    #[inline]
+    fn write_part(&mut self, part: Part<'_>) -> Result<Fate> {
+        let (place, is_relayed) = (part.place, self.plan.lengths == Lengths::Relayed);
+        let has_fixed_len =
+            || place.frames().next().is_some_and(|frame| frame.kind.has_fixed_len());
+        if is_relayed && !has_fixed_len() && place.is_known_at_once() {
             // To this policy, a part that it has withdrawn is one that it has dropped.
-            let outcome = self.pull(slot.at.key, &Live::new(part, self.inner_plan()))?;
-            Ok(if outcome.is_sent() { outcome } else { Outcome::Dropped })
-        } else if !is_relayed && self.plan.spread.is_none() && self.is_row(slot) {
-            self.with_tape(|stream, tape| {
-                tape.clear();
-                let outcome = part.read(Out::Tape(tape))?;
-                stream.replay(tape).map(|()| outcome)
-            })
-        } else if slot.is_certain() {
-            self.pull(slot.at.key, &Live::new(part, self.inner_plan()))
+            let fate = self.pull(place.at.key, &Live::new(part, self.inner_plan()))?;
+            Ok(if fate == Fate::Kept { fate } else { Fate::Dropped })
+        } else if !is_relayed && self.plan.tag.is_none() && self.is_row(place) {
+            self.write_recorded(part)
+        } else if place.is_certain() {
+            self.pull(place.at.key, &Live::new(part, self.inner_plan()))
         } else {
-            self.with_tape(|stream, tape| stream.look_first(part, tape))
+            self.look_first(part)
         }
     }
 
-    fn is_row(&self, slot: &Slot<'_>) -> bool {
-        self.kind.is_collection()
-            || matches!(slot.at.key, Key::Entry(entry) if entry.form != KeyForm::Field)
+    fn is_row(&self, place: &Place<'_>) -> bool {
+        self.has_rows
+            || matches!(place.at.key, Key::Entry(entry) if entry.form != KeyForm::Field)
             || self.plan.level >= MAX_STREAMED
-            || reads_input((slot.type_name)())
+            || place.reads_input()
+    }
+
+    fn write_recorded(&mut self, part: Part<'_>) -> Result<Fate> {
+        let run = part.place.run;
+        let (fate, tape) = part.record(run.keeps_tags())?;
+        if let Some(row) = tape.parts().next() {
+            row.with_key(Ok(()), |key, value| self.send(key, Pulled::Recorded(value)))?;
+        }
+        run.tapes.give_back(tape);
+        Ok(fate)
     }
 
     /// Writes a part whose fate or name depends on its value.
-    fn look_first(&mut self, part: Part<'_>, tape: &mut Tape) -> Result<Outcome> {
-        tape.clear();
-        let settled = Part { slot: &part.slot.settled(), ..part };
-        let mut look = Look { tape: Some(tape), seen: Seen::Nothing, taker: Some((self, settled)) };
-        let outcome = part.read(Out::Look(&mut (&mut look as _)))?;
-        match look.seen {
-            Seen::Leaf => self.replay(tape)?,
-            Seen::More(name) if outcome.is_sent() => {
+    #[inline]
+    fn look_first(&mut self, part: Part<'_>) -> Result<Fate> {
+        let mut taker = Taker { stream: self, part, seen: Seen::Nothing };
+        match (part.look(&mut taker)?, taker.seen) {
+            (Fate::Kept, Seen::Container(name)) => {
                 let name = name.map(Name::new);
-                let key = name.as_ref().map_or(part.slot.at.key, Key::Field);
-                let pulled = self.pull(key, &Live::new(settled, self.inner_plan()))?;
-                if let (Outcome::Sent, Outcome::Empty) = (outcome, pulled) {
-                    return Err(Error::changed_length());
-                }
+                let key = name.as_ref().map_or(part.place.at.key, Key::Field);
+                self.pull(
+                    key,
+                    &Live::new(Part { place: &part.place.settled(), ..part }, self.inner_plan()),
+                )
             }
-            _ => {}
+            // A hook needs it whole anyway, and takes its wrappers with it.
+            (Fate::Kept, Seen::ForHook) => self.write_recorded(part),
+            (fate, _) => Ok(fate),
         }
-        Ok(outcome)
     }
 
     fn inner_plan(&self) -> Plan {
-        Plan { level: self.plan.level.saturating_add(1), spread: None, ..self.plan }
+        Plan { level: self.plan.level.saturating_add(1), tag: None, ..self.plan }
     }
 
-    fn pull(&mut self, key: Key<'_>, live: &Live<'_>) -> Result<Outcome> {
-        self.send(key, Pulled::Live(live))?;
-        Ok(live.outcome())
+    fn pull(&mut self, key: Key<'_>, live: &Live<'_>) -> Result<Fate> {
+        self.send(key, Pulled::Live(live)).map(|()| live.fate())
     }
 
-    fn replay(&mut self, tape: &Tape) -> Result<()> {
-        let part = tape.parts().next();
-        part.map_or(Ok(()), |part| {
-            part.with_key(Ok(()), |key, recording| self.send(key, Pulled::Recorded(recording)))
-        })
+    #[inline]
+    fn send_leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
+        let leaf = Pulled::Leaf(&leaf, at.type_name);
+        match at.wrapped {
+            None => self.send(at.key, leaf),
+            wrapped => leaf.inside(wrapped, &mut |leaf| self.send(at.key, leaf)),
+        }
     }
 
+    #[inline]
     fn send(&mut self, key: Key<'_>, value: Pulled<'_>) -> Result<()> {
-        match self.plan.spread {
-            Some(tag) => self.outlet.part(key, Pulled::Wrapped(Wrapper::Newtype(tag), &value)),
+        match self.plan.tag {
+            Some(tag) => {
+                self.outlet.part(key, Pulled::Wrapped(Wrapper::Newtype(tag), unseen, &value))
+            }
             None => self.outlet.part(key, value),
         }
     }
 }
 
-impl Drop for Stream<'_> {
-    fn drop(&mut self) {
-        self.tape.take().into_iter().for_each(|tape| self.slot.run.tapes.give_back(tape));
-    }
-}
-
 impl Sink for Stream<'_> {
-    fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
-        if let Pass::Fresh = self.pass {
-            let _note = self.plan.spread.map(|tag| LeafNote(tag).post());
-            return self.outlet.whole(Pulled::Leaf(&leaf));
+    /// The whole value, or the `None` that a tuple's item leaves.
+    fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
+        if let Pass::Writing(_) = self.pass {
+            self.count += 1;
+            return self.send_leaf(&place.at, leaf);
         }
-        self.count.kept += 1;
-        match (self.pass, &mut self.tape) {
-            (Pass::Counting(true), Some(tape)) => tape.leaf(at, leaf),
-            (Pass::Counting(_), _) => Ok(()),
-            _ => self.send(at.key, Pulled::Leaf(&leaf)),
-        }
+        let _note = self.plan.tag.map(|tag| LeafNote(tag).post());
+        Pulled::Leaf(&leaf, place.at.type_name)
+            .inside(place.at.wrapped, &mut |leaf| self.outlet.whole(leaf))
     }
 
-    fn open(&mut self, _: &At<'_>, container: &Container) -> Result<()> {
-        let Container { kind, len, resizes, .. } = *container;
-        let is_relayed = self.plan.lengths == Lengths::Relayed;
-        (self.kind, self.count) = (kind, Count::default());
-        let is_spent_by_counting = || !kind.has_fields() && reads_input((self.slot.type_name)());
-        let (len, promise) = match (self.pass, len) {
-            (Pass::Counted(count), _) => (Some(count.kept), Some(count)),
-            _ if self.must_count(container) && !is_spent_by_counting() => {
-                // A root that holds only leaves is whole once it has been counted.
-                let is_flat =
-                    self.plan.level == 0 && self.plan.spread.is_none() && kind.has_fields();
-                self.pass = Pass::Counting(is_flat);
-                return self.with_tape(|_, tape| {
-                    tape.clear();
-                    tape.reserve_fields(capacity(len.filter(|_| is_flat)));
-                    tape.open(&At::BARE, container)
-                });
-            }
-            _ if is_relayed || kind.is_step() => (len, None),
-            // Text formats write an empty container at once, and YAML reads a map of one as a tag.
-            (_, Some(len)) if resizes && kind.has_fields() => (Some(len.max(1)), None),
-            (_, Some(1))
-                if resizes && kind.has_members() && self.plan.lengths == Lengths::Uncounted =>
-            {
-                (len, None)
-            }
-            _ if resizes => (None, None),
-            // Text formats ignore a false length, but for zero; and so they do without a policy.
-            (_, Some(kept)) if kept == 0 || !self.is_readable => {
-                (len, Some(Count { kept, empty: usize::MAX }))
-            }
-            _ => (len, None),
-        };
-        self.pass = Pass::Writing(promise);
-        self.outlet.open(&kind, len, resizes && is_relayed)
+    fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
+        (self.has_rows, self.count) = (container.kind.is_collection(), 0);
+        match (&self.pass, container.stays) {
+            (Pass::Fresh, Stays::IfFilled) => self.pass = Pass::Doubtful(container.len),
+            _ => self.start(frame, container)?,
+        }
+        Ok(true)
     }
 
-    fn close(&mut self, kind: &Kind) -> Result<()> {
-        match self.pass {
-            Pass::Counting(true) => {
+    fn close(&mut self, frame: &Frame<'_>) -> Result<()> {
+        self.settle(Some(frame))?;
+        match (&self.pass, self.leaves.take()) {
+            (Pass::Counting, Some(mut tape)) => {
                 self.pass = Pass::Writing(None);
-                self.with_tape(|stream, tape| {
-                    tape.close(kind)?;
-                    tape.value().map_or(Ok(()), |recording| stream.recording(recording))
-                })
+                tape.close(&frame.kind)?;
+                tape.value().map_or(Ok(()), |whole| self.outlet.whole(Pulled::Recorded(whole)))?;
             }
-            Pass::Counting(false) => {
-                self.pass = Pass::Counted(self.count);
-                Ok(())
+            (Pass::Counting, None) => self.pass = Pass::Counted(self.count),
+            (&Pass::Writing(Some(promise)), _) if promise != self.count => {
+                return Err(Error::changed_length());
             }
-            Pass::Writing(Some(Count { kept, empty }))
-                if kept != self.count.kept || empty < self.count.empty =>
-            {
-                Err(Error::changed_length())
-            }
-            _ => Ok(()),
+            _ => {}
         }
+        Ok(())
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
         match self.pass {
-            Pass::Counting(true) => self.with_tape(|_, tape| tape.skip(name)),
             Pass::Writing(_) => self.outlet.skip(name),
-            _ => Ok(()),
+            _ => self.leaves.as_mut().map_or(Ok(()), |tape| tape.skip(name)),
         }
     }
-}
 
-impl Puller for Stream<'_> {
-    fn part(&mut self, part: Part<'_>) -> Result<Outcome> {
-        let outcome = match self.pass {
-            Pass::Counting(is_flat) => self.count_part(part, is_flat)?,
-            _ => self.write_part(part)?,
-        };
-        self.count.kept += usize::from(outcome.is_sent());
-        self.count.empty +=
-            usize::from(matches!(outcome, Outcome::Empty) && !part.slot.is_certain());
-        Ok(outcome)
+    fn wants_whole(&self, container: &Container) -> bool {
+        container.stays == Stays::IfKept
     }
 
-    fn wrap(&mut self, wrapper: Wrapper, part: Part<'_>) -> Result<Outcome> {
-        let live = Live::new(part, self.plan);
-        self.outlet.whole(Pulled::Wrapped(wrapper, &Pulled::Live(&live)))?;
-        self.pass = Pass::Writing(None);
-        Ok(live.outcome())
-    }
-
-    fn recording(&mut self, recording: Recording<'_>) -> Result<()> {
+    fn recording(&mut self, _: &Place<'_>, recording: Recording<'_>) -> Result<()> {
         self.outlet.whole(Pulled::Recorded(recording))
     }
 
-    fn has_counted(&self) -> bool {
-        matches!(self.pass, Pass::Counted(_))
+    fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
+        let fate = self.settle(part.place.frames().next()).and_then(|()| match self.pass {
+            Pass::Counting => self.count_part(part),
+            _ => self.write_part(part),
+        });
+        self.count += usize::from(matches!(fate, Ok(Fate::Kept)));
+        Some(fate)
+    }
+
+    /// A format must be told of a wrapper before the value inside is entered.
+    fn wrapped(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
+        let link =
+            part.place.at.wrapped.filter(|link| !link.is_written && !part.place.is_hooked())?;
+        let written = Wrapped { is_written: true, ..*link };
+        let place = &part.place.with_at(At { wrapped: Some(&written), ..part.place.at });
+        let live = Live::new(Part { place, ..part }, self.plan);
+        self.pass = Pass::Writing(None);
+        Some(
+            Pulled::Live(&live)
+                .inside(Some(link), &mut |value| self.outlet.whole(value))
+                .map(|()| live.fate()),
+        )
+    }
+}
+
+/// Keeps the leaves that a count comes by, until something else comes.
+struct Leaves<'a>(&'a mut Option<Box<Tape>>);
+
+impl Finder for Leaves<'_> {
+    const READS_AGAIN: bool = true;
+
+    fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
+        self.0.take_if(|_| leaf.is_none());
+        self.0.as_mut().zip(leaf).map_or(Ok(()), |(tape, leaf)| tape.leaf(&place.at, leaf))
+    }
+
+    fn useful_chars(&self) -> Option<usize> {
+        self.0.is_none().then_some(1)
     }
 }
 
@@ -340,46 +306,64 @@ impl Puller for Stream<'_> {
 #[derive(Clone, Copy)]
 enum Seen {
     Nothing,
-    Leaf,
-    /// A container or a value for a hook, with its name if that is static.
-    More(Option<&'static str>),
-    /// An iterator, which has been written.
+    /// A leaf or an iterator, which has been written.
     Taken,
+    /// With its name, if that is static.
+    Container(Option<&'static str>),
+    ForHook,
 }
 
-struct Look<'a, 's> {
-    /// Where a leaf is kept, so that it need not be entered again.
-    tape: Option<&'a mut Tape>,
+/// Writes what a look has whole, so that it need not be entered again.
+struct Taker<'a, 's> {
+    stream: &'a mut Stream<'s>,
+    part: Part<'a>,
     seen: Seen,
-    /// The stream that can write the part now, and the part.
-    taker: Option<(&'a mut Stream<'s>, Part<'a>)>,
 }
 
-impl Looker for Look<'_, '_> {
-    fn see(&mut self, slot: &Slot<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
-        match (self.seen, leaf, slot.at.key) {
+impl Finder for Taker<'_, '_> {
+    const READS_AGAIN: bool = true;
+
+    #[inline]
+    fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
+        self.seen = match (self.seen, leaf, place.at.key) {
             (Seen::Nothing, Some(leaf), _) => {
-                self.seen = Seen::Leaf;
-                return self.tape.as_mut().map_or(Ok(()), |tape| tape.leaf(&slot.at, leaf));
+                self.stream.send_leaf(&place.at, leaf).map(|()| Seen::Taken)?
             }
-            (Seen::Nothing, _, Key::Field(name)) => self.seen = Seen::More(Some(name.text)),
-            (Seen::Nothing, ..) => self.seen = Seen::More(None),
-            _ => {}
-        }
+            (Seen::Nothing, ..) if place.is_hooked() => Seen::ForHook,
+            (Seen::Nothing, _, Key::Field(name)) => Seen::Container(Some(name.text)),
+            (Seen::Nothing, ..) => Seen::Container(None),
+            (seen, ..) => seen,
+        };
         Ok(())
     }
 
-    fn rest(&mut self, container: &Container, part: Part<'_>) -> Option<Result<Outcome>> {
-        let (stream, whole) =
-            self.taker.as_mut().filter(|(stream, _)| !stream.must_count(container))?;
+    fn take(
+        &mut self,
+        Part { place, source }: Part<'_>,
+        items: &dyn Items,
+    ) -> Option<Result<Fate>> {
+        if self.stream.plan.lengths == Lengths::Counted && items.may_resize() {
+            return None;
+        }
         self.seen = Seen::Taken;
-        Some(stream.pull(
-            part.slot.at.key,
-            &Live { again: Some(*whole), ..Live::new(part, stream.inner_plan()) },
-        ))
+        // An outer policy may enter the value inside a wrapper twice.
+        if self.stream.plan.lengths == Lengths::Relayed && place.at.wrapped.is_some() {
+            return Some(self.stream.write_recorded(Part { place, source }));
+        }
+        let wrappers: Vec<Wrapper> = place.at.wrappers().collect();
+        let (first, again) =
+            (&place.settled().with_at(place.at.key_only()), &self.part.place.settled());
+        let source = &Rewrapped(&wrappers, source);
+        let live = Live::new(Part { place: first, source }, self.stream.inner_plan());
+        Some(
+            self.stream.pull(
+                place.at.key,
+                &Live { again: Some(Part { place: again, ..self.part }), ..live },
+            ),
+        )
     }
 
-    fn uses_up(&self) -> bool {
-        true
+    fn useful_chars(&self) -> Option<usize> {
+        None
     }
 }

@@ -1,4 +1,4 @@
-//! The sink that turns one row's events into cells.
+//! The writer that turns one row's events into cells.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use super::columns::Columns;
 use super::lines::is_formula;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::conventions::private::TOML_DATE;
-use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Scalar, Sink};
+use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Scalar, Writer};
 use crate::sink::JsonText;
 
 /// The cells of one row.
@@ -158,7 +158,7 @@ fn name(key: Key<'_>) -> Result<&str> {
     }
 }
 
-impl Sink for Cells {
+impl Writer for Cells {
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.wholes.iter_mut().try_for_each(|whole| whole.json.leaf(at, leaf))?;
         let is_none =

@@ -7,7 +7,8 @@ use super::columns::{Columns, NewHeading};
 use super::lines::{Lines, is_formula};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Segment;
-use crate::engine::{Out, Root, Run, Target};
+use crate::engine::{Root, Run, Target};
+use crate::output::settled::Settled;
 use crate::rules::Rules;
 
 /// How many rows decide the columns.
@@ -56,7 +57,7 @@ impl<'a> Table<'a> {
 
     pub(super) fn add(&mut self, row: Root<'_>) -> Result<()> {
         self.cells.start_row();
-        let read = row.read(&self.run, Out::Push(&mut (&mut self.cells as _)));
+        let read = Settled::new(&mut self.cells).read(&self.run, row);
         if let Err(error) = read {
             self.cells.columns.cancel_row();
             return Err(error.within(Segment::Item(self.count)));

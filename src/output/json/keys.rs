@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::options::Keys;
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::event::{At, Container, Entry, Key, KeyForm, Kind, Leaf, Sink};
+use crate::event::{At, Container, Entry, Key, KeyForm, Kind, Leaf, Writer};
 
 pub(super) struct KeyEncoder<'a> {
     keys: Keys,
-    json: &'a mut dyn Sink,
+    json: &'a mut dyn Writer,
     open: Vec<Open>,
 }
 
@@ -21,7 +21,7 @@ enum Open {
 }
 
 impl<'a> KeyEncoder<'a> {
-    pub(super) fn new(keys: Keys, json: &'a mut dyn Sink) -> Self {
+    pub(super) fn new(keys: Keys, json: &'a mut dyn Writer) -> Self {
         Self { keys, json, open: Vec::new() }
     }
 
@@ -29,7 +29,7 @@ impl<'a> KeyEncoder<'a> {
     fn begin(
         &mut self,
         at: &At<'_>,
-        send: &dyn Fn(&mut dyn Sink, &At<'_>) -> Result<()>,
+        send: &dyn Fn(&mut dyn Writer, &At<'_>) -> Result<()>,
     ) -> Result<()> {
         let (text, recording, is_odd) = match at.key {
             Key::Entry(entry) => (entry.text, entry.value, entry.form == KeyForm::Odd),
@@ -44,7 +44,7 @@ impl<'a> KeyEncoder<'a> {
                     return Err(Error::new(ErrorKind::DuplicateKey, message));
                 }
                 let entry = Entry { text, form: KeyForm::Plain, value: None };
-                send(self.json, &At { key: Key::Entry(&entry), wrapped: None })
+                send(self.json, &At::of(Key::Entry(&entry)))
             }
             Some(Open::Pairs) => {
                 self.json.open(&At::BARE, &Container::new(Kind::Tuple, Some(2)))?;
@@ -67,7 +67,7 @@ impl<'a> KeyEncoder<'a> {
     }
 }
 
-impl Sink for KeyEncoder<'_> {
+impl Writer for KeyEncoder<'_> {
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.begin(at, &|json, at| json.leaf(at, leaf))?;
         self.end()

@@ -7,7 +7,8 @@ use super::options::{Keys, NonFinite};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Segment;
 use crate::engine::{Out, Root, Run, Target};
-use crate::event::{At, Container, Kind, Leaf, Sink};
+use crate::event::{At, Container, Kind, Leaf, Writer};
+use crate::output::settled::Settled;
 use crate::rules::Rules;
 use crate::sink::JsonText;
 
@@ -15,9 +16,9 @@ use crate::sink::JsonText;
 const BATCH: usize = 8 * 1024;
 
 pub(crate) fn to_text(rules: &Rules, root: Root<'_>) -> Result<String> {
-    let mut json = JsonText::new(false, None);
-    root.read(&Run::new(rules, Target::Plain), Out::Json(&mut json))?;
-    Ok(json.text)
+    let mut out = Out::Json(JsonText::new(false, None));
+    root.read(&Run::new(rules, Target::Plain), &mut out)?;
+    Ok(if let Out::Json(json) = out { json.text } else { String::new() })
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,15 +30,27 @@ pub(super) struct Options {
 
 impl Options {
     fn start(self, rules: &Rules) -> (Run<'_>, JsonText) {
-        let target = if self.keys == Keys::Error { Target::Plain } else { Target::WholeMaps };
-        (Run::new(rules, target), JsonText::new(self.is_pretty, self.non_finite.spelling()))
+        (Run::new(rules, Target::Plain), JsonText::new(self.is_pretty, self.non_finite.spelling()))
     }
 
     fn write(self, run: &Run<'_>, root: Root<'_>, json: &mut JsonText) -> Result<()> {
-        match self.keys {
-            Keys::Error => root.read(run, Out::Json(json)),
-            keys => root.read(run, Out::Push(&mut (&mut KeyEncoder::new(keys, json) as _))),
+        if self.keys != Keys::Error {
+            return self.write_keys(run, root, json);
         }
+        let mut out = Out::Json(std::mem::take(json));
+        let written = root.read(run, &mut out);
+        if let Out::Json(text) = out {
+            *json = text;
+        }
+        written
+    }
+
+    /// A map's form depends on all its keys.
+    fn write_keys(self, run: &Run<'_>, root: Root<'_>, json: &mut dyn Writer) -> Result<()> {
+        let mut encoder = KeyEncoder::new(self.keys, json);
+        let mut settled = Settled::new(&mut encoder);
+        settled.holds_maps = true;
+        settled.read(run, root)
     }
 
     pub(super) fn to_text(self, rules: &Rules, root: Root<'_>) -> Result<String> {
@@ -54,10 +67,8 @@ impl Options {
         let (run, json) = self.start(rules);
         let mut batches = Batches { json, writer };
         match self.keys {
-            Keys::Error => root.read(&run, Out::Push(&mut (&mut batches as _)))?,
-            keys => {
-                root.read(&run, Out::Push(&mut (&mut KeyEncoder::new(keys, &mut batches) as _)))?
-            }
+            Keys::Error => Settled::new(&mut batches).read(&run, root)?,
+            _ => self.write_keys(&run, root, &mut batches)?,
         }
         batches.finish()
     }
@@ -87,7 +98,7 @@ impl Batches<'_> {
     }
 }
 
-impl Sink for Batches<'_> {
+impl Writer for Batches<'_> {
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.json.leaf(at, leaf)?;
         self.write_if_full()

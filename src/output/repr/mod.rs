@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use self::page::{Page, Style};
 use self::printer::{Limits, Printer};
-use crate::engine::{Out, Root, Run, Target};
+use super::settled::Settled;
+use crate::engine::{Root, Run, Target};
 use crate::policy::Policy;
 use crate::rules::Rules;
 use crate::value::Dict;
@@ -121,8 +122,11 @@ impl<T: Serialize + ?Sized> Repr<'_, T> {
 fn print(rules: &Rules, root: Root<'_>, limits: Limits, mut page: Page<'_, '_>) -> fmt::Result {
     // One more character than is shown causes the cut.
     let useful = limits.chars.into_iter().chain(limits.string).min().map(|it| it.saturating_add(1));
-    let run = Run::new(rules, Target::Repr(useful));
-    let printed = root.read(&run, Out::Push(&mut (&mut Printer::new(&mut page, limits) as _)));
+    let mut printer = Printer::new(&mut page, limits);
+    let mut settled = Settled::new(&mut printer);
+    settled.useful_chars = useful;
+    let printed = settled.read(&Run::new(rules, Target::Repr), root);
+    drop(printer);
     page.finish(printed)
 }
 

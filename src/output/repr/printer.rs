@@ -1,4 +1,4 @@
-//! The sink that prints: names, brackets, commas and leaves.
+//! The writer that prints: names, brackets, commas and leaves.
 
 use std::fmt::{Debug, Display};
 
@@ -10,8 +10,8 @@ use crate::base::text::{Visible, is_name};
 use crate::conventions::notes::MapKind;
 use crate::conventions::private::TOML_DATE;
 use crate::conventions::tags::is_tag;
-use crate::engine::MASK;
-use crate::event::{At, Container, Key, Kind, Leaf, Scalar, Sink, Space, Wrapper};
+use crate::event::{At, Container, Key, Kind, Leaf, Scalar, Space, Wrapper, Writer};
+use crate::rules::MASK;
 use crate::value::python::{BytesLiteral, StrLiteral};
 
 /// How much of a value is shown.
@@ -245,7 +245,7 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
     }
 }
 
-impl Sink for Printer<'_, '_, '_> {
+impl Writer for Printer<'_, '_, '_> {
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         if !self.begin(at, false)? {
             return Ok(());

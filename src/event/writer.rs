@@ -1,8 +1,9 @@
-//! The events, as the trait of whatever takes them.
+//! The events, as the trait of whatever writes them.
 
 use super::shape::{Container, Kind, Leaf, Name, Wrapper};
 use super::tape::{KeyForm, Recording};
 use crate::base::error::Result;
+use crate::conventions::type_name::{TypeName, unseen};
 
 /// How a container knows one of its parts.
 #[derive(Clone, Copy)]
@@ -38,28 +39,52 @@ pub(crate) struct Entry<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Wrapped<'a> {
     pub(crate) wrapper: Wrapper,
+    /// The Rust type of the value that is this wrapper.
+    pub(crate) type_name: TypeName,
+    /// Whether the output has been given this wrapper already, and so those around it.
+    pub(crate) is_written: bool,
     pub(crate) outer: Option<&'a Wrapped<'a>>,
 }
 
-/// What has waited for a value's first event.
+impl<'a> Wrapped<'a> {
+    /// The link for the value at `at`, which has turned out to be `wrapper`.
+    #[inline]
+    pub(crate) fn around(at: &At<'a>, wrapper: Wrapper) -> Self {
+        Self { wrapper, type_name: at.type_name, is_written: false, outer: at.wrapped }
+    }
+}
+
+/// What is written with a value's first event.
 #[derive(Clone, Copy)]
 pub(crate) struct At<'a> {
     pub(crate) key: Key<'a>,
     pub(crate) wrapped: Option<&'a Wrapped<'a>>,
+    /// The Rust type inside all the wrappers.
+    pub(crate) type_name: TypeName,
 }
 
 impl<'a> At<'a> {
     /// An item or the root, with no wrappers.
-    pub(crate) const BARE: Self = Self { key: Key::None, wrapped: None };
+    pub(crate) const BARE: Self = Self::of(Key::None);
+
+    #[inline]
+    pub(crate) const fn of(key: Key<'a>) -> Self {
+        Self { key, wrapped: None, type_name: unseen }
+    }
 
     #[inline]
     pub(crate) fn key_only(&self) -> Self {
-        Self { key: self.key, wrapped: None }
+        Self { wrapped: None, ..*self }
     }
 
-    /// The wrappers, innermost first.
+    /// All the wrappers, innermost first.
+    pub(crate) fn links(&self) -> impl Iterator<Item = &'a Wrapped<'a>> + use<'a> {
+        std::iter::successors(self.wrapped, |link| link.outer)
+    }
+
+    /// Those that have yet to be written.
     pub(crate) fn wrappers(&self) -> impl Iterator<Item = Wrapper> + use<'a> {
-        std::iter::successors(self.wrapped, |link| link.outer).map(|link| link.wrapper)
+        self.links().take_while(|link| !link.is_written).map(|link| link.wrapper)
     }
 
     pub(crate) fn outermost_first(&self) -> smallvec::SmallVec<[Wrapper; 4]> {
@@ -69,7 +94,7 @@ impl<'a> At<'a> {
     }
 }
 
-/// What a sink that shortens its output still takes.
+/// What a writer that shortens its output still takes.
 pub(crate) enum Space {
     Free,
     /// Only a mark that there was more.
@@ -78,7 +103,7 @@ pub(crate) enum Space {
 }
 
 /// Takes the events of one value. It makes no decisions about members.
-pub(crate) trait Sink {
+pub(crate) trait Writer {
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()>;
 
     fn open(&mut self, _at: &At<'_>, _container: &Container) -> Result<()> {
@@ -106,13 +131,4 @@ pub(crate) trait Sink {
 
     /// The value at `at` has failed, perhaps before its first event.
     fn failed(&mut self, _at: &At<'_>, _level: u32) {}
-}
-
-/// Takes every event, and keeps none.
-pub(crate) struct Discard;
-
-impl Sink for Discard {
-    fn leaf(&mut self, _: &At<'_>, _: Leaf<'_>) -> Result<()> {
-        Ok(())
-    }
 }

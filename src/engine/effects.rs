@@ -1,0 +1,173 @@
+//! Enters a value: the one place where the effects of the selectors that match it are carried out.
+
+use super::checks::Checks;
+use super::look::Glimpse;
+use super::out::{Fate, Out, Part};
+use super::place::{Place, Reach};
+use super::trace::{Outcome, Reason};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::text::{Quoted, is_name};
+use crate::conventions::type_name::{Origin, may_read_input};
+use crate::event::{Leaf, Scalar};
+use crate::rules::{MASK, Transition};
+use crate::selector::{Effects, Hits};
+
+impl Part<'_> {
+    /// Reads a part, the root, or what is inside `Some`, a newtype or a tag.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn enter(self, out: &mut Out<'_>) -> Result<Fate> {
+        if self.place.checks.has(Checks::TYPES)
+            && self.place.is_selected_by(Transition::RustType((self.place.at.type_name)()))
+        {
+            self.enter_rust_type(out)
+        } else {
+            self.obey(out)
+        }
+    }
+
+    /// Adds the selectors for the value's Rust type.
+    #[inline(never)]
+    fn enter_rust_type(self, out: &mut Out<'_>) -> Result<Fate> {
+        let (run, spare) = (self.place.run, &mut None);
+        let edge =
+            run.edge(self.place.state, Transition::RustType((self.place.at.type_name)()), spare);
+        let mut place =
+            Place { state: run.rules.table.follow(self.place.state, edge), ..*self.place };
+        // `None` is no value of a user's type, so that type's mask needs no look for it.
+        let is_masked = edge.origin.name().is_some() && edge.hits.effects.has(Effects::REDACT);
+        place.checks = place.checks - Checks::NONE.when(is_masked);
+        match edge.hits.effects.is_empty() {
+            true => Part { place: &place, ..self }.obey(out),
+            false => Part { place: &place, ..self }.obey_also(&edge.hits, out),
+        }
+    }
+
+    /// As [`Self::obey`], once `more` selectors have matched.
+    #[inline(never)]
+    pub(super) fn obey_also(self, more: &Hits, out: &mut Out<'_>) -> Result<Fate> {
+        self.place.with_hits(more, |place| Part { place, ..self }.obey(out))
+    }
+
+    /// Drops, masks or reads the value, as the selectors that have matched it say. A transform
+    /// gets the value once it has been read, in `hooks`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn obey(self, out: &mut Out<'_>) -> Result<Fate> {
+        if self.place.checks.has(Checks::HIT) && self.place.is_hidden() {
+            self.hide(out)
+        } else {
+            self.read(out)
+        }
+    }
+
+    #[inline(never)]
+    fn hide(self, out: &mut Out<'_>) -> Result<Fate> {
+        let place = self.place;
+        let hidden = if place.hits.effects.has(Effects::EXCLUDE) {
+            self.pass_over();
+            place.note_dropped(Reason::Excluded);
+            match place.parent {
+                Some(_) => Ok(Fate::Dropped),
+                None => place.write_in_place(Leaf::Scalar(Scalar::None), out),
+            }
+        } else if place.is_masked() {
+            self.mask(out)
+        } else {
+            Err(unsure(place))
+        };
+        hidden.map_err(|error| place.fail(error, out))
+    }
+
+    /// To be dropped wins over being masked, so the value may need a look.
+    fn mask(self, out: &mut Out<'_>) -> Result<Fate> {
+        let (place, run) = (self.place, self.place.run);
+        let may_have_tag = || {
+            run.late_effects().has(Effects::EXCLUDE)
+                && run.origin(place.at.type_name) == Origin::Hidden
+        };
+        if place.checks.has(Checks::SHAPE) || may_have_tag() {
+            let fate =
+                self.glance(place.checks, &mut Glimpse::default(), |part, out| part.read(out));
+            if fate != Fate::Kept {
+                return Ok(fate);
+            }
+        } else {
+            self.pass_over();
+        }
+        place.write_mask(Leaf::Str(MASK), out)
+    }
+
+    /// Runs the value's `Serialize`, with no more questions.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn read(self, out: &mut Out<'_>) -> Result<Fate> {
+        if self.place.at.wrapped.is_some()
+            && let Out::Sink(sink) = out
+            && let Some(fate) = sink.wrapped(self)
+        {
+            return fate;
+        }
+        match self.source.read(self.place, out) {
+            unfinished @ (Ok(Fate::Computes) | Err(_)) => self.follow_up(unfinished, out),
+            fate => fate,
+        }
+    }
+
+    #[cold]
+    fn follow_up(self, unfinished: Result<Fate>, out: &mut Out<'_>) -> Result<Fate> {
+        unfinished
+            .and_then(|_| self.read_with_computed(out))
+            .map_err(|error| self.place.fail(error, out))
+    }
+
+    /// A value that reads from an input must be entered even if it does not go out, or its data
+    /// would be taken for the next value's.
+    #[inline]
+    pub(super) fn pass_over(self) {
+        let type_name = self.place.at.type_name;
+        if self.place.parent.is_some_and(|it| it.is_stepwise) && may_read_input(type_name()) {
+            let place = &self.place.sealed(Reach::Nothing, type_name);
+            // A broken input fails again at the next value, and any other failure is not ours.
+            if let Err(error) = self.source.read(place, &mut Out::Sink(&mut ())) {
+                place.run.recover(error);
+            }
+        }
+    }
+}
+
+impl Place<'_> {
+    /// Whether some selector is this type, or starts at it.
+    #[inline]
+    pub(super) fn is_selected_by(&self, of_type: Transition<'_>) -> bool {
+        !self.run.edge(self.state, of_type, &mut None).is_idle()
+    }
+
+    /// Whether the selectors keep the value from being read.
+    #[inline]
+    pub(super) fn is_hidden(&self) -> bool {
+        let effects = self.hits.effects;
+        effects.has(Effects::EXCLUDE)
+            || self.is_masked()
+            || effects.has(Effects::UNSURE) && !effects.has(Effects::HIDING)
+    }
+
+    /// Tells the output and the trace that this value has failed, and gives `error` its path.
+    #[cold]
+    pub(super) fn fail(&self, error: Error, out: &mut Out<'_>) -> Error {
+        if let Out::Sink(sink) = out {
+            sink.failed(self);
+        }
+        self.run.note(self.traced, |it| it.outcome = Outcome::Absent);
+        self.locate(error)
+    }
+}
+
+#[cold]
+fn unsure(place: &Place<'_>) -> Error {
+    let name = place.label.unwrap_or("name");
+    let selector =
+        if is_name(name) { format!("**.{name}") } else { format!("**[{}]", Quoted(name)) };
+    let message = format!(
+        "a type selector may name this member, but serde does not show which struct it belongs \
+         to; select it by its path instead, as in {selector}"
+    );
+    Error::new(ErrorKind::Unsupported, message)
+}

@@ -1,0 +1,422 @@
+//! An open container. Every field, entry and item goes through [`Writing::part`].
+
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+
+use super::checks::Checks;
+use super::look::Glimpse;
+use super::out::{Fate, Out, Part, Source};
+use super::place::{Frame, Place, Reach, Role};
+use super::trace::{Outcome, Reason};
+use super::wrapper::Retagged;
+use super::writing::{Stage, Writing};
+use crate::base::error::{Error, Result};
+use crate::base::forward::attempt;
+use crate::conventions::notes::{LeafNote, ValueNote};
+use crate::conventions::type_name::{TypeName, unseen};
+use crate::event::{Entry, Key, KeyForm, Kind, Leaf, Name, Scalar, Stays, Tape};
+use crate::rules::{Edge, Transition};
+use crate::selector::Effects;
+
+pub(crate) struct Open<'a, 's> {
+    pub(super) frame: Frame<'a>,
+    pub(super) writing: Writing<'a, 's>,
+    /// What has become of the container, if that was known without writing its parts.
+    pub(super) fate: Option<Fate>,
+    /// A map's key whose value has not come yet.
+    pub(super) key: Option<Box<Tape>>,
+}
+
+/// A part as its container offers it.
+#[derive(Clone, Copy)]
+pub(crate) struct Offer<'a> {
+    pub(super) source: &'a dyn Source,
+    pub(super) type_name: TypeName,
+}
+
+impl<'a, 's> Open<'a, 's> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn new(
+        place: &'a Place<'a>,
+        kind: Kind,
+        len: Option<usize>,
+        out: &'a mut Out<'s>,
+    ) -> Result<Self> {
+        let mut this = Self {
+            frame: Frame::new(place, kind),
+            writing: Writing::new(out),
+            fate: None,
+            key: None,
+        };
+        attempt!(this.frame.prepare(kind));
+        if this.frame.role != Role::Plain
+            || this.frame.late.is_some()
+            || place.run.rules.has_typed_hooks
+        {
+            this.fate = attempt!(this.preempt());
+        }
+        if this.fate.is_none() {
+            let container = &this.frame.container(kind, len);
+            if this.frame.traced.is_some() {
+                this.frame.trace_opening(container);
+            }
+            attempt!(this.writing.open(&mut this.frame, container));
+        }
+        Ok(this)
+    }
+
+    /// As [`Self::new`], compiled once for the kinds that are not worth a copy of their own.
+    #[inline(never)]
+    pub(super) fn any(
+        place: &'a Place<'a>,
+        kind: Kind,
+        len: Option<usize>,
+        out: &'a mut Out<'s>,
+    ) -> Result<Self> {
+        Self::new(place, kind, len, out)
+    }
+
+    /// What becomes of the container, if that does not depend on its parts.
+    #[inline(never)]
+    fn preempt(&mut self) -> Result<Option<Fate>> {
+        let (frame, out) = (&self.frame, &mut *self.writing.out);
+        let (own, step) = (&frame.own_place(), frame.step_hits());
+        if frame.role == Role::Leaf
+            && own.checks.has(Checks::ON_THE_WAY)
+            && !own.hits.effects.has(Effects::EXCLUDE)
+        {
+            own.note_dropped(Reason::Outside);
+            return Ok(Some(Fate::Dropped));
+        }
+        if own.is_hidden() {
+            // The container is there, so a mask need not look whether it is.
+            let place = &Place {
+                checks: own.checks - Checks::SHAPE,
+                state: own.run.rules.table.sealed(),
+                ..*own
+            };
+            return Part { place, source: &&NoFields("") }.obey(out).map(Some);
+        }
+        if let Some(&id) = frame.kind.variant()
+            && (Place { hits: step, checks: Checks::NOTHING, ..*own }).is_hidden()
+        {
+            // With its fields hidden, the variant is like one with a single value.
+            let mut step = Open::any(frame.place, Kind::NewtypeVariant(id), Some(1), out)?;
+            let fields = NoFields(if frame.kind.has_members() { id.name } else { "" });
+            step.field(id.name, &&fields, unseen)?;
+            return step.close().map(Some);
+        }
+        Ok(match frame.role {
+            // The real fate comes with its one field.
+            Role::RawJson => Some(Fate::Dropped),
+            _ => frame.needs_computing(out).then_some(Fate::Computes),
+        })
+    }
+
+    /// Whether there is any use in offering another part.
+    #[inline]
+    pub(super) fn wants_parts(&self) -> bool {
+        matches!(self.writing.stage, Stage::Open | Stage::OpenTag)
+    }
+
+    #[inline(never)]
+    pub(super) fn field(
+        &mut self,
+        name: &'static str,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
+        let offer = Offer { source, type_name };
+        if self.writing.stage != Stage::Open {
+            return self.irregular(offer);
+        }
+        let (frame, spare) = (&self.frame, &mut None);
+        let edge = frame.field_edge(name, spare);
+        self.writing.part(frame, edge, Some(name), Key::Field(&edge.name), offer)
+    }
+
+    #[inline(never)]
+    pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+        let offer = Offer { source, type_name };
+        if self.writing.stage != Stage::Open {
+            return self.irregular(offer);
+        }
+        let (frame, spare) = (&self.frame, &mut None);
+        let edge =
+            frame.place.run.edge(&frame.inside, Transition::Item(frame.offered.get()), spare);
+        self.writing.part(frame, edge, None, Key::None, offer)
+    }
+
+    #[inline(never)]
+    pub(super) fn entry(&mut self, entry: &Entry<'_>, offer: Offer<'_>) -> Result<()> {
+        if self.writing.stage != Stage::Open {
+            return self.irregular(offer);
+        }
+        let (frame, run, spare) = (&self.frame, self.frame.place.run, &mut None);
+        let edge = run.edge(&frame.inside, Transition::Entry(entry.text), spare);
+        let case = run
+            .rules
+            .settings
+            .rename_all
+            .filter(|_| entry.form == KeyForm::Field && frame.cases_names);
+        let cased = case.map(|case| case.apply(entry.text));
+        let shown = Entry { text: cased.as_deref().unwrap_or(entry.text), ..*entry };
+        let key = if edge.hits.effects.has(Effects::RENAME) {
+            Key::Field(&edge.name)
+        } else {
+            Key::Entry(&shown)
+        };
+        self.writing.part(frame, edge, Some(entry.text), key, offer)
+    }
+
+    pub(super) fn key(&mut self, key: Offer<'_>) -> Result<()> {
+        self.frame.is_stepwise = true;
+        self.read_key(key).map(|key| self.key = key)
+    }
+
+    pub(super) fn value(&mut self, value: Offer<'_>) -> Result<()> {
+        self.frame.is_stepwise = true;
+        let key = self.key.take();
+        self.value_of(key, value)
+    }
+
+    #[inline(never)]
+    pub(super) fn pair(&mut self, key: Offer<'_>, value: Offer<'_>) -> Result<()> {
+        self.frame.is_stepwise = false;
+        let key = attempt!(self.read_key(key));
+        self.value_of(key, value)
+    }
+
+    /// A key is not read if no more parts are wanted.
+    #[inline]
+    fn read_key(&mut self, key: Offer<'_>) -> Result<Option<Box<Tape>>> {
+        match (self.wants_parts(), &self.key) {
+            (false, _) => self.irregular(key).map(|()| None),
+            (_, Some(_)) => Err(Error::unpaired_entry()),
+            _ => self.frame.read_key(key.source, key.type_name).map(Some),
+        }
+    }
+
+    #[inline]
+    fn value_of(&mut self, key: Option<Box<Tape>>, offer: Offer<'_>) -> Result<()> {
+        let Some(key) = key else {
+            return if self.wants_parts() {
+                Err(Error::unpaired_entry())
+            } else {
+                self.irregular(offer)
+            };
+        };
+        let entry = &key.as_entry();
+        let written = match LeafNote::take_for(entry.text) {
+            None => self.entry(entry, offer),
+            Some(LeafNote(tag)) => {
+                self.entry(entry, Offer { source: &Retagged(tag, offer.source), type_name: unseen })
+            }
+        };
+        self.frame.place.run.tapes.give_back(key);
+        written
+    }
+
+    /// A field that `skip_serializing_if` leaves out.
+    pub(super) fn skipped(&mut self, name: &'static str) -> Result<()> {
+        if self.writing.stage != Stage::Open {
+            return Ok(());
+        }
+        let (frame, spare) = (&self.frame, &mut None);
+        let edge = frame.field_edge(name, spare);
+        let traced = frame
+            .traced
+            .and_then(|_| frame.trace_part(Some(name), Key::Field(&edge.name), &edge.hits));
+        frame.place.run.note(traced, |it| it.outcome = Outcome::Skipped(frame.drops(edge)));
+        self.writing.out.skip(edge.name.text)
+    }
+
+    /// A part that is not wanted, or is that of a format's own container.
+    #[inline(never)]
+    fn irregular(&mut self, Offer { source, type_name }: Offer<'_>) -> Result<()> {
+        let (frame, writing) = (&self.frame, &mut self.writing);
+        let position = frame.offered.replace(frame.offered.get() + 1);
+        match (frame.role, writing.stage, self.fate) {
+            (Role::RawJson, _, Some(Fate::Dropped))
+                if position == 0 && !frame.own_place().is_hidden() =>
+            {
+                self.fate = Some(frame.read_raw_json(source, writing.out)?);
+            }
+            (_, Stage::OpenTag, _) => {
+                match frame.read_in_cbor_tag(source, type_name, writing.out)? {
+                    Fate::Kept => writing.has_kept = true,
+                    gone => {
+                        writing.take_back(frame);
+                        self.fate = Some(gone);
+                    }
+                }
+            }
+            _ => Part { place: &frame.sealed_part(None, type_name), source }.pass_over(),
+        }
+        Ok(())
+    }
+
+    /// Closes and drops the container, in one call from the user's code.
+    #[inline]
+    pub(super) fn finish(mut self) -> Result<Fate> {
+        self.close()
+    }
+
+    #[inline(never)]
+    pub(super) fn close(&mut self) -> Result<Fate> {
+        if let Some(names) = self.writing.names.take() {
+            self.frame.place.run.names.give_back(names);
+        }
+        match self.fate {
+            Some(fate) => Ok(fate),
+            None if self.key.is_some() => Err(Error::unpaired_entry()),
+            None => self.writing.close(&self.frame),
+        }
+    }
+}
+
+/// A container that has failed leaves nothing behind, in case its `Serialize` goes on.
+impl Drop for Open<'_, '_> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.writing.is_unfinished() {
+            self.writing.take_back(&self.frame);
+        }
+    }
+}
+
+impl Writing<'_, '_> {
+    /// Gives a part its place and enters it, unless its path or a rule drops it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn part(
+        &mut self,
+        frame: &Frame<'_>,
+        edge: &Edge,
+        label: Option<&str>,
+        key: Key<'_>,
+        offer: Offer<'_>,
+    ) -> Result<()> {
+        if frame.checks.has(Checks::ABSENT) && frame.is_absent(offer) {
+            return Ok(());
+        }
+        frame.offered.set(frame.offered.get() + 1);
+        let traced =
+            if frame.traced.is_some() { frame.trace_part(label, key, &edge.hits) } else { None };
+        if let Some(reason) = frame.drops(edge) {
+            frame.place.run.note(traced, |it| it.outcome = Outcome::Dropped(reason));
+            if frame.is_stepwise {
+                Part { place: &frame.sealed_part(label, offer.type_name), source: offer.source }
+                    .pass_over();
+            }
+            return self.leave_gap(frame, key);
+        }
+        let place = &frame.place_at(edge, label, key, offer.type_name, traced);
+        let part = Part { place, source: offer.source };
+        let fate = attempt!(if place.checks.has(Checks::JUDGED) {
+            part.judge(self.out)
+        } else {
+            part.hand_on(self.out)
+        });
+        if fate != Fate::Kept {
+            return self.not_kept(frame, part, fate);
+        }
+        self.has_kept = true;
+        if label.is_some() && frame.claims_names() { self.claim(frame, place) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn not_kept(&mut self, frame: &Frame<'_>, part: Part<'_>, fate: Fate) -> Result<()> {
+        frame.late_rename.set(None);
+        if fate == Fate::Cut {
+            part.pass_over();
+            (self.stage, self.has_kept) = (Stage::Cut, true);
+            return Ok(());
+        }
+        if fate == Fate::Absent {
+            frame.place.run.note(part.place.traced, |it| it.outcome = Outcome::Absent);
+            frame.offered.set(frame.offered.get() - usize::from(!frame.kind.has_fixed_len()));
+        }
+        self.leave_gap(frame, part.place.at.key)
+    }
+
+    /// A format is told of a field that is left out, and a tuple keeps its length.
+    #[inline]
+    fn leave_gap(&mut self, frame: &Frame<'_>, key: Key<'_>) -> Result<()> {
+        match key {
+            Key::Field(name) if frame.kind.has_fields() => self.out.skip(name.text),
+            Key::None if frame.kind.has_fixed_len() => self.write_none(frame),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline(never)]
+    fn write_none(&mut self, frame: &Frame<'_>) -> Result<()> {
+        self.out.leaf(&frame.sealed_part(None, unseen), Leaf::Scalar(Scalar::None))
+    }
+
+    /// Fails if the member that has just been written has a name that is taken.
+    #[inline(never)]
+    fn claim(&mut self, frame: &Frame<'_>, member: &Place<'_>) -> Result<()> {
+        let run = member.run;
+        let late = frame
+            .late_rename
+            .take()
+            .and_then(|it| run.rules.table.name_given_by(it))
+            .map(Name::new);
+        let key = late.as_ref().map_or(member.at.key, Key::Field);
+        let (shown, label) = (key.text().unwrap_or_default(), member.label.unwrap_or_default());
+        // Of a large map's keys, only the few that a `rename` can give are kept.
+        if frame.kind.owner().is_none() && !run.rules.table.renames_to(shown) {
+            return Ok(());
+        }
+        let names = self.names.get_or_insert_with(|| {
+            let mut names = run.names.take();
+            names.clear();
+            names
+        });
+        let is_computed =
+            member.scope.reach == Reach::Selectors && frame.place.scope.reach == Reach::All;
+        let is_new = is_computed || !std::ptr::eq(shown, label) && shown != label;
+        names.claim(key, is_new).map_err(|error| member.locate(error))
+    }
+}
+
+impl Frame<'_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field_edge<'e>(&'e self, name: &'static str, spare: &'e mut Option<Edge>) -> &'e Edge {
+        let step =
+            if self.cases_names { Transition::Field(name) } else { Transition::Member(name) };
+        self.place.run.edge(&self.inside, step, spare)
+    }
+
+    /// Whether two members may end up with one name.
+    #[inline]
+    fn claims_names(&self) -> bool {
+        (self.place.run.rules.renames || self.place.checks.has(Checks::COMPUTED))
+            && self.scope.has_selectors()
+    }
+
+    /// Whether an inner policy drops this part, if that must be known before it is read. Such a
+    /// part has no position, and does not fill its container.
+    #[inline(never)]
+    fn is_absent(&self, Offer { source, type_name }: Offer<'_>) -> bool {
+        let must_know = self.stays == Stays::IfFilled && self.offered.get() == 0
+            || self.inside.position.has_indexes;
+        let (place, _note) = (&self.sealed_part(None, type_name), ValueNote::keep());
+        must_know
+            && Part { place, source }.glance(
+                Checks::NOTHING,
+                &mut Glimpse::default(),
+                |part, out| part.read(out),
+            ) == Fate::Absent
+    }
+}
+
+/// Stands in for a container that stays unread, under a struct variant's name or none.
+struct NoFields(&'static str);
+
+impl Serialize for NoFields {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_struct(self.0, 0)?.end()
+    }
+}

@@ -1,0 +1,368 @@
+//! Where a value stands: a place for each value, and a frame for each open container.
+//!
+//! Both live on the stack, and each links to the one around it. So a path costs nothing until
+//! an error or a rule asks for it.
+
+use std::cell::Cell;
+use std::ops::Deref;
+
+use super::checks::Checks;
+use super::run::{Run, Target};
+use super::trace::{Outcome, Reason, TraceId};
+use crate::base::error::Error;
+use crate::base::limits::Depth;
+use crate::base::path::{Path, Segment};
+use crate::conventions::type_name::TypeName;
+use crate::event::{At, Key, Kind, Name, Stays};
+use crate::rules::{State, Transition};
+use crate::selector::{Effects, Hits};
+
+/// Which rules act on a value and on all that is inside it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    All,
+    /// Selectors, but no value rule or factory: a replacement or a computed field.
+    Selectors,
+    /// Only the tags that a repr obeys: a map's key, or a format's private type.
+    Guards,
+    /// None: what a hook has returned, or the source as a rule asks for it.
+    Nothing,
+}
+
+/// What goes out in sorted order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Sorting {
+    Nothing,
+    /// The items of each `HashSet`.
+    Sets,
+    SetsAndKeys,
+}
+
+/// What a value hands down to its parts.
+#[derive(Clone, Copy)]
+#[repr(align(4))]
+pub(super) struct Scope {
+    pub(super) reach: Reach,
+    pub(super) sorting: Sorting,
+    /// The answer to `is_human_readable`.
+    pub(super) is_readable: bool,
+}
+
+impl Scope {
+    #[inline]
+    pub(super) fn has_selectors(self) -> bool {
+        matches!(self.reach, Reach::All | Reach::Selectors)
+    }
+
+    /// The reach inside a key or a private leaf.
+    pub(super) fn sealed_reach(self) -> Reach {
+        if self.reach == Reach::Nothing { Reach::Nothing } else { Reach::Guards }
+    }
+}
+
+/// One value, before and while it is read.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'a> {
+    pub(crate) run: &'a Run<'a>,
+    pub(super) parent: Option<&'a Frame<'a>>,
+    /// The member's name in the source.
+    pub(super) label: Option<&'a str>,
+    /// Its key, wrappers and Rust type, which are written with its first event.
+    pub(crate) at: At<'a>,
+    pub(super) state: &'a State,
+    /// The selectors that have matched it so far.
+    pub(super) hits: &'a Hits,
+    pub(super) traced: Option<TraceId>,
+    pub(super) depth: Depth,
+    pub(super) checks: Checks,
+    pub(super) scope: Scope,
+}
+
+impl<'a> Place<'a> {
+    #[inline]
+    pub(crate) fn root(run: &'a Run<'a>, type_name: TypeName) -> Self {
+        let sorting = match run.target {
+            _ if run.rules.settings.sort_keys => Sorting::SetsAndKeys,
+            Target::Diff(_) => Sorting::Sets,
+            _ => Sorting::Nothing,
+        };
+        Self {
+            run,
+            parent: None,
+            label: None,
+            at: At { type_name, ..At::BARE },
+            state: run.rules.table.root(),
+            hits: Hits::none(),
+            traced: matches!(run.target, Target::Trace(_)).then_some(TraceId::ROOT),
+            depth: run.rules.depth,
+            checks: run.on_parts | Checks::OUTSIDE.when(run.rules.has_include),
+            scope: Scope { reach: Reach::All, sorting, is_readable: true },
+        }
+    }
+
+    /// The same place, for a value that no selector and no check applies to.
+    pub(super) fn sealed(&self, reach: Reach, type_name: TypeName) -> Self {
+        Self {
+            at: At { type_name, ..At::BARE },
+            state: self.run.rules.table.sealed(),
+            hits: Hits::none(),
+            traced: None,
+            checks: Checks::NOTHING,
+            scope: Scope { reach, sorting: Sorting::Nothing, is_readable: self.scope.is_readable },
+            ..*self
+        }
+    }
+
+    pub(crate) fn with_at(&self, at: At<'a>) -> Self {
+        Self { at, ..*self }
+    }
+
+    /// The same place, for a format that is human-readable or not.
+    pub(crate) fn for_format(&self, is_readable: bool) -> Self {
+        Self { scope: Scope { is_readable, ..self.scope }, ..*self }
+    }
+
+    /// The same place, once a look has shown that its value stays.
+    pub(crate) fn settled(&self) -> Self {
+        Self { checks: self.checks - Checks::SHAPE - Checks::PRUNE, ..*self }
+    }
+
+    /// Whether the value will go out under its present key, whatever it turns out to be.
+    #[inline]
+    pub(crate) fn is_certain(&self) -> bool {
+        !self.checks.has(Checks::SHAPE | Checks::PRUNE)
+            && (!self.scope.has_selectors() || self.run.late_effects().is_empty())
+    }
+
+    /// Whether the value may yet be dropped by a rule of the policy's.
+    pub(crate) fn may_be_dropped(&self) -> bool {
+        let matcher = self.run.rules.matcher();
+        self.checks.has(Checks::SHAPE | Checks::PRUNE)
+            || self.scope.has_selectors()
+                && (matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE)
+    }
+
+    /// Whether the value's key and fate are known at its own first event, if not before.
+    pub(crate) fn is_known_at_once(&self) -> bool {
+        !self.checks.has(Checks::PRUNE) && !self.run.late_effects().has(Effects::RENAME)
+    }
+
+    /// Whether the value reads from an input as it is serialized, and so can be entered only once.
+    #[inline]
+    pub(crate) fn reads_input(&self) -> bool {
+        let step = Transition::RustType((self.at.type_name)());
+        self.run.edge(self.run.rules.table.sealed(), step, &mut None).reads_input
+    }
+
+    /// How many more containers may nest, which tells a container's parts from all others.
+    pub(crate) fn level(&self) -> u32 {
+        self.depth.containers()
+    }
+
+    /// Notes that selectors with these effects have matched.
+    #[inline]
+    pub(super) fn take_effects(&mut self, effects: Effects) {
+        if effects.has(Effects::INCLUDE) {
+            self.checks = self.checks - Checks::OUTSIDE - Checks::ON_THE_WAY;
+        }
+        if effects.has(Effects::REDACT | Effects::GUARD) {
+            self.checks = self.checks - Checks::PAST_MASK;
+        }
+        self.checks |=
+            Checks::HIT.when(effects.has(Effects::HIDING | Effects::GUARD | Effects::UNSURE));
+    }
+
+    /// Calls `then` with this place, after `more` selectors have matched its tags or its type.
+    #[inline]
+    pub(super) fn with_hits<R>(&self, more: &Hits, then: impl FnOnce(&Place<'_>) -> R) -> R {
+        let (hits, name) = self.add_hits(more);
+        let mut place = Place { hits: &hits, ..*self };
+        place.take_effects(more.effects);
+        place.at.key = name.as_ref().map_or(self.at.key, Key::Field);
+        then(&place)
+    }
+
+    /// All that has now matched, and the member's new name if it gets one. A masked value is not
+    /// always read, so what is inside cannot rename it.
+    pub(super) fn add_hits(&self, more: &Hits) -> (Hits, Option<Name>) {
+        let hits = self.hits.with(more);
+        let renames = more.effects.has(Effects::RENAME)
+            && !self.hits.effects.has(Effects::REDACT)
+            && self.label.and(self.at.key.text()).is_some();
+        let rename = renames.then(|| self.run.rules.table.last_rename(&hits)).flatten();
+        if let (Some((selection, _)), Some(parent)) = (rename, self.parent) {
+            parent.late_rename.set(Some(selection));
+        }
+        self.run.note(self.traced, |it| {
+            it.hits.add(more);
+            rename.inspect(|(_, name)| it.set_name(name));
+        });
+        (hits, rename.map(|(_, name)| Name::new(name)))
+    }
+
+    /// Whether a mask goes out in place of the value. A diff needs the value first.
+    #[inline]
+    pub(super) fn is_masked(&self) -> bool {
+        self.hits.effects.has(Effects::REDACT | Effects::GUARD)
+            && !self.checks.has(Checks::PAST_MASK)
+            && !self.run.is_diff()
+    }
+
+    /// Whether a hook gets the value, with its wrappers, as a tree.
+    #[inline]
+    pub(crate) fn is_hooked(&self) -> bool {
+        self.checks.has(Checks::IN_RECORD)
+            || self.hits.effects.has(Effects::TRANSFORM | Effects::REDACT) && !self.is_masked()
+    }
+
+    #[inline]
+    pub(super) fn note_dropped(&self, reason: Reason) {
+        self.run.note(self.traced, |it| it.outcome = Outcome::Dropped(reason));
+    }
+
+    /// The containers around this value, innermost first.
+    pub(crate) fn frames(&self) -> impl Iterator<Item = &'a Frame<'a>> + use<'a> {
+        std::iter::successors(self.parent, |frame| frame.place.parent)
+    }
+
+    pub(super) fn path(&self) -> Path {
+        let (mut path, mut label) = (Path::default(), self.label);
+        for frame in self.frames() {
+            if frame.role != Role::CborTag {
+                path.prepend(label.map_or(Segment::Item(frame.position()), Segment::member));
+                frame.kind.variant().inspect(|id| path.prepend(Segment::member(id.name)));
+            }
+            label = frame.place.label;
+        }
+        path
+    }
+
+    /// Gives `error` this place's path, unless a place further in has done so.
+    #[cold]
+    pub(super) fn locate(&self, error: Error) -> Error {
+        let is_masked = |hits: &Hits| hits.effects.has(Effects::REDACT);
+        let masked =
+            self.frames().filter(|it| is_masked(it.own_hits()) || is_masked(it.step_hits()));
+        match masked.last().map(|frame| frame.place).or(is_masked(self.hits).then_some(self)) {
+            // Neither the message nor the path may tell what is inside.
+            Some(mask) if self.run.is_diff() => {
+                let kind = self.run.recover(error).kind();
+                self.run
+                    .fail(Error::new(kind, "this masked value cannot be compared"), &mask.path())
+            }
+            _ => self.run.fail(error, &self.path()),
+        }
+    }
+}
+
+/// What a container is to the rules.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Plain,
+    /// A format's private type that counts as one leaf.
+    Leaf,
+    /// A format's private type that selectors enter, and whose shape no other rule changes.
+    Private,
+    /// Its last part stands in its place, and adds no step to the path.
+    CborTag,
+    /// A struct whose one field is JSON text.
+    RawJson,
+}
+
+/// The matcher's state inside a container.
+pub(super) enum Inside<'a> {
+    Shared(&'a State),
+    /// The table is full.
+    Own(Box<State>),
+}
+
+impl Deref for Inside<'_> {
+    type Target = State;
+
+    #[inline]
+    fn deref(&self) -> &State {
+        match self {
+            Self::Shared(state) => state,
+            Self::Own(state) => state,
+        }
+    }
+}
+
+/// What matches a container only as it opens: by serde's name for it, or at its variant's step.
+#[derive(Default)]
+pub(super) struct Late {
+    /// All that has matched the container itself, and the checks and the name that follow from it.
+    pub(super) own: Hits,
+    pub(super) checks: Checks,
+    pub(super) name: Option<Name>,
+    pub(super) step: Hits,
+    pub(super) step_name: Option<&'static str>,
+}
+
+/// One open container.
+pub(crate) struct Frame<'a> {
+    pub(super) place: &'a Place<'a>,
+    /// With the source's name for a variant.
+    pub(crate) kind: Kind,
+    pub(super) role: Role,
+    pub(super) stays: Stays,
+    pub(super) late: Option<Box<Late>>,
+    /// The next five are what each part starts with.
+    pub(super) inside: Inside<'a>,
+    pub(super) traced: Option<TraceId>,
+    pub(super) depth: Depth,
+    pub(super) checks: Checks,
+    pub(super) scope: Scope,
+    /// Whether `rename_all` acts on the members.
+    pub(super) cases_names: bool,
+    /// Whether the part in hand came by itself, as a transcoder sends it, and not from an
+    /// iterator or with its key.
+    pub(super) is_stepwise: bool,
+    /// The selector that has renamed the member in hand for its tag or its type.
+    pub(super) late_rename: Cell<Option<u16>>,
+    /// How many parts the source has offered.
+    pub(super) offered: Cell<usize>,
+}
+
+impl<'a> Frame<'a> {
+    /// This container and those around it, innermost first.
+    pub(crate) fn frames(&'a self) -> impl Iterator<Item = &'a Self> {
+        std::iter::once(self).chain(self.place.frames())
+    }
+
+    pub(crate) fn locate(&self, error: Error) -> Error {
+        self.place.locate(error)
+    }
+
+    /// The position in the source of the part in hand.
+    #[inline]
+    pub(super) fn position(&self) -> usize {
+        self.offered.get().saturating_sub(1)
+    }
+
+    /// The container's own place, with all that has matched it.
+    pub(crate) fn own_place(&self) -> Place<'_> {
+        let checks = self.late.as_ref().map_or(self.place.checks, |late| late.checks);
+        Place { at: self.at(), hits: self.own_hits(), checks, ..*self.place }
+    }
+
+    #[inline]
+    pub(crate) fn at(&self) -> At<'_> {
+        match self.late.as_ref().and_then(|late| late.name.as_ref()) {
+            Some(name) => At { key: Key::Field(name), ..self.place.at },
+            None => self.place.at,
+        }
+    }
+
+    pub(crate) fn level(&self) -> u32 {
+        self.depth.containers()
+    }
+
+    pub(super) fn own_hits(&self) -> &Hits {
+        self.late.as_ref().map_or(self.place.hits, |late| &late.own)
+    }
+
+    pub(super) fn step_hits(&self) -> &Hits {
+        self.late.as_ref().map_or(Hits::none(), |late| &late.step)
+    }
+}

@@ -1,0 +1,194 @@
+//! How a container is written: at once, or held for a hook or for sorting, or taken back.
+
+use super::checks::Checks;
+use super::names::Names;
+use super::out::{Fate, Out};
+use super::place::{Frame, Role, Sorting};
+use super::run::Target;
+use super::trace::{Outcome, Reason};
+use crate::base::error::Result;
+use crate::base::forward::attempt;
+use crate::event::{Container, Key, KeyForm, Kind, Order, Stays, Writer};
+use crate::sink::Tree;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// Nothing has been written, or all has.
+    Idle,
+    /// The container is open, and takes parts.
+    Open,
+    /// It is open, and its parts are those of a CBOR tag.
+    OpenTag,
+    /// It is open, and the output wants no more parts.
+    Cut,
+}
+
+/// The output's side of an open container.
+pub(super) struct Writing<'a, 's> {
+    pub(super) out: &'a mut Out<'s>,
+    pub(super) stage: Stage,
+    pub(super) has_kept: bool,
+    /// Where the container began in `out`.
+    mark: usize,
+    /// The real output, while `out` is a tree or a tape that holds the container.
+    outer: Option<Box<Out<'s>>>,
+    pub(super) names: Option<Box<Names>>,
+}
+
+impl<'a, 's> Writing<'a, 's> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn new(out: &'a mut Out<'s>) -> Self {
+        Self { out, stage: Stage::Idle, has_kept: false, mark: 0, outer: None, names: None }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn open(&mut self, frame: &mut Frame<'_>, container: &Container) -> Result<()> {
+        let may_be_held = frame.may_have_hook()
+            || container.order == Order::Sorted
+            || container.stays != Stays::Always
+            || matches!(self.out, Out::Sink(_));
+        if may_be_held {
+            self.hold(frame, container);
+        }
+        self.mark = self.out.mark();
+        self.stage = match attempt!(self.out.open(frame, container)) {
+            false => Stage::Cut,
+            true if frame.role == Role::CborTag => Stage::OpenTag,
+            true => Stage::Open,
+        };
+        Ok(())
+    }
+
+    /// Diverts the output to a tree for a hook, or to a tape if the container must be whole first.
+    #[inline(never)]
+    fn hold(&mut self, frame: &mut Frame<'_>, container: &Container) {
+        let (run, is_sorted) = (frame.place.run, container.order == Order::Sorted);
+        let needs_tape = match &*self.out {
+            Out::Tree(_) => return,
+            Out::Sink(sink) if !sink.takes_values() => return,
+            Out::Sink(sink) => {
+                is_sorted || frame.role == Role::CborTag || sink.wants_whole(container)
+            }
+            // JSON refuses this key, but only if its value stays.
+            Out::Json(_) => {
+                is_sorted || matches!(frame.place.at.key, Key::Entry(it) if it.form == KeyForm::Odd)
+            }
+            Out::Tape(_) => false,
+        };
+        let held = if frame.may_have_hook() && frame.has_hook() {
+            frame.scope.is_readable = true;
+            Out::Tree(Tree::new(run.keeps_tags(), false))
+        } else if needs_tape {
+            Out::Tape(run.tape())
+        } else {
+            return;
+        };
+        self.outer = Some(Box::new(std::mem::replace(self.out, held)));
+    }
+
+    /// Ends the diversion, if there is one, and gives what has held the container.
+    #[inline]
+    fn resume(&mut self) -> Option<Out<'s>> {
+        self.outer.take().map(|outer| std::mem::replace(self.out, *outer))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn close(&mut self, frame: &Frame<'_>) -> Result<Fate> {
+        let stays = match frame.stays {
+            Stays::Always => true,
+            Stays::IfFilled => frame.offered.get() > 0,
+            Stays::IfKept => self.has_kept,
+        };
+        if !stays {
+            return self.withdraw(frame);
+        }
+        self.stage = Stage::Idle;
+        match &mut *self.out {
+            Out::Json(json) => attempt!(json.close(&frame.kind)),
+            Out::Tape(tape) => attempt!(tape.close(&frame.kind)),
+            Out::Tree(_) => return self.close_tree(frame),
+            Out::Sink(sink) => attempt!(sink.close(frame)),
+        }
+        if self.outer.is_some() { self.play(frame) } else { Ok(Fate::Kept) }
+    }
+
+    #[inline(never)]
+    fn close_tree(&mut self, frame: &Frame<'_>) -> Result<Fate> {
+        let Out::Tree(tree) = &mut *self.out else { return Ok(Fate::Kept) };
+        let container = &frame.container(frame.kind, None);
+        let value = tree.close(container);
+        if let Target::Diff(digests) = frame.place.run.target
+            && frame.scope.sorting == Sorting::Sets
+            && container.order == Order::Sorted
+        {
+            digests.note_set(&value);
+        }
+        if !frame.may_have_hook() {
+            return tree.put(&frame.place.at, || Ok(value)).map(|()| Fate::Kept);
+        }
+        self.resume();
+        frame.deliver(value, self.out)
+    }
+
+    #[inline(never)]
+    fn play(&mut self, frame: &Frame<'_>) -> Result<Fate> {
+        let Some(Out::Tape(tape)) = self.resume() else { return Ok(Fate::Kept) };
+        // The wrappers are on the tape.
+        let place = &frame.own_place().with_at(frame.at().key_only());
+        let played = tape.value().map_or(Ok(()), |whole| self.out.recording(place, whole));
+        frame.place.run.tapes.give_back(tape);
+        played.map(|()| Fate::Kept)
+    }
+
+    #[inline]
+    pub(super) fn is_unfinished(&self) -> bool {
+        self.stage != Stage::Idle || self.outer.is_some()
+    }
+
+    /// Takes back all that has been written of the container, if it is still open.
+    #[inline(never)]
+    pub(super) fn take_back(&mut self, frame: &Frame<'_>) {
+        let was_open = std::mem::replace(&mut self.stage, Stage::Idle) != Stage::Idle;
+        match self.resume() {
+            Some(Out::Tape(tape)) => frame.place.run.tapes.give_back(tape),
+            None if was_open => self.out.take_back(&frame.kind, self.mark),
+            _ => {}
+        }
+    }
+
+    /// Drops the container, as it has nothing in it.
+    #[inline(never)]
+    fn withdraw(&mut self, frame: &Frame<'_>) -> Result<Fate> {
+        self.take_back(frame);
+        let place = &frame.own_place();
+        if let Some(&id) = frame.kind.variant() {
+            place.run.note(frame.traced, |it| it.outcome = Outcome::Absent);
+            if !place.checks.has(Checks::PRUNE) && frame.role == Role::Plain {
+                return empty_variant(frame, Kind::NewtypeVariant(id), self.out);
+            }
+        }
+        place.note_dropped(match (frame.stays, frame.offered.get()) {
+            (Stays::IfFilled, _) => Reason::Unfilled("exclude_empty"),
+            (_, 0) => Reason::Unfilled("prune_empty"),
+            _ => Reason::Unwanted("prune_empty"),
+        });
+        Ok(Fate::Dropped)
+    }
+}
+
+/// Writes the empty map that a variant leaves when its fields are pruned.
+fn empty_variant(pruned: &Frame<'_>, kind: Kind, out: &mut Out<'_>) -> Result<Fate> {
+    let place = &pruned.own_place();
+    let (mut frame, mut writing) = (Frame::new(place, kind), Writing::new(out));
+    writing.open(&mut frame, &Container::new(kind, Some(0)))?;
+    writing.close(&frame)
+}
+
+impl Frame<'_> {
+    #[inline]
+    fn may_have_hook(&self) -> bool {
+        self.place.run.rules.has_factories
+            || self.place.checks.has(Checks::HIT)
+            || self.late.is_some()
+    }
+}

@@ -1,0 +1,116 @@
+//! Makes a report from the trace of one value.
+
+use std::cell::RefCell;
+
+use serde::Serialize;
+
+use crate::base::error::Result;
+use crate::base::path::{Path, Segment};
+use crate::engine::{Out, Outcome, Reason, Root, Run, Target, Trace, Traced};
+use crate::policy::Policy;
+use crate::rules::{Audit, ChangeKind, Report, Rules};
+use crate::selector::Effects;
+
+impl Policy {
+    /// Tells what this policy does to `value`, and which selectors match nothing in it.
+    ///
+    /// A mistyped `redact` is a leak, and this is how a test catches it.
+    ///
+    /// ```
+    /// #[derive(serde::Serialize)]
+    /// #[serde(rename_all = "camelCase")]
+    /// struct Client { api_key: u32, pin: u32 }
+    ///
+    /// let policy = asdict::Policy::builder().redact("api_key, pin").build()?;
+    /// let report = policy.explain(&Client { api_key: 1, pin: 2 })?;
+    /// assert_eq!(report.unmatched(), ["api_key"]);
+    /// assert_eq!(report.to_string(), "\
+    /// path  change    rule
+    /// pin   masked    redact(pin)
+    /// unmatched: api_key");
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`to_value`](Self::to_value).
+    pub fn explain<T: Serialize + ?Sized>(&self, value: &T) -> Result<Report> {
+        explain(self.rules(), Root::of(&value))
+    }
+}
+
+/// What becomes of each part of `root`.
+pub(crate) fn trace(rules: &Rules, root: Root<'_>) -> Result<Trace> {
+    let trace = RefCell::default();
+    root.read(&Run::new(rules, Target::Trace(&trace)), &mut Out::Sink(&mut ()))?;
+    Ok(trace.into_inner())
+}
+
+fn explain(rules: &Rules, root: Root<'_>) -> Result<Report> {
+    let Trace { parts, struct_names } = &trace(rules, root)?;
+    let mut reporter = Reporter { rules, parts, audit: Audit::new(rules) };
+    reporter.audit.note_struct(struct_names);
+    reporter.report(0);
+    Ok(reporter.audit.into_report(rules, Default::default()))
+}
+
+struct Reporter<'a> {
+    rules: &'a Rules,
+    parts: &'a [Traced],
+    audit: Audit,
+}
+
+impl Reporter<'_> {
+    /// Reports the part at `at` with all that is in it, and gives the position after those.
+    fn report(&mut self, at: usize) -> usize {
+        let (parts, part) = (self.parts, &self.parts[at]);
+        let (is_masked, place) =
+            (part.hits.effects.has(Effects::REDACT), || path(parts, at, false));
+        if !matches!(part.outcome, Outcome::Skipped(_)) {
+            self.audit.note_hits(&part.hits);
+        }
+        if part.outcome == Outcome::Kept {
+            if let Some(rule) = part.replaced_by.filter(|_| !is_masked) {
+                self.audit.note_change(place(), ChangeKind::Replaced, rule.into());
+            }
+            self.audit.note_kept(self.rules, &part.hits, part.new_name.is_some(), &place);
+        }
+        let (mut next, mut is_filled) = (at + 1, false);
+        while let Some(inner) = parts.get(next).filter(|it| it.parent == at) {
+            is_filled |= !matches!(inner.outcome, Outcome::Skipped(_));
+            next = self.report(next);
+        }
+        if let Outcome::Dropped(reason) = part.outcome {
+            let rule = match reason {
+                Reason::Excluded => self.rules.name_of_first(&part.hits, Effects::EXCLUDE),
+                Reason::Outside => "include".into(),
+                Reason::Unfilled(rule) | Reason::Unwanted(rule) => rule.into(),
+            };
+            self.audit.note_change(place(), ChangeKind::Dropped, rule);
+        }
+        let is_exposed = match part.outcome {
+            Outcome::Kept => !is_filled,
+            other => {
+                matches!(other, Outcome::Dropped(Reason::Unfilled(_)) | Outcome::Skipped(None))
+            }
+        };
+        if is_exposed && !is_masked {
+            self.audit.note_exposed(&path(parts, at, true));
+        }
+        next
+    }
+}
+
+/// The path of a part, or the selector for all parts that stand where it does.
+fn path(parts: &[Traced], mut at: usize, is_general: bool) -> Path {
+    let mut path = Path::default();
+    while at > 0 {
+        path.prepend(match &parts[at].segment {
+            segment if parts[at].is_fixed || !is_general => segment.clone(),
+            Segment::Item(_) => Segment::AnyItem,
+            _ => Segment::AnyKey,
+        });
+        at = parts[at].parent;
+    }
+    path
+}
