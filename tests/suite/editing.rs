@@ -177,9 +177,12 @@ fn a_path_that_cannot_be_written_changes_nothing() {
 #[test]
 fn unflatten_undoes_flatten() {
     for mut rng in (0..2000).map(Rng::with_seed) {
-        let dict =
-            to_dict(&hold(Any::generate(&mut rng, Mix { plain_json: true, sized: false }, 4)))
-                .unwrap();
+        let dict = to_dict(&hold(Any::generate(
+            &mut rng,
+            Mix { plain_json: true, sized: false, sets: false },
+            4,
+        )))
+        .unwrap();
         let flat = dict.flatten("::").unwrap();
         assert!(flat.values().all(|it| it.as_dict().is_none_or(Dict::is_empty)));
         assert_eq!(

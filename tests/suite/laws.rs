@@ -1,19 +1,22 @@
-//! The three laws and their kin, on seeded values and policies.
+//! The four laws and their kin, on seeded values and policies.
 
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 
-use asdict::{Policy, Value};
+use asdict::{ErrorKind, Policy, Value};
 use fastrand::Rng;
 use serde::Serialize;
 use serde_json::Value as Json;
 
 use crate::support::any::{Any, Fields, Items, Mix, Style};
+use crate::support::hooks::{with_hooks, with_renames};
 use crate::support::naive::Edits;
 use crate::support::{arbitrary_precision, policy};
 
-const EVERYTHING: Mix = Mix { plain_json: false, sized: false };
-const PLAIN_JSON: Mix = Mix { plain_json: true, sized: false };
+const EVERYTHING: Mix = Mix { plain_json: false, sized: false, sets: false };
+const PLAIN_JSON: Mix = Mix { plain_json: true, sized: false, sets: false };
+
+const WITH_SETS: Mix = Mix { sets: true, ..PLAIN_JSON };
 
 fn for_values(count: u64, mix: Mix, test: impl Fn(&mut Rng, Any)) {
     for seed in 0..count {
@@ -89,39 +92,55 @@ fn law_2_a_path_means_what_it_means_in_the_json() {
         let expected = edits.apply(&value);
         changed.set(changed.get() + usize::from(expected != serde_json::to_value(&value).unwrap()));
         let policy = edits.builder().build().unwrap();
-        assert_eq!(parse(&policy.to_json(&value).unwrap()), expected, "{edits:?}\n{value:?}");
+        for _cold_and_warm in 0..2 {
+            assert_eq!(parse(&policy.to_json(&value).unwrap()), expected, "{edits:?}\n{value:?}");
+        }
     });
     assert!(changed.get() > 4000, "only {} policies changed anything", changed.get());
 }
 
+/// Each output of `policy` as JSON, or `None` where it fails.
+fn every_json(policy: &Policy, value: &Any) -> [Option<String>; 7] {
+    let mut written = Vec::new();
+    let streamed = policy.json().to_writer(&mut written, value);
+    let listening = Policy::builder().exclude("#absent, <Absent>").build().unwrap();
+    [
+        policy.to_json(value).ok(),
+        policy.to_value(value).ok().map(|tree| serde_json::to_string(&tree).unwrap()),
+        streamed.ok().map(|()| String::from_utf8(written).unwrap()),
+        serde_json::to_string(&policy.apply(value)).ok(),
+        serde_json::to_string(&policy.apply(value).single_pass()).ok(),
+        asdict::to_json(&policy.apply(value)).ok(),
+        listening.to_json(&policy.apply(value)).ok(),
+    ]
+}
+
 #[test]
-fn law_3_every_output_gets_the_same_decisions() {
-    for_values(4000, PLAIN_JSON, |rng, value| {
-        let policy = Edits::generate(rng).builder().build().unwrap();
+fn law_3_every_output_gets_the_same_decisions_cold_and_warm() {
+    let written = std::cell::Cell::new(0);
+    for_values(4000, WITH_SETS, |rng, value| {
+        let rules = with_hooks(Edits::generate(rng).builder(), rng);
+        let policy = rules.build().unwrap();
         let context = format!("{policy:?}\n{value:?}");
-        let json = policy.to_json(&value).unwrap();
-        let tree = policy.to_value(&value).unwrap();
-        assert_eq!(serde_json::to_string(&tree).unwrap(), json, "{context}");
-        assert_eq!(serde_json::to_string(&policy.apply(&value)).unwrap(), json, "{context}");
-        assert_eq!(
-            serde_json::to_string(&policy.apply(&value).single_pass()).unwrap(),
-            json,
-            "{context}"
-        );
-        assert_eq!(asdict::to_json(&policy.apply(&value)).unwrap(), json, "{context}");
+        let cold = every_json(&policy, &value);
+        assert_eq!(cold.to_vec(), vec![cold[0].clone(); cold.len()], "{context}");
+        assert_eq!(every_json(&policy, &value), cold, "{context}");
+        let tree = match policy.to_value(&value) {
+            Ok(tree) => tree,
+            Err(error) => return assert_eq!(error.kind(), ErrorKind::DuplicateKey, "{context}"),
+        };
+        written.set(written.get() + 1);
         match value.serialize(policy.serializer()) {
             Ok(direct) => assert_eq!(direct, tree, "{context}"),
-            Err(error) => assert_eq!(error.kind(), asdict::ErrorKind::Unsupported, "{context}"),
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Unsupported, "{context}"),
         }
         // repr masks the tag by itself.
         if !context.contains("Secret(") {
-            assert_eq!(
-                policy.repr(&value).to_string(),
-                asdict::repr(&tree).to_string(),
-                "{context}"
-            );
+            let printed = policy.repr(&value).to_string();
+            assert_eq!(printed, asdict::repr(&tree).to_string(), "{context}");
         }
     });
+    assert!(written.get() > 3000, "only {} policies gave an output", written.get());
 }
 
 /// A part that no selector matches is simply entered. A filter makes each go by the rules.
@@ -160,9 +179,12 @@ fn law_3_the_short_way_decides_as_the_long_one_does() {
 
 #[test]
 fn lengths_are_true_under_any_policy() {
-    for_values(4000, Mix { plain_json: true, sized: true }, |rng, value| {
-        let policy = Edits::generate(rng).builder().build().unwrap();
-        let (applied, tree) = ((policy.apply(&value), 99), (policy.to_value(&value).unwrap(), 99));
+    for_values(4000, Mix { sized: true, ..WITH_SETS }, |rng, value| {
+        let policy = with_hooks(Edits::generate(rng).builder(), rng).build().unwrap();
+        let Ok(tree) = policy.to_value(&value) else {
+            return assert!(rmp_serde::to_vec(&policy.apply(&value)).is_err());
+        };
+        let (applied, tree) = ((policy.apply(&value), 99), (tree, 99));
         let read_cbor =
             |bytes: Vec<u8>| ciborium::from_reader::<ciborium::Value, _>(&bytes[..]).unwrap();
         assert_eq!(read_cbor(cbor(&applied)), read_cbor(cbor(&tree)), "{policy:?}\n{value:?}");
@@ -194,37 +216,57 @@ fn plant(rng: &mut Rng, value: &mut Any, secret: &Any) -> bool {
     true
 }
 
+/// Every output of `policy` as text, errors included.
+fn every_text(policy: &Policy, value: &impl Serialize) -> Vec<String> {
+    fn text<T: std::fmt::Debug, E: std::fmt::Display>(result: Result<T, E>) -> String {
+        result.map_or_else(|error| error.to_string(), |output| format!("{output:?}"))
+    }
+    let lossy = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
+    vec![
+        text(policy.to_json(value)),
+        text(policy.to_value(value)),
+        format!("{0} {0:#?}", policy.repr(value)),
+        text(policy.explain(value)),
+        text(policy.diff(&(), value)),
+        text(rmp_serde::to_vec(&policy.apply(value)).map(lossy)),
+        #[cfg(feature = "csv")]
+        text(policy.csv().to_string([value])),
+    ]
+}
+
 #[test]
-fn no_secret_that_a_rule_names_reaches_any_output() {
+fn law_4_a_secret_that_a_policy_hides_appears_in_no_output() {
     const MARK: &str = "S3CR3T";
-    let mark = || Any::Str(MARK.into());
-    for_values(3000, PLAIN_JSON, |rng, mut value| {
-        let (secret, selector) = match rng.u8(..5) {
-            0 => (Any::Secret(mark().into()), "#secret"),
-            1 => (Any::Fields(Fields::Struct, vec![("key", mark())]), "Thing::key"),
-            2 => (Any::Fields(Fields::Flattened, vec![("key", mark())]), "Any::k*"),
-            3 => (Any::Map(Style::Stepwise, vec![(Any::Str("key".into()), mark())]), "**.key"),
-            _ => (Any::Items(Items::TupleVariant("key"), vec![mark()]), "**.key[0]"),
+    for_values(4000, WITH_SETS, |rng, mut value| {
+        let marks = [Any::Str(MARK.into()), Any::Displayed(MARK.into()), Any::UnitVariant(MARK)];
+        let mark = rng.choice(marks).unwrap();
+        let (secret, selector) = match rng.u8(..7) {
+            0..3 => (Any::Secret(mark.into()), "#secret"),
+            3 => (Any::Fields(Fields::Struct, vec![("key", mark)]), "Thing::key"),
+            4 => (Any::Fields(Fields::Flattened, vec![("key", mark)]), "Any::k*"),
+            5 => (Any::Map(Style::Stepwise, vec![(Any::Str("key".into()), mark)]), "**.key"),
+            _ => (Any::Items(Items::TupleVariant("key"), vec![mark]), "**.key[0]"),
         };
         if !plant(rng, &mut value, &secret) {
             return;
         }
-        let builder = Edits::generate(rng).builder();
-        let policy = if rng.bool() { builder.exclude(selector) } else { builder.redact(selector) }
-            .build()
-            .unwrap();
-        let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
+        let rules = Edits::generate(rng).builder();
+        // A closure reads the source unfiltered, and only a tag follows what it copies.
+        let rules =
+            if selector == "#secret" { with_hooks(rules, rng) } else { with_renames(rules, rng) };
+        let rules = if rng.bool() { rules.exclude(selector) } else { rules.redact(selector) };
+        let policy = rules.build().unwrap();
+        let other = with_hooks(Edits::generate(rng).builder(), rng).build().unwrap();
         let outputs = [
-            policy.to_json(&value).unwrap(),
-            policy.to_value(&value).unwrap().to_string(),
-            format!("{0} {0:#?}", policy.repr(&value)),
-            policy.explain(&value).unwrap().to_string(),
-            text(cbor(&policy.apply(&value))),
-            text(rmp_serde::to_vec(&policy.apply(&value)).unwrap()),
-            policy.to_json(&Policy::default().apply(&value)).unwrap(),
+            every_text(&policy, &value),
+            every_text(&policy, &value),
+            every_text(&other, &policy.apply(&value)),
+            every_text(&policy, &Policy::default().apply(&value)),
         ];
         assert!(asdict::to_json(&value).unwrap().contains(MARK));
-        assert!(outputs.iter().all(|output| !output.contains(MARK)), "{policy:?}\n{value:?}");
+        for (route, output) in outputs.concat().iter().enumerate() {
+            assert!(!output.contains(MARK), "{route}: {output}\n{policy:?}\n{other:?}\n{value:?}");
+        }
     });
 }
 

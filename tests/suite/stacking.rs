@@ -50,7 +50,7 @@ fn an_error_names_its_path_once() {
 fn stacking_equals_one_policy_after_the_other() {
     let selectors = ["**.a", "*", "**[1]", "*.*", "**.pw.*", "Thing::b", "ab"];
     for mut rng in (0..3000).map(Rng::with_seed) {
-        let value = Any::generate(&mut rng, Mix { plain_json: true, sized: true }, 4);
+        let value = Any::generate(&mut rng, Mix { plain_json: true, sized: true, sets: false }, 4);
         let [inner, outer] = [(); 2].map(|()| {
             let rules = (0..2).fold(policy(), |rules, _| {
                 match (rng.u8(..7), selectors[rng.usize(..selectors.len())]) {
@@ -73,8 +73,9 @@ fn stacking_equals_one_policy_after_the_other() {
             "{inner:?} {outer:?}"
         );
         assert_eq!(
-            rmp_serde::to_vec_named(&applied).unwrap(),
-            rmp_serde::to_vec_named(&expected).unwrap()
+            rmp_serde::to_vec_named(&applied).ok(),
+            rmp_serde::to_vec_named(&expected).ok(),
+            "{inner:?} {outer:?} {value:?}"
         );
     }
 }

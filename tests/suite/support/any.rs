@@ -41,6 +41,8 @@ pub(crate) enum Any {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Items {
     List(Style),
+    /// A `HashSet`, which here has the order of its items.
+    Set,
     Tuple,
     TupleStruct,
     TupleVariant(&'static str),
@@ -68,12 +70,14 @@ pub(crate) struct Mix {
     pub(crate) plain_json: bool,
     /// Only containers that know their length.
     pub(crate) sized: bool,
+    pub(crate) sets: bool,
 }
 
 impl Any {
     pub(crate) fn generate(rng: &mut Rng, mix: Mix, depth: u32) -> Self {
         if depth == 0 || rng.u8(..10) < 2 {
-            return Self::leaf(rng, mix);
+            let leaf = Self::leaf(rng, mix);
+            return if rng.u8(..10) == 0 { Self::Secret(leaf.into()) } else { leaf };
         }
         let part = |rng: &mut Rng| Self::generate(rng, mix, depth - 1);
         let name = NAMES[rng.usize(..NAMES.len())];
@@ -89,9 +93,15 @@ impl Any {
             3 => Self::NewtypeVariant(name, part(rng).into()),
             4..=6 => {
                 let list = Items::List(style);
-                let kind =
-                    [list, list, Items::Tuple, Items::TupleStruct, Items::TupleVariant(name)]
-                        [rng.usize(..5)];
+                let kinds = [
+                    list,
+                    list,
+                    Items::Tuple,
+                    Items::TupleStruct,
+                    Items::TupleVariant(name),
+                    Items::Set,
+                ];
+                let kind = kinds[rng.usize(..if mix.sets { 6 } else { 5 })];
                 Self::Items(kind, names.iter().map(|_| part(rng)).collect())
             }
             7..=9 => {
@@ -175,6 +185,18 @@ impl Serialize for Any {
     }
 }
 
+/// The library knows a set by this name.
+struct HashSet<'a>(&'a [Any]);
+
+impl<'a> IntoIterator for &HashSet<'a> {
+    type Item = &'a Any;
+    type IntoIter = std::slice::Iter<'a, Any>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.iter()
+    }
+}
+
 macro_rules! fill {
     ($open:expr, $parts:expr, |$compound:ident, $part:pat_param| $write:expr) => {{
         let mut $compound = $open?;
@@ -188,6 +210,7 @@ macro_rules! fill {
 fn write_items<S: Serializer>(out: S, kind: Items, items: &[Any]) -> Result<S::Ok, S::Error> {
     let len = items.len();
     match kind {
+        Items::Set => out.collect_seq(&HashSet(items)),
         Items::List(Style::Collected) => out.collect_seq(items),
         Items::List(Style::CollectedUnsized) => out.collect_seq(items.iter().filter(|_| true)),
         Items::List(Style::Stepwise) => {
