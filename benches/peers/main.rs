@@ -38,6 +38,7 @@ fn main() -> Outcome {
     filter("citm_catalog", catalog, in_catalog)?;
     filter("canada", canada, absent)?;
     filter("three integers", triple, absent)?;
+    filter("one status", &twitter.statuses[0], hidden)?;
     filter("twitter x 10", &tenfold, hidden)?;
 
     hooks("twitter", twitter, hidden)?;
