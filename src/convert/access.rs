@@ -18,13 +18,16 @@ use crate::value::{Dict, Payload, Value};
 
 #[inline]
 pub(super) fn visit_items<'de, N: Node<'de>, V: Visitor<'de>>(
-    reader: Reader<N>,
+    mut reader: Reader<N>,
     visitor: V,
 ) -> Result<V::Value> {
     let depth = reader.depth.in_container()?;
-    let mut items = Items { rest: reader.node.into_items(), taken: 0, depth };
+    let mut items = Items { rest: reader.node.items(), taken: 0, depth };
     let value = visitor.visit_seq(&mut items)?;
-    finished(items.taken, items.rest.len()).map(|()| value)
+    finished(items.taken, items.rest.len())?;
+    drop(items);
+    reader.node.release();
+    Ok(value)
 }
 
 #[inline]

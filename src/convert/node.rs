@@ -18,7 +18,10 @@ pub(super) trait Node<'de>: Borrow<Value> + Sized {
     /// The item of a newtype, or the data of a variant. Any other value gives itself.
     fn into_inner(self) -> Self;
 
-    fn into_items(self) -> impl ExactSizeIterator<Item = Self>;
+    fn items(&mut self) -> impl ExactSizeIterator<Item = impl Node<'de>>;
+
+    /// Frees what has been read, while it is still in the processor's cache.
+    fn release(self) {}
 
     fn into_entries(self) -> impl ExactSizeIterator<Item = (Self::Key, Self)>;
 
@@ -43,13 +46,18 @@ impl<'de, 'a> Node<'de> for &'a mut Value {
     }
 
     #[inline]
-    fn into_items(self) -> impl ExactSizeIterator<Item = Self> {
+    fn items(&mut self) -> impl ExactSizeIterator<Item = impl Node<'de>> {
         match self {
             Value::List(items) => items.iter_mut(),
             Value::Tuple(items) => items.iter_mut(),
             Value::Record(items) => items.iter_mut(),
             _ => [].iter_mut(),
         }
+    }
+
+    #[inline]
+    fn release(self) {
+        *self = Value::None;
     }
 
     #[inline]
@@ -79,8 +87,8 @@ impl<'de> Node<'de> for &'de Value {
     }
 
     #[inline]
-    fn into_items(self) -> impl ExactSizeIterator<Item = Self> {
-        self.as_slice().unwrap_or_default().iter()
+    fn items(&mut self) -> impl ExactSizeIterator<Item = impl Node<'de>> {
+        (*self).as_slice().unwrap_or_default().iter()
     }
 
     #[inline]
@@ -116,8 +124,8 @@ impl<'de, 'a> Node<'de> for Copied<'a> {
         Self(self.0.into_inner())
     }
 
-    fn into_items(self) -> impl ExactSizeIterator<Item = Self> {
-        self.0.into_items().map(Self)
+    fn items(&mut self) -> impl ExactSizeIterator<Item = impl Node<'de>> {
+        self.0.as_slice().unwrap_or_default().iter().map(Self)
     }
 
     fn into_entries(self) -> impl ExactSizeIterator<Item = (Self::Key, Self)> {

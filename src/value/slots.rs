@@ -3,7 +3,8 @@
 use std::mem;
 use std::ops::{Deref, DerefMut};
 
-use super::Value;
+use super::int::Width;
+use super::{Float, Int, Precision, Value};
 
 /// A boxed slice that is quick to drop.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -52,19 +53,16 @@ impl Drop for Slots {
 /// for each, which is a quarter of the work of a whole conversion.
 fn release(values: Box<[Value]>) {
     let mut values = values.into_vec();
-    while let Some(value) = values.pop() {
+    for value in &mut values {
         match value {
-            name if name.as_static().is_some() => mem::forget(name),
-            Value::None | Value::Bool(_) => mem::forget(value),
-            Value::Int(int) => drop(int),
-            Value::Float(float) => drop(float),
-            Value::Str(text) => drop(text),
-            Value::List(list) => drop(list),
-            Value::Record(record) => drop(record),
-            Value::Dict(dict) => drop(dict),
-            other => drop(other),
+            Value::None | Value::Bool(_) | Value::Float(Float(Precision::Double(_))) => {}
+            Value::Int(Int(Width::Unsigned(_) | Width::Negative(_))) => {}
+            name if name.as_static().is_some() => {}
+            Value::Str(text) => drop(mem::take(text)),
+            other => *other = Value::None,
         }
     }
+    values.into_iter().for_each(mem::forget);
 }
 
 /// `Vec::push`, without the copy through the stack that its path for growing costs.
@@ -82,7 +80,7 @@ pub(crate) fn push(values: &mut Vec<Value>, value: Value) {
 /// to copy a value that was just put together stalls the processor.
 #[inline(always)]
 pub(crate) fn new_places<const N: usize>(values: &mut Vec<Value>) -> Option<&mut [Value; N]> {
-    values.resize_with(values.len() + N, Value::default);
+    (0..N).for_each(|_| push(values, Value::None));
     values.last_chunk_mut()
 }
 
