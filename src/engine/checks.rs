@@ -38,6 +38,8 @@ impl Checks {
     pub(super) const PAST_MASK: Self = Self(1 << 13);
     /// It is asked for its human-readable form, whatever the output.
     pub(super) const READABLE: Self = Self(1 << 14);
+    /// Another member may end up with its name.
+    pub(super) const CLAIMS: Self = Self(1 << 15);
 
     /// The checks that may drop a value for the shape of its source.
     pub(super) const SHAPE: Self =

@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::cell::{Cell, OnceCell, RefCell};
 
 use super::checks::Checks;
-use super::open::{Offer, Open};
+use super::open::{Offer, Open, Slot};
 use super::out::{Fate, Out, Part, Sink, Source};
 use super::place::{Frame, Place, Reach, Sorting};
 use super::run::Target;
@@ -62,7 +62,9 @@ fn compute(owner: Part<'_>) -> Result<Vec<Lazy<'_>>> {
     }
     let (run, mut sink) = (owner.place.run, LookAtEach);
     let (place, out) = (&Place { traced: None, ..*owner.place }, &mut Out::Sink(&mut sink));
-    let mut open = Open::any(place, run.computing.take().unwrap_or(Kind::List), None, out)?;
+    let mut slot = Slot::default();
+    let open = slot.open_any(place, run.computing.take().unwrap_or(Kind::List), None, out)?;
+    open.frame.checks |= Checks::CLAIMS;
     let lazy = |(position, field)| Lazy {
         field,
         position,
@@ -72,7 +74,7 @@ fn compute(owner: Part<'_>) -> Result<Vec<Lazy<'_>>> {
     };
     let fields: Vec<_> =
         run.rules.computed(&open.frame.owner_names()).enumerate().map(lazy).collect();
-    fields.iter().try_for_each(|lazy| lazy.offer(&mut open))?;
+    fields.iter().try_for_each(|lazy| lazy.offer(open))?;
     Ok(fields)
 }
 
@@ -139,13 +141,13 @@ struct Extender<'a, 's> {
     fields: &'a [Lazy<'a>],
     /// The container gets this when it opens.
     out: Option<&'a mut Out<'s>>,
-    open: Option<Open<'a, 's>>,
+    open: Slot<'a, 's>,
 }
 
 impl<'a, 's> Extender<'a, 's> {
     /// It is large, and a recursive type has one for each level.
     fn new(place: &'a Place<'a>, fields: &'a [Lazy<'a>], out: &'a mut Out<'s>) -> Box<Self> {
-        Box::new(Self { place, fields, out: Some(out), open: None })
+        Box::new(Self { place, fields, out: Some(out), open: Slot::default() })
     }
 
     /// Adds the fields that come after the member `anchor`, or with `None` all that are left.
@@ -158,7 +160,7 @@ impl<'a, 's> Extender<'a, 's> {
             Some(_) => due().find(|lazy| lazy.field.after.as_deref() == anchor),
             None => due().find(|lazy| !waits(lazy)).or_else(|| due().next()),
         };
-        while let (Some(lazy), Some(open)) = (next(), &mut self.open) {
+        while let (Some(lazy), Some(open)) = (next(), self.open.get()) {
             lazy.is_written.set(true);
             lazy.offer(open)?;
             self.add_fields(Some(lazy.field.name))?;
@@ -169,7 +171,7 @@ impl<'a, 's> Extender<'a, 's> {
     #[inline(never)]
     fn finish(&mut self) -> Result<Fate> {
         self.add_fields(None)?;
-        self.open.as_mut().ok_or_else(Error::changed_length)?.close()
+        self.open.get().ok_or_else(Error::changed_length)?.close()
     }
 }
 
@@ -180,13 +182,13 @@ impl Sink for Extender<'_, '_> {
 
     fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
         let out = self.out.take().ok_or_else(Error::changed_length)?;
-        let open = self.open.insert(Open::any(self.place, frame.kind, container.len, out)?);
-        open.frame.checks |= frame.checks.only(Checks::ABSENT);
+        let open = self.open.open_any(self.place, frame.kind, container.len, out)?;
+        open.frame.checks |= frame.checks.only(Checks::ABSENT) | Checks::CLAIMS;
         Ok(true)
     }
 
     fn part(&mut self, Part { place, source }: Part<'_>) -> Option<Result<Fate>> {
-        let (open, type_name) = (self.open.as_mut()?, place.at.type_name);
+        let (open, type_name) = (self.open.get()?, place.at.type_name);
         let written = match place.at.key {
             Key::Field(name) => open.field(name.text, source, type_name),
             Key::Entry(entry) => open.entry(entry, Offer { source, type_name }),
@@ -196,7 +198,7 @@ impl Sink for Extender<'_, '_> {
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {
-        self.open.as_mut().map_or(Ok(()), |open| open.skipped(name))?;
+        self.open.get().map_or(Ok(()), |open| open.skipped(name))?;
         self.add_fields(Some(name))
     }
 }

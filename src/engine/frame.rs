@@ -181,15 +181,26 @@ impl<'a> Frame<'a> {
 
     /// The container as it goes out.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn container(&self, mut kind: Kind, len: Option<usize>) -> Container {
+    pub(super) fn container(&self, kind: Kind, len: Option<usize>) -> Container {
+        let (order, stays) = (self.order(), self.stays);
+        Container { order, stays, ..Container::new(self.shown_kind(kind), len) }
+    }
+
+    /// With the variant's new name, if it has one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn shown_kind(&self, mut kind: Kind) -> Kind {
         if let (Kind::TupleVariant(id) | Kind::StructVariant(id), Some(late)) =
             (&mut kind, &self.late)
         {
             id.name = late.step_name.unwrap_or(id.name);
         }
+        kind
+    }
+
+    #[inline]
+    pub(super) fn order(&self) -> Order {
         let is_sorted = self.scope.sorting != Sorting::Nothing && self.is_sorted();
-        let order = if is_sorted { Order::Sorted } else { Order::Source };
-        Container { order, stays: self.stays, ..Container::new(kind, len) }
+        if is_sorted { Order::Sorted } else { Order::Source }
     }
 
     #[inline(never)]
@@ -294,8 +305,8 @@ impl<'a> Frame<'a> {
 
     /// Tells the trace what this container is, and adds its variant's step.
     #[inline(never)]
-    pub(super) fn trace_opening(&mut self, container: &Container) {
-        let (run, kind) = (self.place.run, self.kind);
+    pub(super) fn trace_opening(&mut self) {
+        let (run, kind, container) = (self.place.run, self.kind, self.container(self.kind, None));
         run.note(self.traced.filter(|_| self.role != Role::CborTag), |it| it.kind = Some(kind));
         if let (Some(id), Some(shown), false) =
             (kind.variant(), container.kind.variant(), self.role == Role::CborTag)

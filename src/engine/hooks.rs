@@ -27,9 +27,9 @@ impl Place<'_> {
         }
         let place =
             Place { at: self.at.key_only(), checks: self.checks - Checks::IN_RECORD, ..*self };
-        place
-            .inside(&self.kept_tags().collect::<Wrappers>(), &mut |place| out.leaf(place, mask))?;
-        Ok(Fate::Kept)
+        let mut tags = Wrappers::new();
+        self.kept_tags().for_each(|tag| tags.push(tag));
+        place.inside(&tags, &mut |place| out.leaf(place, mask)).map(|()| Fate::Kept)
     }
 
     /// Writes `leaf` inside the wrappers that have been passed. A root's mask and a repr's stand so.

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::checks::Checks;
-use super::open::Open;
+use super::open::{Open, Slot};
 use super::out::{Fate, Items, Out, Part, Sink, Source};
 use super::place::{Frame, Place, Reach, Sorting};
 use super::run::Target;
@@ -58,8 +58,9 @@ pub(super) fn read(
     if is_map || matches!(out, Out::Sink(_)) && !is_borrowed(type_name()) {
         return read_running(place, iterable, len, work, out);
     }
-    let mut list = attempt!(Open::new(place, Kind::List, len, out));
-    attempt!(work(Task::Fill(&mut list)));
+    let mut slot = Slot::default();
+    let list = attempt!(slot.open(place, Kind::List, len, out));
+    attempt!(work(Task::Fill(list)));
     list.close()
 }
 
@@ -92,8 +93,9 @@ struct Running<'a, 'w> {
 
 impl Source for Running<'_, '_> {
     fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
-        let mut open = attempt!(Open::any(place, self.kind, self.len, out));
-        attempt!((self.work.borrow_mut())(Task::Fill(&mut open)));
+        let mut slot = Slot::default();
+        let open = attempt!(slot.open_any(place, self.kind, self.len, out));
+        attempt!((self.work.borrow_mut())(Task::Fill(open)));
         open.close()
     }
 }

@@ -48,7 +48,7 @@ impl Part<'_> {
     }
 
     /// Why the member is dropped, if it is.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn ask(self, replacement: &mut Option<Box<(&'static str, Value)>>) -> Result<Option<Reason>> {
         let settings = &self.place.run.rules.settings;
         for (rule, judge) in &settings.judges {

@@ -41,7 +41,7 @@ mod names;
 mod trace;
 
 pub(crate) use self::look::Finder;
-pub(crate) use self::open::Offer;
+pub(crate) use self::open::{Offer, Slot};
 pub(crate) use self::open_root::{Call, OpenRoot, needs_root, read_unseen};
 pub(crate) use self::out::{Fate, Items, Out, Part, Sink, Source};
 pub(crate) use self::place::{Frame, Place};

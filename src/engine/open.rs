@@ -1,5 +1,7 @@
 //! An open container. Every field, entry and item goes through [`Writing::part`].
 
+use std::mem::ManuallyDrop;
+
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
@@ -34,46 +36,84 @@ pub(crate) struct Offer<'a> {
     pub(super) type_name: TypeName,
 }
 
-impl<'a, 's> Open<'a, 's> {
+/// The room for one container, on the stack of whoever reads the value. The user's code gets only a
+/// reference to it, so it is never copied.
+#[derive(Default)]
+pub(crate) struct Slot<'a, 's>(ManuallyDrop<Option<Open<'a, 's>>>);
+
+impl<'a, 's> Slot<'a, 's> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(
+    pub(super) fn open(
+        &mut self,
         place: &'a Place<'a>,
         kind: Kind,
         len: Option<usize>,
         out: &'a mut Out<'s>,
-    ) -> Result<Self> {
-        let mut this = Self {
+    ) -> Result<&mut Open<'a, 's>> {
+        let open = self.0.get_or_insert_with(|| Open {
             frame: Frame::new(place, kind),
             writing: Writing::new(out),
             fate: None,
             key: None,
-        };
-        attempt!(this.frame.prepare(kind));
-        if this.frame.role != Role::Plain
-            || this.frame.late.is_some()
-            || place.run.rules.has_typed_hooks
-        {
-            this.fate = attempt!(this.preempt());
-        }
-        if this.fate.is_none() {
-            let container = &this.frame.container(kind, len);
-            if this.frame.traced.is_some() {
-                this.frame.trace_opening(container);
-            }
-            attempt!(this.writing.open(&mut this.frame, container));
-        }
-        Ok(this)
+        });
+        attempt!(open.start(kind, len));
+        Ok(open)
     }
 
-    /// As [`Self::new`], compiled once for the kinds that are not worth a copy of their own.
+    /// As [`Self::open`], compiled once for the kinds that are not worth a copy of their own.
     #[inline(never)]
-    pub(super) fn any(
+    pub(super) fn open_any(
+        &mut self,
         place: &'a Place<'a>,
         kind: Kind,
         len: Option<usize>,
         out: &'a mut Out<'s>,
-    ) -> Result<Self> {
-        Self::new(place, kind, len, out)
+    ) -> Result<&mut Open<'a, 's>> {
+        self.open(place, kind, len, out)
+    }
+
+    pub(super) fn get(&mut self) -> Option<&mut Open<'a, 's>> {
+        self.0.as_mut()
+    }
+
+    /// A container that has failed leaves nothing behind, in case the `Serialize` around it goes on.
+    #[inline(never)]
+    fn clear(&mut self) {
+        let Some(Open { frame, writing, key, .. }) = self.get() else { return };
+        // Most own nothing, and to drop them field by field would take as long as to close them.
+        if writing.is_busy() || frame.owns_memory() || key.is_some() {
+            writing.take_back(frame);
+            writing.names.take().into_iter().for_each(|it| frame.place.run.names.give_back(it));
+            *self.0 = None;
+        }
+    }
+}
+
+impl Drop for Slot<'_, '_> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0.is_some() {
+            self.clear();
+        }
+    }
+}
+
+impl Open<'_, '_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn start(&mut self, kind: Kind, len: Option<usize>) -> Result<()> {
+        let frame = &mut self.frame;
+        let may_compute = kind.has_members() && frame.place.run.rules.has_typed_hooks;
+        attempt!(frame.prepare(kind));
+        if frame.role != Role::Plain || frame.late.is_some() || may_compute {
+            self.fate = attempt!(self.preempt());
+            if self.fate.is_some() {
+                return Ok(());
+            }
+        }
+        if self.frame.traced.is_some() {
+            self.frame.trace_opening();
+        }
+        self.writing.open(&mut self.frame, kind, len)
     }
 
     /// What becomes of the container, if that does not depend on its parts.
@@ -101,7 +141,8 @@ impl<'a, 's> Open<'a, 's> {
             && (Place { hits: step, checks: Checks::NOTHING, ..*own }).is_hidden()
         {
             // With its fields hidden, the variant is like one with a single value.
-            let mut step = Open::any(frame.place, Kind::NewtypeVariant(id), Some(1), out)?;
+            let mut slot = Slot::default();
+            let step = slot.open_any(frame.place, Kind::NewtypeVariant(id), Some(1), out)?;
             let fields = NoFields(if frame.kind.has_members() { id.name } else { "" });
             step.field(id.name, &&fields, unseen)?;
             return step.close().map(Some);
@@ -126,25 +167,43 @@ impl<'a, 's> Open<'a, 's> {
         source: &dyn Source,
         type_name: TypeName,
     ) -> Result<()> {
-        let offer = Offer { source, type_name };
-        if self.writing.stage != Stage::Open {
-            return self.irregular(offer);
+        let (frame, offer) = (&self.frame, Offer { source, type_name });
+        match frame.inside.known(frame.field_step(name)) {
+            Some(edge) if self.writing.stage == Stage::Open => {
+                self.writing.part(frame, edge, Some(name), Key::Field(&edge.name), offer)
+            }
+            _ => self.undecided(Some(name), source, type_name),
         }
-        let (frame, spare) = (&self.frame, &mut None);
-        let edge = frame.field_edge(name, spare);
-        self.writing.part(frame, edge, Some(name), Key::Field(&edge.name), offer)
     }
 
     #[inline(never)]
     pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
-        let offer = Offer { source, type_name };
+        let (frame, offer) = (&self.frame, Offer { source, type_name });
+        match frame.inside.known(Transition::Item(frame.offered.get())) {
+            Some(edge) if self.writing.stage == Stage::Open => {
+                self.writing.part(frame, edge, None, Key::None, offer)
+            }
+            _ => self.undecided(None, source, type_name),
+        }
+    }
+
+    /// A field or an item for which the table has no edge at hand.
+    #[inline(never)]
+    fn undecided(
+        &mut self,
+        name: Option<&'static str>,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
+        let (frame, offer, spare) = (&self.frame, Offer { source, type_name }, &mut None);
         if self.writing.stage != Stage::Open {
             return self.irregular(offer);
         }
-        let (frame, spare) = (&self.frame, &mut None);
-        let edge =
-            frame.place.run.edge(&frame.inside, Transition::Item(frame.offered.get()), spare);
-        self.writing.part(frame, edge, None, Key::None, offer)
+        let step =
+            name.map_or(Transition::Item(frame.offered.get()), |name| frame.field_step(name));
+        let edge = frame.place.run.edge(&frame.inside, step, spare);
+        let key = if name.is_some() { Key::Field(&edge.name) } else { Key::None };
+        self.writing.part(frame, edge, name, key, offer)
     }
 
     #[inline(never)]
@@ -223,7 +282,7 @@ impl<'a, 's> Open<'a, 's> {
             return Ok(());
         }
         let (frame, spare) = (&self.frame, &mut None);
-        let edge = frame.field_edge(name, spare);
+        let edge = frame.place.run.edge(&frame.inside, frame.field_step(name), spare);
         let traced = frame
             .traced
             .and_then(|_| frame.trace_part(Some(name), Key::Field(&edge.name), &edge.hits));
@@ -256,31 +315,12 @@ impl<'a, 's> Open<'a, 's> {
         Ok(())
     }
 
-    /// Closes and drops the container, in one call from the user's code.
-    #[inline]
-    pub(super) fn finish(mut self) -> Result<Fate> {
-        self.close()
-    }
-
     #[inline(never)]
     pub(super) fn close(&mut self) -> Result<Fate> {
-        if let Some(names) = self.writing.names.take() {
-            self.frame.place.run.names.give_back(names);
-        }
         match self.fate {
             Some(fate) => Ok(fate),
             None if self.key.is_some() => Err(Error::unpaired_entry()),
             None => self.writing.close(&self.frame),
-        }
-    }
-}
-
-/// A container that has failed leaves nothing behind, in case its `Serialize` goes on.
-impl Drop for Open<'_, '_> {
-    #[inline]
-    fn drop(&mut self) {
-        if self.writing.is_unfinished() {
-            self.writing.take_back(&self.frame);
         }
     }
 }
@@ -321,7 +361,11 @@ impl Writing<'_, '_> {
             return self.not_kept(frame, part, fate);
         }
         self.has_kept = true;
-        if label.is_some() && frame.claims_names() { self.claim(frame, place) } else { Ok(()) }
+        if label.is_some() && frame.checks.has(Checks::CLAIMS) {
+            self.claim(frame, place)
+        } else {
+            Ok(())
+        }
     }
 
     #[inline]
@@ -383,17 +427,8 @@ impl Writing<'_, '_> {
 
 impl Frame<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn field_edge<'e>(&'e self, name: &'static str, spare: &'e mut Option<Edge>) -> &'e Edge {
-        let step =
-            if self.cases_names { Transition::Field(name) } else { Transition::Member(name) };
-        self.place.run.edge(&self.inside, step, spare)
-    }
-
-    /// Whether two members may end up with one name.
-    #[inline]
-    fn claims_names(&self) -> bool {
-        (self.place.run.rules.renames || self.place.checks.has(Checks::COMPUTED))
-            && self.scope.has_selectors()
+    fn field_step(&self, name: &'static str) -> Transition<'static> {
+        if self.cases_names { Transition::Field(name) } else { Transition::Member(name) }
     }
 
     /// Whether an inner policy drops this part, if that must be known before it is read. Such a

@@ -4,7 +4,7 @@
 //! part, and given what the earlier parts have left.
 
 use super::names::Names;
-use super::open::{Offer, Open};
+use super::open::{Offer, Open, Slot};
 use super::out::{Fate, Out};
 use super::place::Place;
 use super::run::{Run, Target};
@@ -93,9 +93,10 @@ impl OpenRoot {
         work: impl FnOnce(&mut Open<'_, '_>, &mut Option<Progress>) -> Result<Fate>,
     ) -> Result<Value> {
         read_unseen(rules, |place, out| {
-            let mut open = Open::any(place, self.kind, self.len, out)?;
-            self.progress.take().into_iter().for_each(|mut progress| progress.swap(&mut open));
-            work(&mut open, &mut self.progress)
+            let mut slot = Slot::default();
+            let open = slot.open_any(place, self.kind, self.len, out)?;
+            self.progress.take().into_iter().for_each(|mut progress| progress.swap(open));
+            work(open, &mut self.progress)
         })
     }
 }

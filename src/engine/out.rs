@@ -144,28 +144,6 @@ impl Out<'_> {
         }
     }
 
-    /// Where the next event will start.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn mark(&self) -> usize {
-        match self {
-            Self::Json(json) => json.mark(),
-            Self::Tape(tape) => tape.mark(),
-            Self::Tree(_) | Self::Sink(_) => 0,
-        }
-    }
-
-    /// Says whether the container's parts are wanted.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
-        match self {
-            Self::Json(json) => json.open(&frame.at(), container)?,
-            Self::Tree(tree) => tree.open(container),
-            Self::Tape(tape) => tape.open(&frame.at(), container)?,
-            Self::Sink(sink) => return sink.open(frame, container),
-        }
-        Ok(true)
-    }
-
     /// Takes back the open container, which began at `mark`.
     pub(super) fn take_back(&mut self, kind: &Kind, mark: usize) {
         match self {

@@ -358,6 +358,11 @@ impl<'a> Frame<'a> {
         self.depth.containers()
     }
 
+    #[inline]
+    pub(super) fn owns_memory(&self) -> bool {
+        self.late.is_some() || matches!(self.inside, Inside::Own(_))
+    }
+
     pub(super) fn own_hits(&self) -> &Hits {
         self.late.as_ref().map_or(self.place.hits, |late| &late.own)
     }

@@ -12,7 +12,7 @@ use serde::{Serialize, Serializer};
 
 use super::checks::Checks;
 use super::iterator::{self, Iterable, Task, Work};
-use super::open::{Offer, Open};
+use super::open::{Offer, Open, Slot};
 use super::out::{Fate, Out, Part, Source};
 use super::place::Place;
 use crate::base::error::{Error, Result};
@@ -20,20 +20,21 @@ use crate::base::forward::{attempt, each_primitive};
 use crate::base::text::collect;
 use crate::conventions::notes::ABSENT;
 use crate::conventions::private::holds;
-use crate::conventions::type_name::{Origin, TypeName};
+use crate::conventions::type_name::Origin;
 use crate::conventions::{VariantId, tags};
 use crate::event::{Kind, Leaf, Scalar, Wrapper};
 use crate::rules::Transition;
 
-/// It is two words, so it travels in registers.
-pub(crate) struct Reader<'a, 's> {
+/// Its methods for leaves are inlined, so that a leaf needs no slot.
+pub(crate) struct Reader<'r, 'a, 's> {
     pub(crate) place: &'a Place<'a>,
     pub(crate) out: &'a mut Out<'s>,
+    pub(crate) slot: &'r mut Slot<'a, 's>,
 }
 
 impl<T: Serialize + ?Sized> Source for &T {
     fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
-        T::serialize(self, Reader { place, out })
+        T::serialize(self, Reader { place, out, slot: &mut Slot::default() })
     }
 }
 
@@ -44,58 +45,75 @@ impl<'a> Offer<'a> {
     }
 }
 
-impl<'a, 's> Reader<'a, 's> {
-    #[inline(never)]
-    fn some(self, source: &dyn Source, type_name: TypeName) -> Result<Fate> {
-        Part { place: self.place, source }.enter_wrapper(Wrapper::Some, type_name, self.out)
-    }
+#[inline(never)]
+fn some(
+    place: &Place<'_>,
+    Offer { source, type_name }: Offer<'_>,
+    out: &mut Out<'_>,
+) -> Result<Fate> {
+    Part { place, source }.enter_wrapper(Wrapper::Some, type_name, out)
+}
 
-    #[inline(never)]
-    fn newtype(self, name: &'static str, source: &dyn Source, type_name: TypeName) -> Result<Fate> {
-        let part = Part { place: self.place, source };
-        match holds(name) {
-            Some(holds) => part.enter_private(name, holds, type_name, self.out),
-            None if tags::is_tag(name) => part.enter_tagged(name, type_name, self.out),
-            None if self.place.checks.has(Checks::TYPES)
-                && self.place.is_selected_by(Transition::Type(name)) =>
-            {
-                part.enter_named(name, type_name, self.out)
-            }
-            None => part.enter_wrapper(Wrapper::Newtype(name), type_name, self.out),
+#[inline(never)]
+fn newtype(
+    place: &Place<'_>,
+    name: &'static str,
+    inner: Offer<'_>,
+    out: &mut Out<'_>,
+) -> Result<Fate> {
+    let (part, type_name) = (Part { place, source: inner.source }, inner.type_name);
+    match holds(name) {
+        Some(holds) => part.enter_private(name, holds, type_name, out),
+        None if tags::is_tag(name) => part.enter_tagged(name, type_name, out),
+        None if place.checks.has(Checks::TYPES) && place.is_selected_by(Transition::Type(name)) => {
+            part.enter_named(name, type_name, out)
         }
-    }
-
-    #[inline(never)]
-    fn variant(self, id: VariantId, source: &dyn Source, type_name: TypeName) -> Result<Fate> {
-        let is_flat = self.place.run.origin(type_name) == Origin::VariantFields;
-        let kind = if is_flat { Kind::FlatVariant(id) } else { Kind::NewtypeVariant(id) };
-        let mut step = attempt!(Open::any(self.place, kind, Some(1), self.out));
-        attempt!(step.field(id.name, source, type_name));
-        step.close()
-    }
-
-    #[inline(never)]
-    fn display(self, value: &dyn Display) -> Result<Fate> {
-        // A transform or `<str>` may need all the text, however little of it the output shows.
-        let is_for_output = !self.place.checks.has(Checks::STRINGS)
-            && !(self.place.is_hooked() && self.out.takes_values());
-        let most = match &*self.out {
-            Out::Sink(sink) if is_for_output => sink.useful_chars(),
-            _ => None,
-        };
-        let mut text = CompactString::default();
-        let split = collect(value, &mut text, most).map_err(|_| Error::failed_display())?;
-        Leaf::Displayed(&text, split).read(self.place, self.out)
+        None => part.enter_wrapper(Wrapper::Newtype(name), type_name, out),
     }
 }
 
-macro_rules! scalars {
-    ($($method:ident $type:ident $kind:ident),*) => {$(
-        #[inline(never)]
-        fn $method(self, value: $type) -> Result<Fate> {
-            self.place.leaf(|| Leaf::Scalar(scalars!(@make $kind value)), self.out)
+#[inline(never)]
+fn variant(place: &Place<'_>, id: VariantId, data: Offer<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    let is_flat = place.run.origin(data.type_name) == Origin::VariantFields;
+    let kind = if is_flat { Kind::FlatVariant(id) } else { Kind::NewtypeVariant(id) };
+    let mut slot = Slot::default();
+    let step = attempt!(slot.open_any(place, kind, Some(1), out));
+    attempt!(step.field(id.name, data.source, data.type_name));
+    step.close()
+}
+
+#[inline(never)]
+fn display(place: &Place<'_>, value: &dyn Display, out: &mut Out<'_>) -> Result<Fate> {
+    // A transform or `<str>` may need all the text, however little of it the output shows.
+    let is_for_output =
+        !place.checks.has(Checks::STRINGS) && !(place.is_hooked() && out.takes_values());
+    let most = match &*out {
+        Out::Sink(sink) if is_for_output => sink.useful_chars(),
+        _ => None,
+    };
+    let mut text = CompactString::default();
+    let split = collect(value, &mut text, most).map_err(|_| Error::failed_display())?;
+    Leaf::Displayed(&text, split).read(place, out)
+}
+
+/// Defines methods that each write one kind of leaf, with a copy of the way there for that kind.
+macro_rules! leaves {
+    ($($method:ident($($value:ident: $type:ty)?) => $leaf:expr;)*) => {$(
+        #[inline]
+        fn $method(self, $($value: $type)?) -> Result<Fate> {
+            #[inline(never)]
+            fn $method(place: &Place<'_>, out: &mut Out<'_>, $($value: $type)?) -> Result<Fate> {
+                place.leaf(|| $leaf, out)
+            }
+            $method(self.place, self.out, $($value)?)
         }
     )*};
+}
+
+macro_rules! scalars {
+    ($($method:ident $type:ident $kind:ident),*) => {
+        leaves!($($method(value: $type) => Leaf::Scalar(scalars!(@make $kind value));)*);
+    };
     (@make I128 $value:ident) => { Scalar::I128($value.to_ne_bytes()) };
     (@make U128 $value:ident) => { Scalar::U128($value.to_ne_bytes()) };
     (@make $kind:ident $value:ident) => { Scalar::$kind($value) };
@@ -122,40 +140,33 @@ macro_rules! iterate {
     }};
 }
 
-impl<'a, 's> Serializer for Reader<'a, 's> {
+impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
     type Ok = Fate;
     type Error = Error;
-    type SerializeSeq = Open<'a, 's>;
-    type SerializeTuple = Open<'a, 's>;
-    type SerializeTupleStruct = Open<'a, 's>;
-    type SerializeTupleVariant = Open<'a, 's>;
-    type SerializeMap = Open<'a, 's>;
-    type SerializeStruct = Open<'a, 's>;
-    type SerializeStructVariant = Open<'a, 's>;
+    type SerializeSeq = &'r mut Open<'a, 's>;
+    type SerializeTuple = &'r mut Open<'a, 's>;
+    type SerializeTupleStruct = &'r mut Open<'a, 's>;
+    type SerializeTupleVariant = &'r mut Open<'a, 's>;
+    type SerializeMap = &'r mut Open<'a, 's>;
+    type SerializeStruct = &'r mut Open<'a, 's>;
+    type SerializeStructVariant = &'r mut Open<'a, 's>;
 
     each_primitive!(scalars);
     scalars!(serialize_char char Char);
 
-    #[inline(never)]
-    fn serialize_str(self, text: &str) -> Result<Fate> {
-        self.place.leaf(|| Leaf::Str(text), self.out)
+    leaves! {
+        serialize_str(text: &str) => Leaf::Str(text);
+        serialize_none() => Leaf::Scalar(Scalar::None);
+        serialize_unit() => Leaf::Scalar(Scalar::Unit);
     }
 
+    #[inline]
     fn collect_str<T: Display + ?Sized>(self, value: &T) -> Result<Fate> {
-        self.display(&value)
+        display(self.place, &value, self.out)
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Result<Fate> {
         Leaf::Bytes(bytes).read(self.place, self.out)
-    }
-
-    #[inline(never)]
-    fn serialize_none(self) -> Result<Fate> {
-        self.place.leaf(|| Leaf::Scalar(Scalar::None), self.out)
-    }
-
-    fn serialize_unit(self) -> Result<Fate> {
-        Leaf::Scalar(Scalar::Unit).read(self.place, self.out)
     }
 
     fn serialize_unit_struct(self, name: &'static str) -> Result<Fate> {
@@ -165,20 +176,18 @@ impl<'a, 's> Serializer for Reader<'a, 's> {
         Leaf::Scalar(Scalar::UnitStruct(name)).read(self.place, self.out)
     }
 
-    #[inline(never)]
     fn serialize_unit_variant(
         self,
         enum_name: &'static str,
         index: u32,
         name: &'static str,
     ) -> Result<Fate> {
-        let id = &VariantId { enum_name, index, name };
-        self.place.leaf(|| Leaf::UnitVariant(id), self.out)
+        Leaf::UnitVariant(&VariantId { enum_name, index, name }).read(self.place, self.out)
     }
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<Fate> {
-        self.some(&value, type_name::<T>)
+        some(self.place, Offer::of(&value), self.out)
     }
 
     #[inline]
@@ -187,7 +196,7 @@ impl<'a, 's> Serializer for Reader<'a, 's> {
         name: &'static str,
         value: &T,
     ) -> Result<Fate> {
-        self.newtype(name, &value, type_name::<T>)
+        newtype(self.place, name, Offer::of(&value), self.out)
     }
 
     #[inline]
@@ -198,7 +207,7 @@ impl<'a, 's> Serializer for Reader<'a, 's> {
         name: &'static str,
         value: &T,
     ) -> Result<Fate> {
-        self.variant(VariantId { enum_name, index, name }, &value, type_name::<T>)
+        variant(self.place, VariantId { enum_name, index, name }, Offer::of(&value), self.out)
     }
 
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<Fate> {
@@ -209,24 +218,27 @@ impl<'a, 's> Serializer for Reader<'a, 's> {
         self,
         entries: I,
     ) -> Result<Fate> {
-        iterate!(self, entries: I, true, |map, (key, value)| map.serialize_entry(&key, &value))
+        iterate!(self, entries: I, true, |map, (key, value)| map.pair(Offer::of(&&key), Offer::of(&&value)))
     }
 
-    #[inline(never)]
-    fn serialize_seq(self, len: Option<usize>) -> Result<Open<'a, 's>> {
-        let mut list = attempt!(Open::any(self.place, Kind::List, len, self.out));
+    fn serialize_seq(self, len: Option<usize>) -> Result<&'r mut Open<'a, 's>> {
+        let list = attempt!(self.slot.open_any(self.place, Kind::List, len, self.out));
         list.frame.is_stepwise = true;
         Ok(list)
     }
 
     #[inline(never)]
-    fn serialize_tuple(self, len: usize) -> Result<Open<'a, 's>> {
-        Open::new(self.place, Kind::Tuple, Some(len), self.out)
+    fn serialize_tuple(self, len: usize) -> Result<&'r mut Open<'a, 's>> {
+        self.slot.open(self.place, Kind::Tuple, Some(len), self.out)
     }
 
     #[inline(never)]
-    fn serialize_tuple_struct(self, name: &'static str, len: usize) -> Result<Open<'a, 's>> {
-        Open::new(self.place, Kind::TupleStruct(name), Some(len), self.out)
+    fn serialize_tuple_struct(
+        self,
+        name: &'static str,
+        len: usize,
+    ) -> Result<&'r mut Open<'a, 's>> {
+        self.slot.open(self.place, Kind::TupleStruct(name), Some(len), self.out)
     }
 
     fn serialize_tuple_variant(
@@ -235,8 +247,8 @@ impl<'a, 's> Serializer for Reader<'a, 's> {
         index: u32,
         name: &'static str,
         len: usize,
-    ) -> Result<Open<'a, 's>> {
-        Open::any(
+    ) -> Result<&'r mut Open<'a, 's>> {
+        self.slot.open_any(
             self.place,
             Kind::TupleVariant(VariantId { enum_name, index, name }),
             Some(len),
@@ -244,13 +256,13 @@ impl<'a, 's> Serializer for Reader<'a, 's> {
         )
     }
 
-    fn serialize_map(self, len: Option<usize>) -> Result<Open<'a, 's>> {
-        Open::any(self.place, self.place.map_kind(len), len, self.out)
+    fn serialize_map(self, len: Option<usize>) -> Result<&'r mut Open<'a, 's>> {
+        self.slot.open_any(self.place, self.place.map_kind(len), len, self.out)
     }
 
     #[inline(never)]
-    fn serialize_struct(self, name: &'static str, len: usize) -> Result<Open<'a, 's>> {
-        Open::new(self.place, Kind::Struct(name), Some(len), self.out)
+    fn serialize_struct(self, name: &'static str, len: usize) -> Result<&'r mut Open<'a, 's>> {
+        self.slot.open(self.place, Kind::Struct(name), Some(len), self.out)
     }
 
     fn serialize_struct_variant(
@@ -259,8 +271,8 @@ impl<'a, 's> Serializer for Reader<'a, 's> {
         index: u32,
         name: &'static str,
         len: usize,
-    ) -> Result<Open<'a, 's>> {
-        Open::any(
+    ) -> Result<&'r mut Open<'a, 's>> {
+        self.slot.open_any(
             self.place,
             Kind::StructVariant(VariantId { enum_name, index, name }),
             Some(len),
@@ -277,7 +289,7 @@ impl<'a, 's> Serializer for Reader<'a, 's> {
 
 macro_rules! compounds {
     ($($name:ident $method:ident),*) => {$(
-        impl serde::ser::$name for Open<'_, '_> {
+        impl serde::ser::$name for &mut Open<'_, '_> {
             type Ok = Fate;
             type Error = Error;
 
@@ -288,12 +300,12 @@ macro_rules! compounds {
 
             #[inline]
             fn end(self) -> Result<Fate> {
-                self.finish()
+                self.close()
             }
         }
     )*};
     ($($name:ident),*) => {$(
-        impl serde::ser::$name for Open<'_, '_> {
+        impl serde::ser::$name for &mut Open<'_, '_> {
             type Ok = Fate;
             type Error = Error;
 
@@ -309,7 +321,7 @@ macro_rules! compounds {
 
             #[inline]
             fn end(self) -> Result<Fate> {
-                self.finish()
+                self.close()
             }
         }
     )*};
@@ -319,7 +331,7 @@ compounds!(SerializeSeq serialize_element, SerializeTuple serialize_element,
     SerializeTupleStruct serialize_field, SerializeTupleVariant serialize_field);
 compounds!(SerializeStruct, SerializeStructVariant);
 
-impl SerializeMap for Open<'_, '_> {
+impl SerializeMap for &mut Open<'_, '_> {
     type Ok = Fate;
     type Error = Error;
 
@@ -344,6 +356,6 @@ impl SerializeMap for Open<'_, '_> {
 
     #[inline]
     fn end(self) -> Result<Fate> {
-        self.finish()
+        self.close()
     }
 }

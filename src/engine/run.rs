@@ -69,6 +69,7 @@ impl<'a> Run<'a> {
         Self {
             on_parts: Checks::TYPES.when(rules.selects_types())
                 | Checks::NOTED.when(listens)
+                | Checks::CLAIMS.when(rules.renames)
                 | Checks::STRINGS.when(!rules.on_strings.effects.is_empty()),
             on_members: Checks::NONE.when(settings.exclude_none)
                 | Checks::EMPTY.when(settings.exclude_empty)

@@ -8,7 +8,7 @@ use super::run::Target;
 use super::trace::{Outcome, Reason};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
-use crate::event::{Container, Key, KeyForm, Kind, Order, Stays, Writer};
+use crate::event::{Key, KeyForm, Kind, Order, Stays, Writer};
 use crate::sink::Tree;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,16 +42,35 @@ impl<'a, 's> Writing<'a, 's> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn open(&mut self, frame: &mut Frame<'_>, container: &Container) -> Result<()> {
-        let may_be_held = frame.may_have_hook()
-            || container.order == Order::Sorted
-            || container.stays != Stays::Always
+    pub(super) fn open(
+        &mut self,
+        frame: &mut Frame<'_>,
+        kind: Kind,
+        len: Option<usize>,
+    ) -> Result<()> {
+        let may_be_held = frame.may_have_hook(&kind)
+            || frame.scope.sorting != Sorting::Nothing
+            || frame.stays != Stays::Always
             || matches!(self.out, Out::Sink(_));
         if may_be_held {
-            self.hold(frame, container);
+            self.hold(frame, len);
         }
-        self.mark = self.out.mark();
-        self.stage = match attempt!(self.out.open(frame, container)) {
+        let wants_parts = match &mut *self.out {
+            Out::Json(json) => {
+                self.mark = json.mark();
+                json.open(&frame.at(), &frame.container(kind, len)).map(|()| true)
+            }
+            Out::Tape(tape) => {
+                self.mark = tape.mark();
+                tape.open(&frame.at(), &frame.container(kind, len)).map(|()| true)
+            }
+            Out::Tree(tree) => {
+                tree.open(&kind, len);
+                Ok(true)
+            }
+            Out::Sink(sink) => sink.open(frame, &frame.container(kind, len)),
+        };
+        self.stage = match attempt!(wants_parts) {
             false => Stage::Cut,
             true if frame.role == Role::CborTag => Stage::OpenTag,
             true => Stage::Open,
@@ -61,10 +80,13 @@ impl<'a, 's> Writing<'a, 's> {
 
     /// Diverts the output to a tree for a hook, or to a tape if the container must be whole first.
     #[inline(never)]
-    fn hold(&mut self, frame: &mut Frame<'_>, container: &Container) {
+    fn hold(&mut self, frame: &mut Frame<'_>, len: Option<usize>) {
+        if let Out::Tree(_) = self.out {
+            return;
+        }
+        let container = &frame.container(frame.kind, len);
         let (run, is_sorted) = (frame.place.run, container.order == Order::Sorted);
         let needs_tape = match &*self.out {
-            Out::Tree(_) => return,
             Out::Sink(sink) if !sink.takes_values() => return,
             Out::Sink(sink) => {
                 is_sorted || frame.role == Role::CborTag || sink.wants_whole(container)
@@ -73,9 +95,9 @@ impl<'a, 's> Writing<'a, 's> {
             Out::Json(_) => {
                 is_sorted || matches!(frame.place.at.key, Key::Entry(it) if it.form == KeyForm::Odd)
             }
-            Out::Tape(_) => false,
+            _ => false,
         };
-        let held = if frame.may_have_hook() && frame.has_hook() {
+        let held = if frame.may_have_hook(&frame.kind) && frame.has_hook() {
             frame.scope.is_readable = true;
             Out::Tree(Tree::new(run.keeps_tags(), false))
         } else if needs_tape {
@@ -115,15 +137,14 @@ impl<'a, 's> Writing<'a, 's> {
     #[inline(never)]
     fn close_tree(&mut self, frame: &Frame<'_>) -> Result<Fate> {
         let Out::Tree(tree) = &mut *self.out else { return Ok(Fate::Kept) };
-        let container = &frame.container(frame.kind, None);
-        let value = tree.close(container);
-        if let Target::Diff(digests) = frame.place.run.target
-            && frame.scope.sorting == Sorting::Sets
-            && container.order == Order::Sorted
+        let value = tree.close(&frame.shown_kind(frame.kind), frame.order());
+        if frame.scope.sorting == Sorting::Sets
+            && let Target::Diff(digests) = frame.place.run.target
+            && frame.order() == Order::Sorted
         {
             digests.note_set(&value);
         }
-        if !frame.may_have_hook() {
+        if !frame.may_have_hook(&frame.kind) {
             return tree.put(&frame.place.at, || Ok(value)).map(|()| Fate::Kept);
         }
         self.resume();
@@ -140,9 +161,10 @@ impl<'a, 's> Writing<'a, 's> {
         played.map(|()| Fate::Kept)
     }
 
+    /// Whether it has anything to take back or to free.
     #[inline]
-    pub(super) fn is_unfinished(&self) -> bool {
-        self.stage != Stage::Idle || self.outer.is_some()
+    pub(super) fn is_busy(&self) -> bool {
+        self.stage != Stage::Idle || self.outer.is_some() || self.names.is_some()
     }
 
     /// Takes back all that has been written of the container, if it is still open.
@@ -180,15 +202,17 @@ impl<'a, 's> Writing<'a, 's> {
 fn empty_variant(pruned: &Frame<'_>, kind: Kind, out: &mut Out<'_>) -> Result<Fate> {
     let place = &pruned.own_place();
     let (mut frame, mut writing) = (Frame::new(place, kind), Writing::new(out));
-    writing.open(&mut frame, &Container::new(kind, Some(0)))?;
+    writing.open(&mut frame, kind, Some(0))?;
     writing.close(&frame)
 }
 
 impl Frame<'_> {
     #[inline]
-    fn may_have_hook(&self) -> bool {
-        self.place.run.rules.has_factories
-            || self.place.checks.has(Checks::HIT)
+    fn may_have_hook(&self, kind: &Kind) -> bool {
+        let rules = self.place.run.rules;
+        rules.has_dict_factories && kind.has_members()
+            || matches!(kind, Kind::TupleStruct(_)) && rules.settings.record_factory.is_some()
+            || self.place.checks.has(Checks::HIT | Checks::IN_RECORD)
             || self.late.is_some()
     }
 }

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::forward::{compound, forward, forward_leaves};
 use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
-use crate::engine::{Call, Offer, OpenRoot, Reader, needs_root, read_unseen};
+use crate::engine::{Call, Offer, OpenRoot, Reader, Slot, needs_root, read_unseen};
 use crate::event::Kind;
 use crate::policy::Policy;
 use crate::value::Value;
@@ -53,8 +53,10 @@ impl Policy {
 
 macro_rules! read {
     ($this:ident, $call:ident) => {
-        read_unseen($this.0.rules(), |place, out| $call!(Reader { place, out }))
-            .map(|tree| finish($this.0.rules(), tree))
+        read_unseen($this.0.rules(), |place, out| {
+            $call!(Reader { place, out, slot: &mut Slot::default() })
+        })
+        .map(|tree| finish($this.0.rules(), tree))
     };
 }
 
@@ -83,13 +85,17 @@ impl serde::Serializer for Serializer {
         self,
         entries: I,
     ) -> Result<Value> {
-        read_unseen(self.0.rules(), |place, out| Reader { place, out }.collect_map(entries))
-            .map(|tree| finish(self.0.rules(), tree))
+        read_unseen(self.0.rules(), |place, out| {
+            Reader { place, out, slot: &mut Slot::default() }.collect_map(entries)
+        })
+        .map(|tree| finish(self.0.rules(), tree))
     }
 
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<Value> {
-        read_unseen(self.0.rules(), |place, out| Reader { place, out }.collect_seq(items))
-            .map(|tree| finish(self.0.rules(), tree))
+        read_unseen(self.0.rules(), |place, out| {
+            Reader { place, out, slot: &mut Slot::default() }.collect_seq(items)
+        })
+        .map(|tree| finish(self.0.rules(), tree))
     }
 
     fn serialize_seq(self, len: Option<usize>) -> Result<Compound> {

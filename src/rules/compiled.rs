@@ -38,7 +38,7 @@ pub(crate) struct Rules {
     pub(crate) has_include: bool,
     /// Whether some member may go out under another name.
     pub(crate) renames: bool,
-    pub(crate) has_factories: bool,
+    pub(crate) has_dict_factories: bool,
     /// Whether some hook is for one type only.
     pub(crate) has_typed_hooks: bool,
     /// Whether some rule holds for one type only, and so needs types' names.
@@ -109,8 +109,7 @@ impl Rules {
         let names_types = has_typed_hooks || !by_type.is_empty() || !settings.defaults.is_empty();
         Self {
             renames: settings.rename_all.is_some() || new_names.clone().next().is_some(),
-            has_factories: settings.dict_factory.is_some()
-                || settings.record_factory.is_some()
+            has_dict_factories: settings.dict_factory.is_some()
                 || !settings.typed_factories.is_empty(),
             has_typed_hooks,
             names_types,

@@ -71,7 +71,8 @@ impl Hits {
     }
 
     pub(crate) fn with(&self, other: &Self) -> Self {
-        let mut both = self.clone();
+        let mut both = Self::default();
+        both.add(self);
         both.add(other);
         both
     }

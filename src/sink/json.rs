@@ -50,7 +50,7 @@ impl JsonText {
                 self.text.push_str(&json[usize::from(is_first)..]);
             }
             (Key::None, None) if is_first => {}
-            (Key::None, None) => self.text.push(','),
+            (Key::None, None) => self.text.push_str(","),
             _ => return self.begin_slowly(key, is_first),
         }
         Ok(())
@@ -82,9 +82,9 @@ impl JsonText {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn enter(&mut self, key: Key<'_>, bracket: char) -> Result<()> {
+    fn enter(&mut self, key: Key<'_>, bracket: &str) -> Result<()> {
         self.begin(key)?;
-        self.text.push(bracket);
+        self.text.push_str(bracket);
         self.is_first = true;
         if let Some(level) = &mut self.indent {
             *level += 1;
@@ -93,14 +93,14 @@ impl JsonText {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn leave(&mut self, bracket: char) {
+    fn leave(&mut self, bracket: &str) {
         if let Some(level) = self.indent {
             self.indent = Some(level - 1);
             if !self.is_first {
                 self.new_line(level - 1);
             }
         }
-        self.text.push(bracket);
+        self.text.push_str(bracket);
         self.is_first = false;
     }
 
@@ -176,12 +176,12 @@ impl JsonText {
 
     #[inline(never)]
     fn bytes(&mut self, key: Key<'_>, bytes: &[u8]) -> Result<()> {
-        self.enter(key, '[')?;
+        self.enter(key, "[")?;
         for &byte in bytes {
             self.begin(Key::None)?;
             self.integer(byte);
         }
-        self.leave(']');
+        self.leave("]");
         Ok(())
     }
 }
@@ -205,17 +205,17 @@ impl Writer for JsonText {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, at: &At<'_>, container: &Container) -> Result<()> {
-        let bracket = if container.kind.has_members() { '{' } else { '[' };
+        let bracket = if container.kind.has_members() { "{" } else { "[" };
         let Some(id) = container.kind.variant() else { return self.enter(at.key, bracket) };
-        self.enter(at.key, '{')?;
+        self.enter(at.key, "{")?;
         self.enter(Key::Field(&Name::new(id.name)), bracket)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, kind: &Kind) -> Result<()> {
-        self.leave(if kind.has_members() { '}' } else { ']' });
+        self.leave(if kind.has_members() { "}" } else { "]" });
         if kind.variant().is_some() {
-            self.leave('}');
+            self.leave("}");
         }
         Ok(())
     }

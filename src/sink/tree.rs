@@ -5,7 +5,7 @@ use crate::base::limits;
 use crate::base::name_bits::Fingerprint;
 use crate::conventions::tags::is_tag;
 use crate::convert::{Shape, newtype};
-use crate::event::{At, Container, Key, Kind, Order};
+use crate::event::{At, Key, Kind, Order};
 use crate::value::dict::{FieldsBuilder, MapBuilder};
 use crate::value::{Value, fill, new_places, push};
 
@@ -34,8 +34,8 @@ impl Tree {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn open(&mut self, container: &Container) {
-        let (kind, capacity) = (&container.kind, limits::capacity(container.len));
+    pub(crate) fn open(&mut self, kind: &Kind, len: Option<usize>) {
+        let capacity = limits::capacity(len);
         self.open.push(match (kind.item_shape(), kind.owner()) {
             (Some(shape), _) => Parts::Items(shape.start(capacity)),
             (_, Some(name)) if kind.has_fields() && !self.keeps_tags => {
@@ -95,11 +95,10 @@ impl Tree {
 
     /// Ends the open container, and gives its value, which is in no container yet.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn close(&mut self, container: &Container) -> Value {
-        let kind = &container.kind;
+    pub(crate) fn close(&mut self, kind: &Kind, order: Order) -> Value {
         match self.open.pop() {
             Some(Parts::Items(mut items)) => {
-                if let (Kind::List, Order::Sorted) = (kind, container.order) {
+                if let (Kind::List, Order::Sorted) = (kind, order) {
                     items.sort_by(Value::key_order);
                 }
                 kind.item_shape().unwrap_or(Shape::List).finish(items)

@@ -30,7 +30,7 @@ pub(super) fn write<S: Serializer>(
 ) -> Result<S::Ok, S::Error> {
     // This only spares work. Behind any wrapper, the reader is served like every other format.
     let lengths = match type_name::<S>() {
-        reader if reader == type_name::<Reader<'_, '_>>() => Lengths::Relayed,
+        reader if reader == type_name::<Reader<'_, '_, '_>>() => Lengths::Relayed,
         format if ignores_lengths(format) => Lengths::Uncounted,
         _ => lengths,
     };
