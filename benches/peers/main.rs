@@ -1,5 +1,6 @@
 //! Times asdict beside its peers: `cargo bench --bench peers [-- FOLDER]`.
 
+mod cliffs;
 mod race;
 mod rivals;
 #[path = "../support/mod.rs"]
@@ -48,6 +49,7 @@ fn main() -> Outcome {
 
     other_rules(twitter)?;
     repr(twitter);
+    cliffs::run(twitter)?;
     single_call(twitter, triple, hidden);
     two_threads(twitter, hidden)?;
     pick(&twitter.statuses)?;

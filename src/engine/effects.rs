@@ -8,7 +8,7 @@ use super::trace::{Outcome, Reason};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::text::{Quoted, is_name};
 use crate::conventions::type_name::{Origin, may_read_input};
-use crate::event::{Leaf, Scalar};
+use crate::event::Leaf;
 use crate::rules::{MASK, Transition};
 use crate::selector::{Effects, Hits};
 
@@ -65,10 +65,7 @@ impl Part<'_> {
         let hidden = if place.hits.effects.has(Effects::EXCLUDE) {
             self.pass_over();
             place.note_dropped(Reason::Excluded);
-            match place.parent {
-                Some(_) => Ok(Fate::Dropped),
-                None => place.write_in_place(Leaf::Scalar(Scalar::None), out),
-            }
+            Ok(Fate::Dropped)
         } else if place.is_masked() {
             self.mask(out)
         } else {

@@ -20,6 +20,7 @@ mod policy_files;
 mod reach;
 mod renames;
 mod repr;
+mod routes;
 mod rules;
 mod selectors;
 mod stacking;
