@@ -55,6 +55,10 @@ impl Segment {
         Self::Member(name.into())
     }
 
+    pub(crate) fn name(&self) -> Option<&str> {
+        if let Self::Member(name) = self { Some(name) } else { None }
+    }
+
     /// Writes this as a step of a selector.
     fn write(&self, out: &mut impl fmt::Write, is_first: bool) -> fmt::Result {
         let dot = if is_first { "" } else { "." };
@@ -108,6 +112,10 @@ impl Path {
             let _ = segment.write(&mut text, position == 0);
         }
         text
+    }
+
+    pub(crate) fn to_segments(&self) -> Vec<Segment> {
+        self.reversed.iter().rev().cloned().collect()
     }
 
     pub(crate) fn innermost_first(&self) -> impl Iterator<Item = &Segment> {

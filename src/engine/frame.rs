@@ -229,6 +229,11 @@ impl<'a> Frame<'a> {
             .collect()
     }
 
+    /// Whether the member in hand is a computed field.
+    pub(super) fn offers_computed(&self) -> bool {
+        self.scope.reach == Reach::Selectors && self.place.scope.reach == Reach::All
+    }
+
     /// Whether factories and computed fields apply.
     #[inline]
     pub(super) fn takes_hooks(&self) -> bool {
@@ -347,6 +352,7 @@ impl<'a> Frame<'a> {
         hits: &Hits,
     ) -> Option<TraceId> {
         let mut part = Traced::new(self.traced?.position(), segment, is_fixed);
+        part.is_computed = self.offers_computed();
         part.hits.add(hits);
         name.inspect(|name| part.set_name(name));
         self.place.run.trace(|trace| trace.add(part))

@@ -32,6 +32,9 @@ impl Place<'_> {
         }
         if self.checks.has(by_shape | Checks::ON_THE_WAY) {
             self.note_dropped(match self.checks.only(by_shape) {
+                _ if self.checks.has(Checks::ON_THE_WAY) && by_shape.has(Checks::NONE) => {
+                    Reason::NoneOutside
+                }
                 _ if self.checks.has(Checks::ON_THE_WAY) => Reason::Outside,
                 shape if shape.has(Checks::NONE) => Reason::Unfilled("exclude_none"),
                 _ => Reason::Unfilled("exclude_empty"),

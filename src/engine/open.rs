@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use super::checks::Checks;
 use super::look::Glimpse;
 use super::out::{Fate, Out, Part, Source};
-use super::place::{Frame, Place, Reach, Role};
+use super::place::{Frame, Place, Role};
 use super::trace::{Outcome, Reason};
 use super::wrapper::Retagged;
 use super::writing::{Stage, Writing};
@@ -418,9 +418,7 @@ impl Writing<'_, '_> {
             names.clear();
             names
         });
-        let is_computed =
-            member.scope.reach == Reach::Selectors && frame.place.scope.reach == Reach::All;
-        let is_new = is_computed || !std::ptr::eq(shown, label) && shown != label;
+        let is_new = frame.offers_computed() || !std::ptr::eq(shown, label) && shown != label;
         names.claim(key, is_new).map_err(|error| member.locate(error))
     }
 }

@@ -14,6 +14,8 @@ pub(crate) enum Reason {
     Excluded,
     /// No include reaches it.
     Outside,
+    /// It is `None`, and only on the way to an include.
+    NoneOutside,
     /// This rule found it unfilled. It would go out if it were filled.
     Unfilled(&'static str),
     /// This rule found nothing in it worth keeping.
@@ -38,6 +40,7 @@ pub(crate) struct Traced {
     pub(crate) segment: Segment,
     /// Whether the type fixes that, as it does for no map's key and no list's item.
     pub(crate) is_fixed: bool,
+    pub(crate) is_computed: bool,
     /// The name under which it goes out, if that is another.
     pub(crate) new_name: Option<CompactString>,
     pub(crate) hits: Hits,
@@ -55,6 +58,7 @@ impl Traced {
             parent,
             segment,
             is_fixed,
+            is_computed: false,
             new_name: None,
             hits,
             outcome,

@@ -1,9 +1,9 @@
 //! A policy's settings with their selectors compiled.
 
 use std::fmt;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
-use super::settings::{Computed, Effect, Hook, Settings};
+use super::settings::{Computed, Effect, Hook, MASK, Settings};
 use super::table::Table;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Depth;
@@ -45,6 +45,7 @@ pub(crate) struct Rules {
     pub(crate) names_types: bool,
     /// Whether some rule asks for a value's Rust type, by name or not.
     pub(crate) needs_types: bool,
+    for_survey: OnceLock<Box<Rules>>,
 }
 
 impl Rules {
@@ -117,10 +118,31 @@ impl Rules {
             table: Table::new(matcher, new_names.collect(), settings.rename_all),
             depth: settings.max_depth.map_or(Depth::DEFAULT, Depth::new),
             has_include: settings.selections.iter().any(|it| matches!(it.0, Effect::Include)),
+            for_survey: OnceLock::new(),
             on_strings,
             settings,
             selections,
         }
+    }
+
+    /// The rules with which `patch` learns what these hide. Each selector keeps its position.
+    pub(crate) fn for_survey(&self) -> Result<&Self> {
+        if let Some(rules) = self.for_survey.get() {
+            return Ok(rules);
+        }
+        let rules = Self::compile(self.settings.for_survey())?;
+        Ok(self.for_survey.get_or_init(|| rules.into()))
+    }
+
+    /// Whether a member's tag, its type or a rule may drop it, which its path cannot tell.
+    pub(crate) fn drops_by_value(&self) -> bool {
+        (self.matcher().tag_effects() | self.matcher().value_effects()).has(Effects::EXCLUDE)
+            || !self.settings.judges.is_empty()
+    }
+
+    /// Whether `text` has the form of a mask that one of `hits` writes.
+    pub(crate) fn is_mask(&self, hits: &Hits, text: &str) -> bool {
+        text == MASK && self.hit(hits, Effects::REDACT).next().is_some()
     }
 
     #[inline]
