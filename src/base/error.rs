@@ -66,6 +66,10 @@ pub enum ErrorKind {
     Io,
     /// A dict has a key that the type it is read into would ignore.
     UnknownKey,
+    /// A patch names or would change a member that the policy hides.
+    Forbidden,
+    /// A value does not survive the way to a tree and back, so a patch would lose a part of it.
+    Lossy,
 }
 
 impl Error {
@@ -79,7 +83,8 @@ impl Error {
         self.0.kind
     }
 
-    /// Where it went wrong, by the names and positions of the source.
+    /// Where it went wrong, by the names and positions of the source. From
+    /// [`patch`](crate::Policy::patch), it is by those of the body.
     pub fn path(&self) -> &Path {
         &self.0.path
     }

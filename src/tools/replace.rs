@@ -42,6 +42,8 @@ pub fn from_dict_strict<T: DeserializeOwned>(dict: Dict) -> Result<T> {
 /// patch can set any field, and **fields that serde skips come back as their defaults**. A null
 /// gives `None`, or the default of a field that takes no `None`.
 ///
+/// For a body that comes from outside, use [`Policy::patch`](crate::Policy::patch).
+///
 /// ```
 /// use asdict::dict;
 ///
@@ -87,7 +89,7 @@ fn checked(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<Valu
     lost.retain(|it| !present.contains(&it.path));
     lost.sort_by_key(Member::is_removal);
     for member in by_field(lost).take(MAX_TRIALS).filter_map(|all| all.into_iter().next()) {
-        if is_ignored(&tree, &member, round_trip)? {
+        if is_ignored(&tree, &member.path, round_trip)? {
             let fields = member.parent.into_iter().flat_map(Dict::keys).filter_map(Value::as_str);
             return Err(unknown_key(&member.name, fields).at(member.to_path()));
         }
@@ -108,7 +110,7 @@ fn without_alias(
             && it.parent.is_some_and(|it| it.struct_name().is_some() && it.contains_key(field))
     });
     let aliases = by_field(added).take(MAX_TRIALS).find(|all| {
-        is_ignored(old, &all[0], round_trip)
+        is_ignored(old, &all[0].path, round_trip)
             .is_err_and(|it| it.field_that_is("duplicate") == Some(field))
     })?;
     let mut renamed = patch.clone();

@@ -111,17 +111,18 @@ pub(super) fn merged(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> R
 /// a value that no type takes. An alias of a field that is there gives serde's `duplicate field`.
 pub(super) fn is_ignored(
     tree: &Value,
-    member: &Member<'_>,
+    path: &[Segment],
     round_trip: RoundTrip<'_>,
 ) -> Result<bool> {
     let bytes = Value::from(Bytes::from(&[0xff][..]));
     let unreadable = Dict::from([(Value::from(vec![bytes.clone()]), bytes)]).into();
-    let Ok(trial) = with_each(tree.clone(), std::slice::from_ref(member), &unreadable) else {
+    let mut trial = tree.clone();
+    if set(&mut trial, path, Value::clone(&unreadable)).is_err() {
         return Ok(false);
-    };
+    }
     match round_trip(&trial) {
         Ok(result) => {
-            Ok(member.path.iter().try_fold(&result, Value::part).is_none_or(|it| *it != unreadable))
+            Ok(path.iter().try_fold(&result, Value::part).is_none_or(|it| *it != unreadable))
         }
         Err(error) if error.field_that_is("duplicate").is_some() => Err(error),
         Err(_) => Ok(false),

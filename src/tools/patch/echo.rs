@@ -1,0 +1,72 @@
+//! Tells whether a client has sent back what it was shown.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+use std::hash::RandomState;
+
+use compact_str::CompactString;
+
+use super::shape::Shape;
+use crate::value::Value;
+
+/// The members of a dict or a variant. A format's private leaf has none.
+pub(super) fn open_members(value: &Value) -> Option<Vec<(CompactString, &Value)>> {
+    value.members().filter(|_| value.as_dict().is_none() || value.as_open_dict().is_some())
+}
+
+pub(super) fn is_echo(sent: &Value, shown: &Value) -> bool {
+    if let Some((sent, shown)) = sent.as_slice().zip(shown.as_slice()) {
+        return sent.len() == shown.len() && sent.iter().zip(shown).all(|(a, b)| is_echo(a, b));
+    }
+    if let Some((sent, shown)) = sent.members().zip(shown.members()) {
+        let shown: HashMap<_, _> = shown.into_iter().collect();
+        let is_shown =
+            |(name, sent): &(_, &Value)| shown.get(name).is_some_and(|it| is_echo(sent, it));
+        return sent.len() == shown.len() && sent.iter().all(is_shown);
+    }
+    // JavaScript sends 1.0 back as 1.
+    let is_whole = |it: &Value| {
+        matches!(shown.unwrapped(), Value::Float(_))
+            && it.as_i64().is_some_and(|it| Some(it as f64) == shown.as_f64())
+    };
+    sent.is_same_json(shown) || is_whole(sent) || sent.is_same_json(&through_json(shown))
+}
+
+/// The value as a client has it, who knows no bytes, no `f32` and no NaN.
+fn through_json(value: &Value) -> Cow<'_, Value> {
+    if value.as_str().is_some() {
+        return Cow::Borrowed(value);
+    }
+    let read = serde_json::to_string(value).and_then(|text| serde_json::from_str(&text));
+    read.map_or(Cow::Borrowed(value), Cow::Owned)
+}
+
+/// What the client was shown in lists, for computed fields and in place of masked or transformed
+/// values. Each is kept with the address of its shape.
+#[derive(Default)]
+pub(super) struct StandIns {
+    keys: RandomState,
+    shown: HashSet<(usize, u64)>,
+}
+
+impl StandIns {
+    pub(super) fn collect(&mut self, shown: &Value, shape: &Shape<'_>) {
+        if shape.is_computed || shape.stand_in.is_some() {
+            self.shown.insert(self.key(shown, shape));
+        }
+        for (position, item) in shown.as_slice().unwrap_or_default().iter().enumerate() {
+            shape.item(position).inspect(|shape| self.collect(item, shape));
+        }
+        for (name, member) in shown.members().unwrap_or_default() {
+            shape.members.get(&*name).inspect(|shape| self.collect(member, shape));
+        }
+    }
+
+    pub(super) fn has(&self, sent: &Value, shape: &Shape<'_>) -> bool {
+        self.shown.contains(&self.key(sent, shape))
+    }
+
+    fn key(&self, value: &Value, shape: &Shape<'_>) -> (usize, u64) {
+        (std::ptr::from_ref(shape).addr(), through_json(value).digest(&self.keys))
+    }
+}

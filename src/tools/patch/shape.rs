@@ -1,0 +1,174 @@
+//! A surveyed value as a client knows it: by the names that go out, with all the items of a list as one.
+
+use indexmap::IndexMap;
+
+use super::survey::{Part, Survey};
+use crate::base::path::Segment;
+use crate::engine::{Outcome, Reason};
+use crate::event::Kind;
+use crate::rules::Rules;
+use crate::selector::{Effects, Hits};
+
+/// Each flag is set if it holds for any of the parts that stand at this place.
+#[derive(Default)]
+pub(super) struct Shape<'a> {
+    /// A member's name in the source.
+    pub(super) source: &'a str,
+    /// Whether it is a map's entry, and no field.
+    pub(super) is_entry: bool,
+    pub(super) is_computed: bool,
+    pub(super) is_hidden: bool,
+    pub(super) has_hidden: bool,
+    /// Whether it goes out, and is not `None`.
+    pub(super) is_filled: bool,
+    /// An unfilled part that the client is not shown, and that might be hidden if it were filled.
+    unfilled: Option<Part<'a>>,
+    /// The selectors that match it, if the client is shown something else in its place.
+    pub(super) stand_in: Option<&'a Hits>,
+    pub(super) forms: Forms,
+    pub(super) type_name: Option<&'static str>,
+    pub(super) members: IndexMap<&'a str, Shape<'a>>,
+    /// The items of a list.
+    items: Option<Box<Shape<'a>>>,
+    /// The items of a tuple.
+    positions: Vec<Shape<'a>>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Forms {
+    pub(super) leaf: bool,
+    pub(super) list: bool,
+    pub(super) map: bool,
+    /// A struct that tells of the fields that it skips, or a variant.
+    pub(super) fields: bool,
+    /// A struct with `flatten`, which does not.
+    pub(super) flattened: bool,
+}
+
+impl Forms {
+    pub(super) fn is_struct(self) -> bool {
+        self.fields || self.flattened
+    }
+
+    pub(super) fn has_members(self) -> bool {
+        self.is_struct() || self.map
+    }
+}
+
+impl<'a> Shape<'a> {
+    pub(super) fn of(survey: &'a Survey, rules: &Rules) -> Self {
+        let mut root = Self::default();
+        root.add(survey.root(), rules, !rules.has_include);
+        root
+    }
+
+    fn add(&mut self, part: Part<'a>, rules: &Rules, mut is_included: bool) {
+        let traced = part.traced();
+        is_included |= traced.hits.effects.has(Effects::INCLUDE);
+        self.source = traced.segment.name().unwrap_or_default();
+        self.is_entry |= !traced.is_fixed;
+        self.is_computed |= traced.is_computed;
+        self.is_hidden |= part.is_hidden();
+        self.has_hidden |= part.has_hidden();
+        if traced.hits.effects.has(Effects::TRANSFORM) || traced.replaced_by.is_some() {
+            self.stand_in = Some(&traced.hits);
+        }
+        let shows_none = !rules.settings.exclude_none && rules.settings.defaults.is_empty();
+        match traced.outcome {
+            Outcome::Kept => self.add_kind(traced.kind),
+            Outcome::Dropped(Reason::Unfilled(_)) if shows_none => {}
+            _ if !part.is_hidden()
+                && !traced.is_computed
+                && (rules.drops_by_value() || !is_included) =>
+            {
+                self.unfilled = Some(part);
+            }
+            _ => {}
+        }
+        for (position, inner) in part.parts().enumerate() {
+            if let Some(shape) = self.place_for(inner, position) {
+                shape.add(inner, rules, is_included);
+            }
+        }
+    }
+
+    fn add_kind(&mut self, kind: Option<Kind>) {
+        self.is_filled = true;
+        self.type_name = kind.and_then(|kind| kind.type_name()).or(self.type_name);
+        *match kind {
+            None => &mut self.forms.leaf,
+            Some(Kind::List | Kind::Tuple | Kind::TupleStruct(_)) => &mut self.forms.list,
+            Some(kind) if kind.is_collection() => &mut self.forms.map,
+            Some(Kind::Map(_)) => &mut self.forms.flattened,
+            Some(_) => &mut self.forms.fields,
+        } = true;
+    }
+
+    fn place_for(&mut self, part: Part<'a>, position: usize) -> Option<&mut Self> {
+        let Some(name) = part.shown_name() else {
+            if !part.traced().is_fixed {
+                return Some(self.items.get_or_insert_default());
+            }
+            self.positions.resize_with(self.positions.len().max(position + 1), Self::default);
+            return self.positions.get_mut(position);
+        };
+        // Most items of a list have their members in the same order.
+        let is_next = self.members.get_index(position).is_some_and(|(known, _)| *known == name);
+        let member = if is_next {
+            &mut self.members[position]
+        } else {
+            self.members.entry(name).or_default()
+        };
+        // A name that `rename` has taken from a hidden member belongs to the one that goes out.
+        if !member.source.is_empty() && Some(member.source) != part.traced().segment.name() {
+            if part.is_hidden() {
+                return None;
+            }
+            if member.is_hidden {
+                *member = Self::default();
+            }
+        }
+        Some(member)
+    }
+
+    pub(super) fn item(&self, position: usize) -> Option<&Self> {
+        self.positions.get(position).or(self.items.as_deref())
+    }
+
+    pub(super) fn part(&self, step: &Segment) -> Option<&Self> {
+        match step {
+            Segment::Item(position) => self.item(*position),
+            _ => self.members.get(step.name()?),
+        }
+    }
+
+    /// The part that stands here, if it cannot be told whether this place is hidden.
+    pub(super) fn doubt(&self) -> Option<Part<'a>> {
+        self.unfilled.filter(|_| !self.is_filled)
+    }
+
+    /// Calls `visit` with this shape and each one in it.
+    pub(super) fn each<'s>(&'s self, visit: &mut dyn FnMut(&'s Self)) {
+        visit(self);
+        let parts = self.members.values().chain(self.items.as_deref()).chain(&self.positions);
+        parts.for_each(|part| part.each(visit));
+    }
+
+    /// The names of the fields that are sure to be no secret.
+    pub(super) fn open_names(&self) -> impl Iterator<Item = &'a str> {
+        let is_open =
+            |it: &Self| !it.is_hidden && !it.is_entry && !it.is_computed && it.doubt().is_none();
+        self.members.iter().filter(move |(_, it)| is_open(it)).map(|(name, _)| *name)
+    }
+
+    /// Whether `new` shows something as it is for which this shape has a stand-in.
+    pub(super) fn is_unmasked_in(&self, new: &Self) -> bool {
+        let members =
+            self.members.iter().filter_map(|(name, old)| Some((old, new.members.get(name)?)));
+        let items = self.items.as_deref().zip(new.items.as_deref());
+        let mut parts = members.chain(items).chain(self.positions.iter().zip(&new.positions));
+        new.stand_in.is_none()
+            && (self.stand_in.is_some() && new.is_filled
+                || parts.any(|(old, new)| old.is_unmasked_in(new)))
+    }
+}
