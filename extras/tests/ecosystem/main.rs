@@ -3,6 +3,7 @@
 mod documents;
 mod layers;
 mod oracle;
+mod patch;
 mod schemas;
 mod support;
 mod unchanged;
