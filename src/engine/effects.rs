@@ -1,15 +1,17 @@
 //! Enters a value: the one place where the effects of the selectors that match it are carried out.
 
+use compact_str::CompactString;
+
 use super::checks::Checks;
-use super::look::Glimpse;
+use super::look::{Finder, Glimpse};
 use super::out::{Fate, Out, Part};
 use super::place::{Place, Reach};
 use super::trace::{Outcome, Reason};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::text::{Quoted, is_name};
 use crate::conventions::type_name::{Origin, may_read_input};
-use crate::event::Leaf;
-use crate::rules::{MASK, Transition};
+use crate::event::{Leaf, Scalar, Wrapper};
+use crate::rules::{REDACTED, Transition};
 use crate::selector::{Effects, Hits};
 
 impl Part<'_> {
@@ -74,23 +76,28 @@ impl Part<'_> {
         hidden.map_err(|error| place.fail(error, out))
     }
 
-    /// To be dropped wins over being masked, so the value may need a look.
+    /// A `Mask` needs a look at the value. So may `redact`, since to be dropped wins over it.
     fn mask(self, out: &mut Out<'_>) -> Result<Fate> {
         let (place, run) = (self.place, self.place.run);
+        let mut masked =
+            Masked { text: Some(CompactString::const_new(REDACTED)), is_in_some: false };
         let may_have_tag = || {
             run.late_effects().has(Effects::EXCLUDE)
                 && run.origin(place.at.type_name) == Origin::Hidden
         };
-        if place.checks.has(Checks::SHAPE) || may_have_tag() {
-            let fate =
-                self.glance(place.checks, &mut Glimpse::default(), |part, out| part.read(out));
-            if fate != Fate::Kept {
-                return Ok(fate);
-            }
+        let fate = if run.rules.mask(place.hits).is_some() {
+            self.glance(place.checks, &mut masked, |part, out| part.read(out))
+        } else if place.checks.has(Checks::SHAPE) || may_have_tag() {
+            self.glance(place.checks, &mut Glimpse::default(), |part, out| part.read(out))
         } else {
             self.pass_over();
+            Fate::Kept
+        };
+        if fate != Fate::Kept {
+            return Ok(fate);
         }
-        place.write_mask(Leaf::Str(MASK), out)
+        let mask = masked.text.as_deref().map_or(Leaf::Scalar(Scalar::None), Leaf::Str);
+        place.write_mask(mask, masked.is_in_some, out)
     }
 
     /// Runs the value's `Serialize`, with no more questions.
@@ -127,6 +134,33 @@ impl Part<'_> {
                 place.run.recover(error);
             }
         }
+    }
+}
+
+/// What goes out for a masked value. One that fails, and a container, stay `"[REDACTED]"`.
+struct Masked {
+    text: Option<CompactString>,
+    /// `None` stays `None`, so a format that marks each `Some` must get that too.
+    is_in_some: bool,
+}
+
+impl Finder for Masked {
+    fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
+        self.is_in_some |= place.at.wrappers().any(|it| matches!(it, Wrapper::Some));
+        self.text = match leaf {
+            Some(leaf) if place.checks.has(Checks::PAST_MASK) => {
+                place.run.rules.masked(place.hits, &leaf.to_value()?)
+            }
+            // A tag or a type further in has matched too, and this is the mask for all that has.
+            Some(Leaf::Str(mask)) => Some(mask.into()),
+            Some(_) => None,
+            None => return Ok(()),
+        };
+        Ok(())
+    }
+
+    fn useful_chars(&self) -> Option<usize> {
+        None
     }
 }
 

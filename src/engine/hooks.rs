@@ -15,21 +15,27 @@ use crate::base::forward::attempt;
 use crate::conventions::private::holds;
 use crate::convert::newtype;
 use crate::event::{Kind, Leaf, Wrapper};
-use crate::rules::{Hook, MASK};
+use crate::rules::Hook;
 use crate::selector::{Effects, Hits};
 use crate::value::{Dict, LooseTags, Str, Value, Variant};
 
 impl Place<'_> {
     /// A selector's mask stands for the whole member or item, with its wrappers.
-    pub(super) fn write_mask(&self, mask: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    pub(super) fn write_mask(
+        &self,
+        mask: Leaf<'_>,
+        is_in_some: bool,
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
         if self.parent.is_none() || !self.hits.effects.has(Effects::REDACT) {
             return self.write_in_place(mask, out);
         }
         let place =
             Place { at: self.at.key_only(), checks: self.checks - Checks::IN_RECORD, ..*self };
-        let mut tags = Wrappers::new();
-        self.kept_tags().for_each(|tag| tags.push(tag));
-        place.inside(&tags, &mut |place| out.leaf(place, mask)).map(|()| Fate::Kept)
+        let mut wrappers = Wrappers::new();
+        let some = is_in_some.then_some(Wrapper::Some);
+        some.into_iter().chain(self.kept_tags()).for_each(|it| wrappers.push(it));
+        place.inside(&wrappers, &mut |place| out.leaf(place, mask)).map(|()| Fate::Kept)
     }
 
     /// Writes `leaf` inside the wrappers that have been passed. A root's mask and a repr's stand so.
@@ -155,7 +161,8 @@ impl Run<'_> {
     fn transform(&self, hits: &Hits, value: Value) -> Result<Value> {
         match self.target {
             Target::Diff(digests) if hits.effects.has(Effects::REDACT) => {
-                let mut mask = Str::from_static(MASK);
+                let Some(mask) = self.rules.masked(hits, &value) else { return Ok(Value::None) };
+                let mut mask = Str::from(&*mask);
                 mask.marks_mut().hides = Some(value.digest(&digests.keys));
                 Ok(mask.into())
             }

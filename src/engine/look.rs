@@ -14,8 +14,8 @@ pub(crate) trait Finder {
     /// Whether the value will be read again. If so, a look that uses up a source is an error.
     const READS_AGAIN: bool = false;
 
-    /// The value has come to its first event. `leaf` is all of it, unless it is a container or goes
-    /// to a hook. Any later call is about a value further in.
+    /// The value has come to its first event. `leaf` is all of it, unless it is a container.
+    /// Any later call is about a value further in.
     fn see(&mut self, _place: &Place<'_>, _leaf: Option<Leaf<'_>>) -> Result<()> {
         Ok(())
     }
@@ -57,7 +57,7 @@ impl<F: Finder> Sink for Look<'_, F> {
     #[inline]
     fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.is_sure = true;
-        self.finder.see(place, (!self.is_inside && !place.is_hooked()).then_some(leaf))
+        self.finder.see(place, (!self.is_inside).then_some(leaf))
     }
 
     fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
@@ -136,12 +136,12 @@ impl Part<'_> {
     pub(super) fn glance(
         self,
         checks: Checks,
-        glimpse: &mut Glimpse<'_>,
+        finder: &mut impl Finder,
         read: fn(Part<'_>, &mut Out<'_>) -> Result<Fate>,
     ) -> Fate {
         let place = &Place { checks: (checks | Checks::PAST_MASK) - Checks::PRUNE, ..*self.place };
         let rename = place.parent.and_then(|parent| parent.late_rename.get());
-        let fate = read(Part { place, ..self }, &mut Out::Sink(&mut Look::new(glimpse)));
+        let fate = read(Part { place, ..self }, &mut Out::Sink(&mut Look::new(finder)));
         place.parent.inspect(|parent| parent.late_rename.set(rename));
         fate.unwrap_or_else(|error| {
             place.run.recover(error);

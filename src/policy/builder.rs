@@ -9,7 +9,7 @@ use super::{Policy, Selectors};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::convert::into_dict;
 use crate::engine::{Part, Place, Root, Run, Target};
-use crate::rules::{Action, Case, Computed, Effect, Field, Rule, Rules, Settings, This};
+use crate::rules::{Action, Case, Computed, Effect, Field, Mask, Rule, Rules, Settings, This};
 use crate::value::{Dict, Record, Value};
 
 /// Collects the rules of a [`Policy`].
@@ -18,7 +18,7 @@ use crate::value::{Dict, Record, Value};
 ///
 /// 1. [`exclude`](Self::exclude) and [`include`](Self::include)
 /// 2. the value rules, from [`exclude_none`](Self::exclude_none) to [`rule`](Self::rule)
-/// 3. [`redact`](Self::redact) and [`transform`](Self::transform)
+/// 3. [`redact`](Self::redact), [`mask`](Self::mask) and [`transform`](Self::transform)
 /// 4. [`rename`](Self::rename) and [`rename_all`](Self::rename_all)
 ///
 /// Factories then get the members that are left.
@@ -147,6 +147,29 @@ impl PolicyBuilder {
     /// evaluating it. Wins over [`transform`](Self::transform).
     pub fn redact(self, selectors: impl Selectors) -> Self {
         self.select(Effect::Redact, selectors)
+    }
+
+    /// Writes a [`Mask`] in place of what the selectors match. Wins over [`transform`](Self::transform).
+    ///
+    /// Where [`redact`](Self::redact) or another mask matches too, the value is `"[REDACTED]"`.
+    pub fn mask(self, selectors: impl Selectors, mask: Mask) -> Self {
+        self.select(Effect::Mask(mask), selectors)
+    }
+
+    /// Sets the secret key of [`Mask::pseudonym`], which should be 32 random bytes. An empty key
+    /// counts as none. It needs the cargo feature `pseudonym`.
+    ///
+    /// ```
+    /// use asdict::{Mask, Policy, dict};
+    ///
+    /// let logs = Policy::builder().mask("user", Mask::pseudonym()).pseudonym_key([0x0b; 20]).build()?;
+    /// assert_eq!(logs.to_json(&dict! { "user" => "Hi There" })?, r#"{"user":"b0344c61d8db3853"}"#);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    #[cfg(feature = "pseudonym")]
+    pub fn pseudonym_key(mut self, key: impl AsRef<[u8]>) -> Self {
+        self.settings.pseudonym_key = key.as_ref().to_vec();
+        self
     }
 
     /// Replaces what the selectors match with the result of `transform`, which

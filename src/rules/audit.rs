@@ -75,11 +75,7 @@ impl Audit {
         path: &dyn Fn() -> Path,
     ) {
         if hits.effects.has(Effects::REDACT) {
-            self.note_change(
-                path(),
-                ChangeKind::Masked,
-                rules.name_of_first(hits, Effects::REDACT),
-            );
+            self.note_change(path(), ChangeKind::Masked, rules.name_of_mask(hits));
         } else if hits.effects.has(Effects::TRANSFORM) {
             self.note_change(
                 path(),

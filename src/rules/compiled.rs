@@ -3,8 +3,12 @@
 use std::fmt;
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use super::settings::{Computed, Effect, Hook, MASK, Settings};
+use compact_str::CompactString;
+
+use super::mask::{Mask, REDACTED};
+use super::settings::{Computed, Effect, Hook, Settings};
 use super::table::Table;
+
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Depth;
 use crate::selector::syntax::Parser;
@@ -18,6 +22,12 @@ const MAX_SELECTORS: usize = 1024;
 pub(crate) struct Selection {
     pub(crate) text: Box<str>,
     pub(crate) effect: Effect,
+}
+
+impl Selection {
+    fn has_mask_like(&self, text: &str) -> bool {
+        matches!(&self.effect, Effect::Mask(mask) if mask.has_form_of(text))
+    }
 }
 
 impl fmt::Display for Selection {
@@ -140,9 +150,46 @@ impl Rules {
             || !self.settings.judges.is_empty()
     }
 
+    /// The one mask among `hits`. With `redact`, or with two masks that differ, there is none.
+    pub(crate) fn mask(&self, hits: &Hits) -> Option<&Mask> {
+        let mut found = None;
+        for &position in &hits.selections {
+            match &self.selections[usize::from(position)].effect {
+                Effect::Mask(mask) if found.is_none_or(|other| other == mask) => found = Some(mask),
+                Effect::Mask(_) | Effect::Redact => return None,
+                _ => {}
+            }
+        }
+        found
+    }
+
+    /// What goes out for `value`, which `hits` mask. `None` stands for itself.
+    pub(crate) fn masked(&self, hits: &Hits, value: &Value) -> Option<CompactString> {
+        self.mask(hits)
+            .map_or(Some(REDACTED.into()), |it| it.apply(value, &self.settings.pseudonym_key))
+    }
+
+    /// The calls that decide what `hits` write, for a report.
+    pub(crate) fn name_of_mask(&self, hits: &Hits) -> String {
+        let all = || self.hit(hits, Effects::REDACT);
+        match (self.mask(hits), all().find(|it| matches!(it.effect, Effect::Redact))) {
+            (Some(mask), _) if mask.needs_key() && self.settings.pseudonym_key.is_empty() => {
+                self.name_of_first(hits, Effects::REDACT) + ", with no pseudonym_key"
+            }
+            (Some(_), _) => self.name_of_first(hits, Effects::REDACT),
+            (_, Some(redact)) => redact.to_string(),
+            _ => all().map(ToString::to_string).collect::<Vec<_>>().join(" and "),
+        }
+    }
+
     /// Whether `text` has the form of a mask that one of `hits` writes.
     pub(crate) fn is_mask(&self, hits: &Hits, text: &str) -> bool {
-        text == MASK && self.hit(hits, Effects::REDACT).next().is_some()
+        self.hit(hits, Effects::REDACT).any(|it| text == REDACTED || it.has_mask_like(text))
+    }
+
+    /// Whether `text` has the form of any mask that these rules write.
+    pub(crate) fn is_any_mask(&self, text: &str) -> bool {
+        text == REDACTED || self.selections.iter().any(|it| it.has_mask_like(text))
     }
 
     #[inline]

@@ -95,7 +95,7 @@ impl Change {
 pub enum ChangeKind {
     /// It does not go out.
     Dropped,
-    /// It goes out as `"[REDACTED]"`.
+    /// It goes out as `"[REDACTED]"`, or as a [`Mask`](crate::Mask).
     Masked,
     /// A transform or a rule gave it another value.
     Replaced,

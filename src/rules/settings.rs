@@ -5,12 +5,10 @@ use std::sync::Arc;
 
 use super::case::Case;
 use super::field::{Action, Field, Rule, This};
+use super::mask::Mask;
 use crate::base::error::Result;
 use crate::selector::Effects;
 use crate::value::{Dict, Record, Value};
-
-/// What `redact` writes.
-pub(crate) const MASK: &str = "[REDACTED]";
 
 pub(crate) type Hook<T> = Arc<dyn Fn(T) -> Result<Value> + Send + Sync>;
 pub(crate) type Compute = Arc<dyn Fn(&This<'_>) -> Result<Value> + Send + Sync>;
@@ -21,6 +19,7 @@ pub(crate) enum Effect {
     Include,
     Exclude,
     Redact,
+    Mask(Mask),
     Transform(Hook<Value>),
     Rename(&'static str),
 }
@@ -32,6 +31,7 @@ impl Effect {
             Self::Include => "include",
             Self::Exclude => "exclude",
             Self::Redact => "redact",
+            Self::Mask(_) => "mask",
             Self::Transform(_) => "transform",
             Self::Rename(_) => "rename",
         }
@@ -41,7 +41,7 @@ impl Effect {
         match self {
             Self::Include => Effects::INCLUDE,
             Self::Exclude => Effects::EXCLUDE,
-            Self::Redact => Effects::REDACT,
+            Self::Redact | Self::Mask(_) => Effects::REDACT,
             Self::Transform(_) => Effects::TRANSFORM,
             Self::Rename(_) => Effects::RENAME,
         }
@@ -77,6 +77,8 @@ pub(crate) struct Settings {
     pub(crate) strict: bool,
     pub(crate) prune_empty: bool,
     pub(crate) max_depth: Option<usize>,
+    /// Empty if there is none.
+    pub(crate) pseudonym_key: Vec<u8>,
 }
 
 impl Settings {
@@ -109,10 +111,13 @@ impl Settings {
         survey
     }
 
-    /// Lists what is set. Default values are left out, as they may be secret.
+    /// Lists what is set. Default values and the key are left out, as they are or may be secret.
     pub(crate) fn describe(&self, mut out: fmt::DebugStruct<'_, '_>) -> fmt::Result {
         for (effect, texts) in &self.selections {
-            out.field(effect.name(), texts);
+            match effect {
+                Effect::Mask(mask) => out.field(effect.name(), &(texts, mask)),
+                _ => out.field(effect.name(), texts),
+            };
         }
         let switches = [
             ("exclude_none", self.exclude_none),

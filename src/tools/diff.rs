@@ -40,7 +40,7 @@ impl Policy {
     /// As [`diff`], under this policy.
     ///
     /// A dropped field is never compared. A masked field is evaluated, and if it has changed it
-    /// is listed with `"[REDACTED]"` on both sides. Paths use the names that go out.
+    /// is listed with its mask on both sides, even if the two look alike. Paths use the names that go out.
     ///
     /// # Errors
     ///

@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::Value as Json;
 
 use crate::support::any::{Any, Fields, Items, Mix, Style};
-use crate::support::hooks::{with_hooks, with_renames};
+use crate::support::hooks::{any_mask, with_hooks, with_renames};
 use crate::support::naive::Edits;
 use crate::support::{arbitrary_precision, policy};
 
@@ -254,7 +254,11 @@ fn law_4_a_secret_that_a_policy_hides_appears_in_no_output() {
         // A closure reads the source unfiltered, and only a tag follows what it copies.
         let rules =
             if selector == "#secret" { with_hooks(rules, rng) } else { with_renames(rules, rng) };
-        let rules = if rng.bool() { rules.exclude(selector) } else { rules.redact(selector) };
+        let rules = match rng.u8(..3) {
+            0 => rules.exclude(selector),
+            1 => rules.redact(selector),
+            _ => rules.mask(selector, any_mask(rng)),
+        };
         let policy = rules.build().unwrap();
         let other = with_hooks(Edits::generate(rng).builder(), rng).build().unwrap();
         let outputs = [

@@ -16,6 +16,7 @@ mod json;
 mod laws;
 mod leaks;
 mod limits;
+mod masks;
 mod patch;
 mod policy_files;
 mod reach;

@@ -293,7 +293,7 @@ impl Finder for Leaves<'_> {
     const READS_AGAIN: bool = true;
 
     fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
-        self.0.take_if(|_| leaf.is_none());
+        self.0.take_if(|_| leaf.is_none() || place.is_hooked());
         self.0.as_mut().zip(leaf).map_or(Ok(()), |(tape, leaf)| tape.leaf(&place.at, leaf))
     }
 
@@ -326,10 +326,10 @@ impl Finder for Taker<'_, '_> {
     #[inline]
     fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
         self.seen = match (self.seen, leaf, place.at.key) {
+            (Seen::Nothing, ..) if place.is_hooked() => Seen::ForHook,
             (Seen::Nothing, Some(leaf), _) => {
                 self.stream.send_leaf(&place.at, leaf).map(|()| Seen::Taken)?
             }
-            (Seen::Nothing, ..) if place.is_hooked() => Seen::ForHook,
             (Seen::Nothing, _, Key::Field(name)) => Seen::Container(Some(name.text)),
             (Seen::Nothing, ..) => Seen::Container(None),
             (seen, ..) => seen,

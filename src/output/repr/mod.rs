@@ -122,7 +122,7 @@ impl<T: Serialize + ?Sized> Repr<'_, T> {
 fn print(rules: &Rules, root: Root<'_>, limits: Limits, mut page: Page<'_, '_>) -> fmt::Result {
     // One more character than is shown causes the cut.
     let useful = limits.chars.into_iter().chain(limits.string).min().map(|it| it.saturating_add(1));
-    let mut printer = Printer::new(&mut page, limits);
+    let mut printer = Printer::new(&mut page, limits, rules);
     let mut settled = Settled::new(&mut printer);
     settled.useful_chars = useful;
     let printed = settled.read(&Run::new(rules, Target::Repr), root);

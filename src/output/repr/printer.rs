@@ -11,7 +11,7 @@ use crate::conventions::notes::MapKind;
 use crate::conventions::private::TOML_DATE;
 use crate::conventions::tags::is_tag;
 use crate::event::{At, Container, Key, Kind, Leaf, Scalar, Space, Wrapper, Writer};
-use crate::rules::MASK;
+use crate::rules::Rules;
 use crate::value::python::{BytesLiteral, StrLiteral};
 
 /// How much of a value is shown.
@@ -56,6 +56,8 @@ struct Group {
 pub(super) struct Printer<'p, 'a, 'f> {
     page: &'p mut Page<'a, 'f>,
     limits: Limits,
+    /// For the masks, which stay whole.
+    rules: &'p Rules,
     groups: SmallVec<[Group; 16]>,
     /// How many containers are open that are not shown.
     hidden: usize,
@@ -63,8 +65,8 @@ pub(super) struct Printer<'p, 'a, 'f> {
 }
 
 impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
-    pub(super) fn new(page: &'p mut Page<'a, 'f>, limits: Limits) -> Self {
-        Self { page, limits, groups: SmallVec::new(), hidden: 0, has_failed: false }
+    pub(super) fn new(page: &'p mut Page<'a, 'f>, limits: Limits, rules: &'p Rules) -> Self {
+        Self { page, limits, rules, groups: SmallVec::new(), hidden: 0, has_failed: false }
     }
 
     fn form(&self) -> Option<Brackets> {
@@ -137,7 +139,7 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
             (Brackets::Step(of, _), _) => return self.wrap(Some(of), text),
             (_, Some(key)) => key.play(
                 &At::BARE,
-                &mut Printer::new(self.page, Limits { depth: None, ..self.limits }),
+                &mut Printer::new(self.page, Limits { depth: None, ..self.limits }, self.rules),
             )?,
             (Brackets::Struct, _) if is_name(text) => self.page.put(text)?,
             (Brackets::Map, _) => self.string(text)?,
@@ -204,7 +206,7 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
 
     fn string(&mut self, text: &str) -> Result<()> {
         match self.limits.string.and_then(|most| text.char_indices().nth(most)) {
-            Some((end, _)) if text != MASK => {
+            Some((end, _)) if !self.rules.is_any_mask(text) => {
                 let start = [&text[..end], "..."].concat();
                 self.styled(StrLiteral(&start), &start)
             }
@@ -238,7 +240,7 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
 
     /// The derive prints bytes as a list.
     fn byte_list(&mut self, bytes: &[u8]) -> Result<()> {
-        let mut list = Printer::new(self.page, Limits { depth: None, ..self.limits });
+        let mut list = Printer::new(self.page, Limits { depth: None, ..self.limits }, self.rules);
         list.open(&At::BARE, &Container::new(Kind::List, None))?;
         bytes.iter().try_for_each(|&byte| list.leaf(&At::BARE, Leaf::Scalar(Scalar::U8(byte))))?;
         list.close(&Kind::List)

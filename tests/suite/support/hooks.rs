@@ -1,6 +1,6 @@
-//! Seeded rules that the naive editor does not know: renames, replacements and computed fields.
+//! Seeded rules that the naive editor does not know: renames, masks, replacements and computed fields.
 
-use asdict::{Action, Case, PolicyBuilder, Value};
+use asdict::{Action, Case, Mask, PolicyBuilder, Value};
 use fastrand::Rng;
 
 use super::any::NAMES;
@@ -29,9 +29,18 @@ pub(crate) fn with_hooks(rules: PolicyBuilder, rng: &mut Rng) -> PolicyBuilder {
         rules = rules
             .computed_after(owner, "a", "copy", move |this| Ok(this.get(name).unwrap_or_default()));
     }
+    for _ in 0..rng.u8(..6).saturating_sub(3) {
+        let selector = rng
+            .choice(["**.a", "*", "**[0]", "#secret", "<Wrap>", "<str>", "Thing::b", "<Choice>"]);
+        rules = rules.mask(selector.unwrap(), any_mask(rng));
+    }
     match rng.u8(..12) {
         0 => rules.filter(|field| !field.is_none()),
         1 => rules.record_factory(|record| Ok(record.into())),
         _ => rules,
     }
+}
+
+pub(crate) fn any_mask(rng: &mut Rng) -> Mask {
+    if rng.bool() { Mask::last(rng.usize(..7)) } else { Mask::text("***") }
 }
