@@ -4,11 +4,12 @@ use std::fmt;
 
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
+use super::masks::Masks;
 use super::{Policy, PolicyBuilder};
 use crate::base::text::Quoted;
 use crate::rules::Case;
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "include",
     "exclude",
     "redact",
@@ -20,6 +21,7 @@ const KEYS: [&str; 11] = [
     "max_depth",
     "strict",
     "prune_empty",
+    "mask",
 ];
 
 /// Reads the [policy file format](crate::guide::policy_files), from any self-describing serde format.
@@ -71,6 +73,12 @@ fn read_setting<'de, A: MapAccess<'de>>(
         "include" => return Ok(builder.include(value::<Texts, A>(key, input)?.0)),
         "exclude" => return Ok(builder.exclude(value::<Texts, A>(key, input)?.0)),
         "redact" => return Ok(builder.redact(value::<Texts, A>(key, input)?.0)),
+        "mask" => {
+            let masks = value::<Masks, A>(key, input)?.0.into_iter();
+            return Ok(
+                masks.fold(builder, |builder, (selectors, mask)| builder.mask(selectors, mask))
+            );
+        }
         "rename_all" => return Ok(builder.rename_all(value(key, input)?)),
         "max_depth" => return Ok(builder.max_depth(value(key, input)?)),
         "exclude_none" => PolicyBuilder::exclude_none,

@@ -3,6 +3,7 @@
 mod builder;
 mod config;
 mod file;
+mod masks;
 mod selectors;
 
 use std::fmt;

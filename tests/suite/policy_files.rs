@@ -182,3 +182,61 @@ fn a_file_that_would_hide_nothing_by_accident_is_refused_by_name() {
         missing.kind() == asdict::ErrorKind::Io && missing.to_string().contains("no such file")
     );
 }
+
+#[test]
+fn the_stored_format_of_version_3_opens_whole_or_names_the_feature_that_it_needs() {
+    let policies = [
+        Policy::from_file("fixtures/policy-v3/policy.toml", |text| toml::from_str(text)),
+        Policy::from_file("fixtures/policy-v3/policy.json", |text| serde_json::from_str(text)),
+        Policy::from_file("fixtures/policy-v3/policy.yaml", |text| serde_norway::from_str(text)),
+    ];
+    #[cfg(not(feature = "pseudonym"))]
+    for message in policies.map(|it| it.unwrap_err().to_string()) {
+        assert!(message.contains(r#""**.email" needs the cargo feature `pseudonym`"#), "{message}");
+    }
+    #[cfg(feature = "pseudonym")]
+    for policy in
+        policies.map(|it| it.unwrap().to_builder().pseudonym_key([0x0b; 20]).build().unwrap())
+    {
+        #[derive(Serialize)]
+        struct Code(#[serde(serialize_with = "asdict::tag::secret")] u8);
+        let value =
+            (dict! { "card" => "12345678", "pin" => "12345678", "email" => "Hi There" }, Code(1));
+        let expected =
+            r#"[{"card":"****5678","pin":"[REDACTED]","email":"b0344c61d8db3853"},"(geheim ✱)"]"#;
+        assert_eq!(policy.to_json(&value).unwrap(), expected);
+    }
+}
+
+#[test]
+fn a_bad_mask_is_refused_with_its_selector_and_the_forms() {
+    let forms = [
+        "4",
+        "'last'",
+        "{}",
+        "{ first = 4 }",
+        "{ last = -1 }",
+        "{ last = '4' }",
+        "{ text = 1 }",
+        "{ last = 4, text = 'a' }",
+        "{ no = { last = 4 } }",
+    ];
+    for form in forms {
+        let message = toml::from_str::<Policy>(&format!("[mask]\n'**.card' = {form}"))
+            .unwrap_err()
+            .to_string();
+        assert!(message.contains(r#"the mask for "**.card" "#), "{message}");
+        assert!(message.contains(r#"{ last = 4 }, { text = "***" } and "pseudonym""#), "{message}");
+    }
+    for yaml in [
+        "mask:\n  #secret: { last: 4 }",
+        "mask:\n  card:",
+        "mask: card",
+        "mask: { 'a..b': { last: 4 } }",
+    ] {
+        assert!(serde_norway::from_str::<Policy>(yaml).is_err(), "{yaml}");
+    }
+    let twice: Policy =
+        serde_json::from_str(r#"{"mask": {"item": {"last": 1}, "item": {"last": 2}}}"#).unwrap();
+    assert_eq!(twice.to_json(&hold("abcd")).unwrap(), r#"{"item":"[REDACTED]"}"#);
+}
