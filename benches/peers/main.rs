@@ -10,7 +10,7 @@ mod tools;
 use std::fmt::Debug;
 use std::hint::black_box;
 
-use asdict::{Case, Policy};
+use asdict::{Case, Mask, Policy};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -165,6 +165,7 @@ fn other_rules<T: Serialize>(value: &T) -> Outcome {
         ("exclude User::location", Policy::builder().exclude("User::location")),
         ("exclude #secret", Policy::builder().exclude("#secret")),
         ("redact **.*_url", Policy::builder().redact("**.*_url")),
+        ("mask **.*_url", Policy::builder().mask("**.*_url", Mask::last(4))),
         ("redact <Url>", Policy::builder().redact("<Url>")),
         ("redact <str>", Policy::builder().redact("<str>")),
         ("prune_empty", Policy::builder().prune_empty()),

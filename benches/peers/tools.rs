@@ -1,10 +1,12 @@
-//! Times `check`, `diff`, CSV and the edits of a dict.
+//! Times `check`, `diff`, `patch`, CSV and the edits of a dict.
 
 use std::hint::black_box;
 use std::io::sink;
 
 use asdict::{Dict, Policy, Schema, dict};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value as Json, json};
 
 use crate::race::Race;
 use crate::support::Outcome;
@@ -13,6 +15,7 @@ use crate::support::models::Twitter;
 pub(crate) fn run(twitter: &Twitter, tenfold: &Twitter) -> Outcome {
     check()?;
     diff(twitter)?;
+    patch(twitter)?;
     csv();
     growth(twitter, tenfold)
 }
@@ -49,6 +52,38 @@ fn diff(old: &Twitter) -> Outcome {
         .with("asdict::diff", || asdict::diff(black_box(old), new))
         .run();
     Ok(())
+}
+
+fn patch(twitter: &Twitter) -> Outcome {
+    fn race<T>(name: &str, old: &T, body: &Json) -> Outcome
+    where
+        T: Serialize + DeserializeOwned + PartialEq,
+    {
+        let policy = writable()?;
+        let unguarded = || {
+            let mut tree = serde_json::to_value(black_box(old))?;
+            json_patch::merge(&mut tree, body);
+            serde_json::from_value::<T>(tree)
+        };
+        assert!(policy.patch(old, body.clone())? == unguarded()?);
+        let unknown: Dict = (0..5000).map(|n| (format!("k{n}"), ())).collect();
+        Race::new(format!("patch: {name}"))
+            .with("to_value, json_patch::merge, from_value", unguarded)
+            .with_input("policy.patch", || body.clone(), |body| policy.patch(black_box(old), body))
+            .with_input(
+                "refusing 5,000 unknown keys",
+                || unknown.clone(),
+                |body| policy.patch(old, body),
+            )
+            .run();
+        Ok(())
+    }
+    race("twitter", twitter, &json!({ "search_metadata": { "count": 1 } }))?;
+    race("one status", &twitter.statuses[0], &json!({ "text": "a", "user": { "name": "Ada" } }))
+}
+
+fn writable() -> asdict::Result<Policy> {
+    Policy::builder().exclude("**.verified, **.id_str").redact("**.location").build()
 }
 
 #[derive(Serialize)]
@@ -102,6 +137,11 @@ fn growth(twitter: &Twitter, tenfold: &Twitter) -> Outcome {
     });
     let wide = [1000, 10_000]
         .map(|len| (0..len).map(|n| (format!("k{n}"), dict! { "a" => n })).collect::<Dict>());
+    let policy = writable()?;
+    race("patch, by the value", &pairs, |(old, _)| {
+        policy.patch(*old, dict! { "search_metadata" => dict! { "count" => 1 } })
+    });
+    race("patch, by the body", &wide, |body| policy.patch(&json!({}), body.clone()));
     race("merge", &wide, |dict| dict.clone().merge(dict.clone()));
     race("flatten and unflatten", &wide, |dict| dict.flatten(".")?.unflatten("."));
     Ok(())
