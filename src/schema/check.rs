@@ -1,40 +1,18 @@
 //! Walks a policy's selectors down a schema.
-//!
-//! A schema leaves things open, such as a map's keys. So the walk keeps two positions. What
-//! *may* match decides which selectors are matched and what is included. What *must* match
-//! decides what is hidden.
 
 use std::collections::HashSet;
 
 use super::node::{Certainty, Graph, Node, NodeId, TypeNames, UNKNOWN};
+use super::place::{MAX_DEPTH, MAX_VISITS, Place};
 use crate::base::path::{Path, Segment};
 use crate::rules::{Audit, ChangeKind, Rules};
 use crate::selector::syntax::{Anchor, Parser};
 use crate::selector::{Effects, Hits, Matcher, Position};
 
-/// Past these, the rest of a schema counts as out of sight.
-const MAX_DEPTH: usize = 400;
-const MAX_VISITS: usize = 200_000;
-
-#[derive(Clone, PartialEq, Eq)]
-struct Place {
-    may: Position,
-    must: Position,
-    is_included: bool,
-    /// Whether what is here can go out. If not, the walk only looks for matches.
-    is_listed: bool,
-}
-
 pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
-    let matcher = rules.matcher();
-    let has_all_names = matches!(graph.type_names, TypeNames::All);
-    let by_type = matcher.type_effects() | matcher.value_effects();
-    // An include that the schema cannot place may let anything out.
-    let unplaced = matcher.tag_effects() | if has_all_names { Effects::default() } else { by_type };
-    let is_included = !rules.has_include || unplaced.has(Effects::INCLUDE);
     let mut walk = Walk {
         rules,
-        matcher,
+        matcher: rules.matcher(),
         nodes: &graph.nodes,
         audit: Audit::new(rules),
         path: Vec::new(),
@@ -43,8 +21,7 @@ pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
         blind_spots: HashSet::new(),
         visits: 0,
     };
-    let (may, must) = (matcher.start(), matcher.start());
-    walk.visit(graph.root, Place { may, must, is_included, is_listed: true }, &[]);
+    walk.visit(graph.root, Place::root(rules, graph), &[]);
     walk.finish(&graph.type_names)
 }
 
@@ -138,14 +115,7 @@ impl<'a> Walk<'a> {
         if !self.rules.names_types {
             return self.visit(inner, place, names);
         }
-        let mut hits = Hits::default();
-        if !names.contains(&name) {
-            self.matcher.match_value(name, &mut hits);
-        }
-        place.may = self.matcher.enter_type(&place.may, name);
-        if certainty == Certainty::Always {
-            place.must = self.matcher.enter_type(&place.must, name);
-        }
+        let hits = place.enter_type(self.matcher, name, certainty, names);
         let must = if certainty == Certainty::Always { &hits } else { Hits::none() };
         let place = self.take_hits(place, &hits, must, false);
         self.visit(inner, place, &[names, &[name]].concat());
@@ -170,38 +140,15 @@ impl<'a> Walk<'a> {
     }
 
     fn part(&mut self, segment: Segment, id: NodeId, from: &Place, is_field: bool) {
-        let (matcher, mut may_hits, mut must_hits) =
-            (self.matcher, Hits::default(), Hits::default());
-        let step = |from, hits: &mut Hits| match &segment {
-            Segment::Member(name) => matcher.member(from, Some(name), hits),
-            Segment::Item(position) => matcher.item(from, Some(*position), hits),
-            Segment::AnyKey => matcher.member(from, None, hits),
-            Segment::AnyItem => matcher.item(from, None, hits),
-        };
-        let (mut may, must) = (step(&from.may, &mut may_hits), step(&from.must, &mut must_hits));
-        if let Segment::AnyKey | Segment::AnyItem = segment {
-            may =
-                matcher.with_every_step(&from.may, may, segment == Segment::AnyItem, &mut may_hits);
-        }
-        let is_renamed = match &segment {
-            Segment::Member(name) => {
-                let cased =
-                    || Some(self.rules.settings.rename_all.filter(|_| is_field)?.apply(name));
-                self.rules
-                    .table
-                    .new_name(&must_hits)
-                    .map(Into::into)
-                    .or_else(cased)
-                    .is_some_and(|it| it != name)
-            }
-            _ => false,
-        };
+        let (mut place, may_hits, must_hits) = from.step(self.matcher, &segment);
+        let is_renamed = segment
+            .name()
+            .is_some_and(|name| self.rules.shown_name(&must_hits, name, is_field) != name);
         self.path.push(segment);
-        let mut place = Place { may, must, ..*from };
-        let is_reached = place.is_included
-            || may_hits.effects.has(Effects::INCLUDE)
-            || self.leads_to_include(&place);
-        if place.is_listed && !is_reached && !must_hits.effects.has(Effects::EXCLUDE) {
+        if place.is_listed
+            && !place.is_reached(self.matcher)
+            && !must_hits.effects.has(Effects::EXCLUDE)
+        {
             self.audit.note_change(self.path(), ChangeKind::Dropped, "include".into());
             place.is_listed = false;
         }
@@ -225,10 +172,6 @@ impl<'a> Walk<'a> {
         }
         place.is_listed &= !must.effects.has(Effects::EXCLUDE | Effects::REDACT);
         place
-    }
-
-    fn leads_to_include(&self, place: &Place) -> bool {
-        place.may.below.has(Effects::INCLUDE) || self.matcher.includes_anywhere()
     }
 
     /// Lists the path. A container that is only on the way to an include goes out too.

@@ -221,8 +221,6 @@ impl<'a> Reader<'a> {
                 Some("array") if described.items || by_branches => continue,
                 Some("object") => Node::Map(UNKNOWN),
                 Some("array") => Node::List(UNKNOWN),
-                // An `Option` is the value in it.
-                Some("null") if types.as_slice().is_some_and(|all| all.len() > 1) => continue,
                 Some("null") => Node::Union(Vec::new()),
                 // A constant may be a variant's name.
                 Some("string") => {

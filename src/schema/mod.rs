@@ -4,8 +4,10 @@ mod check;
 mod filler;
 mod json;
 mod node;
+mod place;
 mod probe;
 mod trace;
+mod view;
 
 use std::collections::HashSet;
 use std::fmt;
@@ -44,6 +46,8 @@ pub struct Schema {
     graph: Arc<Graph>,
     /// Every name of a member or a type.
     names: Arc<[String]>,
+    /// The policy whose output this describes, if it is a view.
+    view_of: Option<Policy>,
 }
 
 impl Schema {
@@ -89,7 +93,7 @@ impl Schema {
             }
         }
         let names = names.into_iter().cloned().collect();
-        Self { graph: Arc::new(graph), names }
+        Self { graph: Arc::new(graph), names, view_of: None }
     }
 
     /// The names of the root's fields, as Python's `dataclasses.fields` lists them.
@@ -126,5 +130,37 @@ impl Policy {
     /// [`unmatched`](Report::unmatched), which is its own text.
     pub fn check(&self, schema: &Schema) -> Report {
         check::check(self.rules(), &schema.graph).into_report(self.rules(), schema.names.clone())
+    }
+
+    /// The schema of what this policy writes for a type with this schema.
+    ///
+    /// Hidden members are gone, names are the new ones, and a masked value is a leaf. A computed
+    /// field is there, and it is out of sight inside, as is what a hook returns. What only a tag or
+    /// a closure hides stays in. A schema that this very policy has made comes back as it is.
+    ///
+    /// Check a client's selectors against it, and a hidden field is as unknown as a typo.
+    ///
+    /// ```
+    /// use asdict::{Case, Policy, Schema};
+    ///
+    /// #[derive(serde::Deserialize)]
+    /// struct User { display_name: String, password: String }
+    ///
+    /// let server = Policy::builder().exclude("password").rename_all(Case::Camel).build()?;
+    /// let seen = server.schema(&Schema::of::<User>());
+    /// assert_eq!(seen.fields(), ["displayName"]);
+    ///
+    /// let client = Policy::builder().include("displayName, password").build()?;
+    /// assert_eq!(client.check(&seen).unmatched(), ["password"]);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    pub fn schema(&self, schema: &Schema) -> Schema {
+        if schema.view_of.as_ref().is_some_and(|it| std::ptr::eq(it.rules(), self.rules())) {
+            return schema.clone();
+        }
+        Schema {
+            view_of: Some(self.clone()),
+            ..Schema::new(view::view(self.rules(), &schema.graph))
+        }
     }
 }

@@ -23,7 +23,7 @@ pub(super) enum Node {
     Leaf(Certainty),
     /// A value that answers to a type's name.
     Named(String, Certainty, NodeId),
-    /// Any of these. An enum has one for each variant.
+    /// Any of these. An enum has one for each variant, and null has none.
     Union(Vec<NodeId>),
     /// Members with fixed names, and whether they are a struct's fields. In a JSON Schema, a lone
     /// one may be a variant.
@@ -62,6 +62,7 @@ pub(super) struct Graph {
 }
 
 /// Which types a schema knows by name.
+#[derive(Clone)]
 pub(super) enum TypeNames {
     /// Each one that it can see.
     All,

@@ -118,12 +118,6 @@ impl Reach {
 
     /// The name under which the field `source` would go out here.
     pub(super) fn shown_name(&self, rules: &Rules, source: &str) -> CompactString {
-        let cased = || rules.settings.rename_all.map(|case| case.apply(source).into());
-        rules
-            .table
-            .new_name(&self.hits)
-            .map(Into::into)
-            .or_else(cased)
-            .unwrap_or_else(|| source.into())
+        rules.shown_name(&self.hits, source, true)
     }
 }
