@@ -1,6 +1,8 @@
 //! The shape of a type, so that a policy can be checked with no value.
 
 mod check;
+#[cfg(feature = "csv")]
+mod columns;
 mod filler;
 mod json;
 mod node;
@@ -110,6 +112,12 @@ impl Schema {
             }
         }
         fields.into_iter().collect()
+    }
+
+    /// The headings of CSV for what `policy` writes, unless the root is out of sight.
+    #[cfg(feature = "csv")]
+    pub(crate) fn headings(&self, policy: &Policy) -> Option<Vec<String>> {
+        columns::headings(&policy.schema(self).graph)
     }
 }
 

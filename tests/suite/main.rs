@@ -30,3 +30,4 @@ mod support;
 mod tags;
 mod to_value;
 mod types;
+mod view;

@@ -1,8 +1,8 @@
-//! Holds `check` to real output, for serde's attributes and each source of a schema.
+//! Holds `check`, `policy.schema` and `columns_from` to real output, for serde's attributes and each source of a schema.
 
 use std::collections::BTreeMap;
 
-use asdict::{Case, ChangeKind, Policy, Schema};
+use asdict::{Case, ChangeKind, ErrorKind, Mask, Policy, Schema, dict};
 use fastrand::Rng;
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
@@ -31,6 +31,7 @@ models! {
     #[serde(transparent)]
     struct Clear(User);
     struct Custom { #[serde(deserialize_with = "Token::deserialize")] pw: Token }
+    struct Nested { top_user: Option<User>, token: Option<Token>, state: External }
     struct Pair { pair: (u8, User) }
     struct Open { any: Json, users: BTreeMap<String, User> }
     enum External { Idle, OnHold { pw: String }, Held(User), Two(u8, u8) }
@@ -42,10 +43,14 @@ models! {
     enum Untagged { OnHold { id: u8, pw: String }, Held(User) }
 }
 
+type Use<T, R> = Box<dyn Fn(&T) -> R>;
+
 /// A type's schemas, and what a policy does to a filled value of it.
 struct Exhibit {
     schemas: [Schema; 3],
-    explain: Box<dyn Fn(&Policy) -> asdict::Report>,
+    explain: Use<Policy, asdict::Report>,
+    json: Use<Policy, asdict::Result<String>>,
+    csv: Use<asdict::csv::Exporter, asdict::Result<String>>,
 }
 
 fn exhibit<T: Serialize + DeserializeOwned + JsonSchema + ToSchema + 'static>(value: T) -> Exhibit {
@@ -58,9 +63,13 @@ fn exhibit<T: Serialize + DeserializeOwned + JsonSchema + ToSchema + 'static>(va
         json!({ "$ref": format!("#/components/schemas/{}", T::name()), "components": components });
     let schemas = [json!(written), api].map(|it| Schema::from_json_schema(&it).unwrap());
     let [schemars, utoipa] = schemas;
+    let value = std::rc::Rc::new(value);
+    let (for_json, for_csv) = (value.clone(), value.clone());
     Exhibit {
         schemas: [Schema::of::<T>(), schemars, utoipa],
         explain: Box::new(move |policy| policy.explain(&value).unwrap()),
+        json: Box::new(move |policy| policy.to_json(&for_json)),
+        csv: Box::new(move |csv| csv.to_string([&for_csv])),
     }
 }
 
@@ -78,6 +87,11 @@ fn zoo() -> Vec<Exhibit> {
         exhibit(Skipping { users: vec![user()] }),
         exhibit(Clear(user())),
         exhibit(Custom { pw: Token(pw()) }),
+        exhibit(Nested {
+            top_user: Some(user()),
+            token: Some(Token(pw())),
+            state: External::Held(user()),
+        }),
         exhibit(Pair { pair: (1, user()) }),
         exhibit(Open { any: json!({ "pw": 1 }), users: [("pw".into(), user())].into() }),
         exhibit(External::OnHold { pw: pw() }),
@@ -149,4 +163,94 @@ fn no_variant_is_reported_as_renamed() {
         assert!(paths.contains(&"Held.user_name".into()), "{report}");
         assert!(paths.iter().all(|it| it.ends_with("user_name")), "{report}");
     }
+}
+
+/// The selector of each place in `json`.
+fn paths(json: &Json, at: &str, all: &mut Vec<String>) {
+    let items =
+        json.as_array().into_iter().flatten().enumerate().map(|(n, it)| (format!("{at}[{n}]"), it));
+    let members =
+        json.as_object().into_iter().flatten().map(|(name, it)| (format!("{at}[{name:?}]"), it));
+    for (path, part) in items.chain(members) {
+        paths(part, &path, all);
+        all.push(path);
+    }
+}
+
+fn any_view(rng: &mut Rng) -> Policy {
+    let rules = (0..3).fold(policy(), |rules, _| match (rng.u8(..13), selector(rng)) {
+        (0 | 1, it) => rules.exclude(it),
+        (2, it) => rules.include(it),
+        (3, it) => rules.redact(it),
+        (4, it) => rules.mask(it, Mask::last(1)),
+        (5, it) => rules.rename(it, "other"),
+        (6, it) => rules.transform(it, |old| Ok(dict! { "was" => old }.into())),
+        (7, _) => {
+            rules.computed_after("User", "user_name", "more_of", |_| Ok(dict! { "a" => 1 }.into()))
+        }
+        (8, _) => rules.dict_factory_for("User", |old| Ok(dict! { "was" => old }.into())),
+        (9, _) => rules.exclude_none().sort_keys(),
+        (10, _) => rules.record_factory(|old| Ok(dict! { "was" => old }.into())),
+        _ => rules.rename_all(Case::Camel),
+    });
+    rules.build().unwrap()
+}
+
+#[test]
+fn each_path_that_goes_out_is_in_the_schema_of_the_view_or_out_of_its_sight() {
+    let (mut matched, unfilled) =
+        (0, exhibit(Nested { top_user: None, token: None, state: External::Idle }));
+    for (number, exhibit) in zoo().iter().chain([&unfilled]).enumerate() {
+        for mut rng in (0..200).map(Rng::with_seed) {
+            let (view, mut all) = (any_view(&mut rng), Vec::new());
+            let Ok(json) = (exhibit.json)(&view) else { continue };
+            paths(&serde_json::from_str(&json).unwrap(), "", &mut all);
+            let client = policy().include(all.join(",")).build().unwrap();
+            for (source, schema) in exhibit.schemas.iter().enumerate() {
+                let (report, context) = (
+                    client.check(&view.schema(schema)),
+                    format!("type {number}, source {source}, {view:?}"),
+                );
+                assert!(report.unmatched().is_empty(), "{context}: {json}\n{report}");
+                matched += all.len() - report.unchecked().len();
+                if let Err(error) = (exhibit.csv)(&view.csv().columns_from(schema)) {
+                    assert!(error.kind() != ErrorKind::UnknownKey, "{context}: {error}");
+                }
+            }
+        }
+    }
+    assert!(matched > 15_000, "only {matched} paths were in sight");
+}
+
+#[test]
+fn no_field_that_a_path_hides_is_in_the_schema_of_the_view() {
+    let mut hidden = 0;
+    for (number, exhibit) in zoo().iter().enumerate() {
+        let mut all = Vec::new();
+        paths(
+            &serde_json::from_str(&(exhibit.json)(&Policy::default()).unwrap()).unwrap(),
+            "",
+            &mut all,
+        );
+        for (schema, path) in
+            exhibit.schemas.iter().flat_map(|it| all.iter().map(move |path| (it, path)))
+        {
+            // A list may have an item, and a map a key, whatever is hidden of others.
+            let (view, client) =
+                (policy().exclude(path).build().unwrap(), policy().include(path).build().unwrap());
+            let is_listed = |it: &asdict::Change| it.kind() == ChangeKind::Dropped;
+            let is_open = client.check(schema).exposed().iter().any(|it| it.contains('*'))
+                || !path.ends_with("\"]");
+            if view.check(schema).changes().iter().any(is_listed) && !is_open {
+                let report = client.check(&view.schema(schema));
+                assert_eq!(
+                    report.unmatched().len() + report.unchecked().len(),
+                    1,
+                    "type {number}: {path}"
+                );
+                hidden += 1;
+            }
+        }
+    }
+    assert!(hidden > 100, "only {hidden} fields were hidden");
 }

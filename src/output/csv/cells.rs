@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::columns::Columns;
+use super::columns::{Columns, NewHeading};
 use super::lines::is_formula;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::text::Quoted;
 use crate::conventions::private::TOML_DATE;
 use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Scalar, Writer};
 use crate::sink::JsonText;
@@ -77,6 +78,31 @@ impl Cells {
         self.columns.find(&self.parents, name(key)?, is_filled)
     }
 
+    /// Whether a value that has no column would be lost, although a schema was to describe it.
+    fn is_unforeseen(&self) -> bool {
+        self.columns.new_heading == NewHeading::Unforeseen && self.wholes.is_empty()
+    }
+
+    /// A mask that stands for a struct fills the columns of its members.
+    #[cold]
+    fn put_for_members(&mut self, name: &str, leaf: Leaf<'_>) -> Result<()> {
+        let columns = self
+            .columns
+            .below(&[&self.parents, name].concat())
+            .ok_or_else(|| unforeseen(&self.parents, name))?;
+        columns.into_iter().try_for_each(|column| self.put(column, leaf))
+    }
+
+    /// Starts the cell of a list or a date.
+    fn start_cell(&mut self, name: &str) -> Result<()> {
+        let column = self.columns.find(&self.parents, name, true)?;
+        if column.is_none() && self.is_unforeseen() {
+            return Err(unforeseen(&self.parents, name));
+        }
+        self.in_cell = (1, column);
+        Ok(())
+    }
+
     /// Ends the cell in hand. With no column, its text is left unused.
     #[inline]
     fn end_cell(&mut self, column: Option<usize>) -> Result<()> {
@@ -145,6 +171,16 @@ impl Cells {
     }
 }
 
+#[cold]
+fn unforeseen(parents: &str, name: &str) -> Error {
+    let heading = [parents, name].concat();
+    let message = format!(
+        "the schema has no column {}; name all the columns with `columns`",
+        Quoted(&heading)
+    );
+    Error::new(ErrorKind::UnknownKey, message)
+}
+
 #[inline]
 fn name(key: Key<'_>) -> Result<&str> {
     match key {
@@ -164,7 +200,12 @@ impl Writer for Cells {
         let is_none =
             matches!(leaf, Leaf::Scalar(Scalar::None | Scalar::Unit | Scalar::UnitStruct(_)));
         let column = match self.in_cell {
-            (0, _) => self.column(at.key, !is_none)?,
+            (0, _) => match self.column(at.key, !is_none)? {
+                None if !is_none && self.is_unforeseen() => {
+                    return self.put_for_members(name(at.key)?, leaf);
+                }
+                column => column,
+            },
             (_, column) if self.is_in_date => column,
             _ => return self.row.json.leaf(at, leaf),
         };
@@ -184,7 +225,7 @@ impl Writer for Cells {
         self.is_in_date = matches!(kind, Kind::Struct(TOML_DATE));
         let has_columns = (kind.has_members() || kind.variant().is_some()) && !self.is_in_date;
         if !has_columns {
-            self.in_cell = (1, self.column(at.key, true)?);
+            self.start_cell(name(at.key)?)?;
             return if self.is_in_date { Ok(()) } else { self.row.json.open(&At::BARE, container) };
         }
         if !self.open.is_empty() {
@@ -193,7 +234,7 @@ impl Writer for Cells {
         }
         match kind {
             Kind::TupleVariant(id) => {
-                self.in_cell = (1, self.columns.find(&self.parents, id.name, true)?);
+                self.start_cell(id.name)?;
                 self.parents.truncate(start);
                 return self.row.json.open(&At::BARE, &Container::new(Kind::Tuple, None));
             }

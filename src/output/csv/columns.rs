@@ -1,11 +1,21 @@
 //! The headings of a table, and which of them a value belongs under.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::text::Quoted;
+
+/// Where the headings come from.
+#[derive(Clone, Debug)]
+pub(super) enum Headings {
+    OfRows,
+    Named(Vec<String>),
+    OfSchema(Vec<String>),
+    /// A schema was given, and cannot tell.
+    OutOfSight,
+}
 
 /// What becomes of a heading that is not there yet.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,11 +23,15 @@ pub(super) enum NewHeading {
     Added,
     Refused,
     LeftOut,
+    /// The schema lacks it. It is left out if a column around it holds its JSON, and else refused.
+    Unforeseen,
 }
 
 pub(super) struct Columns {
     /// Each heading, and whether any value but `None` has stood under it.
     headings: IndexMap<String, bool>,
+    /// With a schema, the columns of the members of each struct.
+    below: HashMap<String, Vec<usize>>,
     pub(super) new_heading: NewHeading,
     /// The column after the last one that was found. Most rows are like the one before.
     next: usize,
@@ -26,16 +40,32 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub(super) fn new(named: Option<&[String]>) -> Result<Self> {
+    pub(super) fn new(from: &Headings) -> Result<Self> {
+        let (named, new_heading) = match from {
+            Headings::OfRows => (&[][..], NewHeading::Added),
+            Headings::Named(all) => (&all[..], NewHeading::LeftOut),
+            Headings::OfSchema(all) => (&all[..], NewHeading::Unforeseen),
+            Headings::OutOfSight => {
+                let message =
+                    "the schema does not show which members a row has; name them with `columns`";
+                return Err(Error::new(ErrorKind::Unsupported, message));
+            }
+        };
         let mut headings = IndexMap::new();
-        for heading in named.unwrap_or_default() {
+        for heading in named {
             if headings.insert(heading.clone(), true).is_some() {
                 let message = format!("`columns` names {} twice", Quoted(heading));
                 return Err(Error::new(ErrorKind::DuplicateKey, message));
             }
         }
-        let new_heading = if named.is_some() { NewHeading::LeftOut } else { NewHeading::Added };
-        Ok(Self { headings, new_heading, next: 0, before_row: (0, Vec::new()) })
+        let mut below = HashMap::<_, Vec<_>>::new();
+        for (column, heading) in
+            named.iter().enumerate().filter(|_| new_heading == NewHeading::Unforeseen)
+        {
+            parents(heading)
+                .for_each(|parent| below.entry(parent.into()).or_default().push(column));
+        }
+        Ok(Self { headings, below, new_heading, next: 0, before_row: (0, Vec::new()) })
     }
 
     pub(super) fn start_row(&mut self) {
@@ -49,9 +79,15 @@ impl Columns {
         self.headings.truncate(self.before_row.0);
     }
 
-    /// The column with this heading, if the caller has named it.
+    /// The column that holds the JSON of the container with this heading, if it has one.
     pub(super) fn named(&self, heading: &str) -> Option<usize> {
-        (self.new_heading == NewHeading::LeftOut).then(|| self.headings.get_index_of(heading))?
+        let is_fixed = matches!(self.new_heading, NewHeading::LeftOut | NewHeading::Unforeseen);
+        (is_fixed && !self.below.contains_key(heading))
+            .then(|| self.headings.get_index_of(heading))?
+    }
+
+    pub(super) fn below(&self, heading: &str) -> Option<Vec<usize>> {
+        self.below.get(heading).cloned()
     }
 
     pub(super) fn len(&self) -> usize {
@@ -111,11 +147,7 @@ impl Columns {
     /// stood for a struct goes, as that struct's fields have columns of their own.
     pub(super) fn close(&mut self) -> Vec<usize> {
         self.new_heading = NewHeading::Refused;
-        let parents: HashSet<&str> = self
-            .headings
-            .keys()
-            .flat_map(|it| it.match_indices('.').map(|(at, _)| &it[..at]))
-            .collect();
+        let parents: HashSet<&str> = self.headings.keys().flat_map(|it| parents(it)).collect();
         let stays: Vec<bool> = self
             .headings
             .iter()
@@ -125,4 +157,9 @@ impl Columns {
         self.headings.retain(|_, _| verdicts.next() == Some(&true));
         (0..stays.len()).filter(|&column| stays[column]).collect()
     }
+}
+
+/// The headings that the containers around this column would have.
+fn parents(heading: &str) -> impl Iterator<Item = &str> {
+    heading.match_indices('.').map(|(at, _)| &heading[..at])
 }

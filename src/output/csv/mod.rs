@@ -27,17 +27,19 @@ use std::io::Write;
 
 use serde::Serialize;
 
+use self::columns::Headings;
 use self::table::{Options, Table};
 use crate::base::error::{Error, Result};
 use crate::engine::Root;
 use crate::policy::Policy;
+use crate::schema::Schema;
 
 impl Policy {
     /// An exporter that writes CSV under this policy. It needs the cargo feature `csv`.
     pub fn csv(&self) -> Exporter {
         Exporter {
             policy: self.clone(),
-            options: Options { columns: None, delimiter: b',', guards_text: true },
+            options: Options { headings: Headings::OfRows, delimiter: b',', guards_text: true },
         }
     }
 }
@@ -59,8 +61,31 @@ impl Exporter {
     ///
     /// Without this, the columns are those of the first 1,000 rows, in order of first appearance.
     pub fn columns(mut self, headings: impl IntoIterator<Item: AsRef<str>>) -> Self {
-        self.options.columns =
-            Some(headings.into_iter().map(|it| it.as_ref().to_owned()).collect());
+        self.options.headings =
+            Headings::Named(headings.into_iter().map(|it| it.as_ref().to_owned()).collect());
+        self
+    }
+
+    /// Takes the columns from the schema of a row's type, as [`Policy::schema`] describes it. An
+    /// export then has its headings even with no rows, and one layout whatever the rows hold.
+    ///
+    /// A list, a map and a place that is out of sight are each one column of JSON. It replaces
+    /// [`columns`](Self::columns), and is replaced by it.
+    ///
+    /// ```
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// struct User { id: u32, home: Option<Address>, pin: u32 }
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// struct Address { city: String }
+    ///
+    /// let policy = asdict::Policy::builder().exclude("pin").build()?;
+    /// let csv = policy.csv().columns_from(&asdict::Schema::of::<User>());
+    /// assert_eq!(csv.to_string(Vec::<User>::new())?, "id,home.city\n");
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    pub fn columns_from(mut self, schema: &Schema) -> Self {
+        self.options.headings =
+            schema.headings(&self.policy).map_or(Headings::OutOfSight, Headings::OfSchema);
         self
     }
 
@@ -82,9 +107,11 @@ impl Exporter {
     /// # Errors
     ///
     /// - [`NotADict`](crate::ErrorKind::NotADict) for a row that is no struct or map
-    /// - [`UnknownKey`](crate::ErrorKind::UnknownKey) for a new column after the first 1,000 rows
+    /// - [`UnknownKey`](crate::ErrorKind::UnknownKey) for a new column after the first 1,000 rows,
+    ///   or one that the schema lacks
     /// - [`DuplicateKey`](crate::ErrorKind::DuplicateKey) if two values of a row have one heading
-    /// - [`Unsupported`](crate::ErrorKind::Unsupported) for a delimiter that would spoil the file
+    /// - [`Unsupported`](crate::ErrorKind::Unsupported) for a delimiter that would spoil the file,
+    ///   or a schema that does not show the members of a row
     /// - [`Io`](crate::ErrorKind::Io) if the writer fails, and those of [`Policy::to_json`]
     ///
     /// If a row fails, the path starts with its position, and the writer holds the rows before it.

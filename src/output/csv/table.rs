@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::cells::{Cells, Row};
-use super::columns::{Columns, NewHeading};
+use super::columns::{Columns, Headings, NewHeading};
 use super::lines::{Lines, is_formula};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Segment;
@@ -16,7 +16,7 @@ const FIRST_ROWS: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub(super) struct Options {
-    pub(super) columns: Option<Vec<String>>,
+    pub(super) headings: Headings,
     pub(super) delimiter: u8,
     pub(super) guards_text: bool,
 }
@@ -43,13 +43,13 @@ impl<'a> Table<'a> {
         }
         let mut table = Self {
             run: Run::new(rules, Target::Table),
-            cells: Cells::new(Columns::new(options.columns.as_deref())?, options.guards_text),
+            cells: Cells::new(Columns::new(&options.headings)?, options.guards_text),
             lines: Lines::new(writer, options.delimiter, options.guards_text),
             guards_text: options.guards_text,
             held: Vec::new(),
             count: 0,
         };
-        if options.columns.is_some() {
+        if table.cells.columns.new_heading != NewHeading::Added {
             table.write_headings()?;
         }
         Ok(table)
