@@ -2,19 +2,25 @@
 
 use std::io::{Read, Write};
 use std::net::{Ipv4Addr, TcpStream};
+use std::sync::{Arc, mpsc};
 
+use asdict::Schema;
 use tokio::net::TcpListener;
 
-/// The status and the body of one request to a new server.
-async fn get(role: &str, fields: Option<&str>) -> (u16, String) {
+use crate::App;
+use crate::account::Account;
+
+/// The status and the body of one request.
+async fn send(app: &Arc<App>, role: &str, target: &str, body: &str) -> (u16, String) {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
     let address = listener.local_addr().unwrap();
-    tokio::spawn(super::serve(listener));
+    tokio::spawn(super::serve(listener, app.clone()));
 
-    let escape = |text: &str| text.bytes().map(|byte| format!("%{byte:02X}")).collect::<String>();
-    let query = fields.map(|fields| format!("?fields={}", escape(fields))).unwrap_or_default();
-    let request =
-        format!("GET /account{query} HTTP/1.0\r\nAuthorization: Bearer demo-{role}\r\n\r\n");
+    let request = format!(
+        "{target} HTTP/1.0\r\nAuthorization: Bearer demo-{role}\r\n\
+         Content-Type: application/merge-patch+json\r\nContent-Length: {}\r\n\r\n{body}",
+        body.len()
+    );
     let exchange = tokio::task::spawn_blocking(move || {
         let (mut stream, mut response) = (TcpStream::connect(address).unwrap(), String::new());
         stream.write_all(request.as_bytes()).unwrap();
@@ -26,21 +32,28 @@ async fn get(role: &str, fields: Option<&str>) -> (u16, String) {
     (head.split(' ').nth(1).unwrap().parse().unwrap(), body.to_owned())
 }
 
+async fn get(role: &str, fields: Option<&str>) -> (u16, String) {
+    let escape = |text: &str| text.bytes().map(|byte| format!("%{byte:02X}")).collect::<String>();
+    let query = fields.map(|fields| format!("?fields={}", escape(fields))).unwrap_or_default();
+    send(&App::new(drop).unwrap(), role, &format!("GET /account{query}"), "").await
+}
+
 #[tokio::test]
 async fn each_role_gets_its_view() {
-    let admin = r#"{"id":1,"owner":{"name":"Ada","email":"ada@example.com"},"balance":250}"#;
-    let merchant = r#"{"id":1,"owner":{"name":"Ada","email":"[REDACTED]"}}"#;
+    let admin = r#"{"id":1,"owner":{"displayName":"Ada","email":"ada@example.com","apiKey":"[REDACTED]"},"creditLimit":250}"#;
+    let merchant =
+        r#"{"id":1,"owner":{"displayName":"Ada","email":"[REDACTED]","apiKey":"[REDACTED]"}}"#;
     assert_eq!(get("admin", None).await, (200, admin.into()));
     assert_eq!(get("merchant", None).await, (200, merchant.into()));
     assert_eq!(get("stranger", None).await, (401, String::new()));
 }
 
 #[tokio::test]
-async fn a_client_picks_fields() {
-    let picked = r#"{"owner":{"name":"Ada"},"balance":250}"#;
-    assert_eq!(get("admin", Some("balance, owner.name")).await, (200, picked.into()));
-    let grouped = r#"{"id":1,"owner":{"name":"Ada"}}"#;
-    assert_eq!(get("admin", Some("id,owner(name)")).await, (200, grouped.into()));
+async fn a_client_picks_fields_by_the_names_that_it_sees() {
+    let picked = r#"{"owner":{"displayName":"Ada"},"creditLimit":250}"#;
+    assert_eq!(get("admin", Some("creditLimit, owner.displayName")).await, (200, picked.into()));
+    let grouped = r#"{"id":1,"owner":{"displayName":"Ada"}}"#;
+    assert_eq!(get("admin", Some("id,owner(displayName)")).await, (200, grouped.into()));
     assert_eq!(get("admin", Some("")).await, (200, "{}".into()));
 }
 
@@ -49,33 +62,87 @@ async fn a_bad_selector_gets_a_400_with_the_message() {
     let (status, message) = get("admin", Some("id, rows[-1]")).await;
     assert_eq!(status, 400);
     assert!(message.contains("position 10") && message.contains("cannot be negative"), "{message}");
+    assert_eq!(get("admin", Some(&"id,".repeat(400))).await.0, 400);
 }
 
 #[tokio::test]
-async fn a_mistyped_field_gets_a_400_with_the_clients_own_text() {
-    let refusal = "no such field: owner.pasword, idd".to_owned();
-    assert_eq!(get("merchant", Some("owner(name,pasword),idd")).await, (400, refusal));
-    assert_eq!(get("admin", Some(&"id,".repeat(400))).await.0, 400);
+async fn a_hidden_field_and_a_typo_get_the_same_400() {
+    for field in ["creditLimit", "creditLimt", "owner.resetCode", "owner.display_name", "**.reset*"]
+    {
+        assert_eq!(get("merchant", Some(field)).await, (400, format!("no such field: {field}")));
+    }
 }
 
 /// A field that is added to `Account` shows up here, until someone decides who may see it.
 #[test]
 fn each_field_that_a_role_sees_was_decided_on() {
-    let views = super::Views::new().unwrap();
-    let [admin, merchant] = [&views.admin, &views.merchant].map(|view| view.check(&views.schema));
-    assert_eq!(admin.exposed(), ["id", "owner.name", "owner.email", "balance"]);
-    assert_eq!(merchant.exposed(), ["id", "owner.name"]);
-    assert!(merchant.unmatched().is_empty() && merchant.unchecked().is_empty(), "{merchant}");
+    let (roles, schema) = (crate::Roles::new().unwrap(), Schema::of::<Account>());
+    let [admin, merchant] = [&roles.admin, &roles.merchant].map(|role| role.reads.check(&schema));
+    assert_eq!(admin.exposed(), ["id", "owner.display_name", "owner.email", "credit_limit"]);
+    assert_eq!(merchant.exposed(), ["id", "owner.display_name"]);
+    for report in [&roles.admin, &roles.merchant].map(|role| role.writes.check(&schema)) {
+        assert!(report.unmatched().is_empty() && report.unchecked().is_empty(), "{report}");
+    }
 }
 
 #[tokio::test]
 async fn no_request_widens_the_view() {
-    assert_eq!(get("merchant", Some("id, balance")).await, (200, r#"{"id":1}"#.into()));
-    let wide =
-        ["*", "**", "**.pass*", "Owner::*", "Account::balance", r#"owner["email"]"#, "#secret"];
-    for fields in wide {
+    for fields in ["*", "**", "Owner::*", "Account::*", r#"owner["email"]"#, "#secret"] {
         let (status, body) = get("merchant", Some(fields)).await;
         assert_eq!(status, 200, "{fields}: {body}");
-        assert!(!["s3cr3t", "250", "ada@"].iter().any(|secret| body.contains(secret)), "{body}");
+        let secrets = ["s3cr3t", "250", "ada@", "8642"];
+        assert!(!secrets.iter().any(|secret| body.contains(secret)), "{body}");
     }
+}
+
+#[tokio::test]
+async fn a_patch_keeps_the_hash_and_the_masked_key_and_is_audited() {
+    let (lines, audit) = mpsc::channel();
+    let app = App::new(move |line| lines.send(line).unwrap()).unwrap();
+    let form = r#"{"owner":{"displayName":"A.","apiKey":"[REDACTED]"}}"#;
+    let (status, body) = send(&app, "admin", "PATCH /account", form).await;
+    assert!(status == 200 && body.contains(r#""displayName":"A.""#), "{body}");
+    {
+        let owner = &app.account.lock().await.owner;
+        assert_eq!((&*owner.password_hash, &*owner.api_key), ("9f86d081", "s3cr3t"));
+    }
+    assert_eq!(send(&app, "admin", "PATCH /account", r#"{"owner":{"apiKey":"new"}}"#).await.0, 200);
+    let expected = [
+        "admin changed owner.displayName: 'Ada' -> 'A.'",
+        "admin changed owner.apiKey: '[REDACTED]' -> '[REDACTED]'",
+    ];
+    assert_eq!(Vec::from_iter(audit.try_iter()), expected);
+}
+
+#[tokio::test]
+async fn a_patch_that_is_refused_changes_nothing() {
+    let app = App::new(|line| panic!("{line}")).unwrap();
+    for (role, body, status, message) in [
+        ("admin", r#"{"id":2}"#, 403, "at id: this member cannot be set"),
+        (
+            "merchant",
+            r#"{"owner":{"displayName":"A."},"creditLimit":250}"#,
+            403,
+            "at creditLimit: this member cannot be set",
+        ),
+        (
+            "admin",
+            r#"{"owner":{"passwordHash":""}}"#,
+            400,
+            "at owner.passwordHash: unknown key; the nearest field is",
+        ),
+        (
+            "admin",
+            r#"{"creditLimit":"a lot"}"#,
+            400,
+            "at creditLimit: expected i64, found a string",
+        ),
+        ("admin", r#"{"owner":["a","b","c",1]}"#, 400, "at owner: expected a dict"),
+        ("admin", "[]", 400, "a patch must be a dict"),
+        ("stranger", "{}", 401, ""),
+    ] {
+        let answer = send(&app, role, "PATCH /account", body).await;
+        assert!(answer.0 == status && answer.1.starts_with(message), "{body}: {answer:?}");
+    }
+    assert!(*app.account.lock().await == Account::sample());
 }
