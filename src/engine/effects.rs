@@ -147,14 +147,13 @@ struct Masked {
 impl Finder for Masked {
     fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
         self.is_in_some |= place.at.wrappers().any(|it| matches!(it, Wrapper::Some));
-        self.text = match leaf {
-            Some(leaf) if place.checks.has(Checks::PAST_MASK) => {
-                place.run.rules.masked(place.hits, &leaf.to_value()?)
-            }
+        let (rules, Some(leaf)) = (place.run.rules, leaf) else { return Ok(()) };
+        self.text = match (leaf, place.checks.has(Checks::PAST_MASK)) {
+            (Leaf::Str(text), true) => Some(rules.masked_text(place.hits, text)),
+            (_, true) => rules.masked(place.hits, &leaf.to_value()?),
             // A tag or a type further in has matched too, and this is the mask for all that has.
-            Some(Leaf::Str(mask)) => Some(mask.into()),
-            Some(_) => None,
-            None => return Ok(()),
+            (Leaf::Str(mask), false) => Some(mask.into()),
+            (_, false) => None,
         };
         Ok(())
     }

@@ -171,8 +171,22 @@ impl Rules {
 
     /// What goes out for `value`, which `hits` mask. `None` stands for itself.
     pub(crate) fn masked(&self, hits: &Hits, value: &Value) -> Option<CompactString> {
+        let value = value.unwrapped();
+        let json = match value {
+            _ if value.is_null() && self.mask(hits).is_some() => return None,
+            Value::Bool(_) | Value::Int(_) | Value::Float(_) => serde_json::to_string(value).ok(),
+            _ => None,
+        };
+        Some(
+            json.as_deref()
+                .or(value.as_str())
+                .map_or(REDACTED.into(), |text| self.masked_text(hits, text)),
+        )
+    }
+
+    pub(crate) fn masked_text(&self, hits: &Hits, text: &str) -> CompactString {
         self.mask(hits)
-            .map_or(Some(REDACTED.into()), |it| it.apply(value, &self.settings.pseudonym_key))
+            .map_or_else(|| REDACTED.into(), |it| it.apply(text, &self.settings.pseudonym_key))
     }
 
     /// The calls that decide what `hits` write, for a report.

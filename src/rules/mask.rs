@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use compact_str::{CompactString, format_compact};
-
-use crate::value::Value;
+use compact_str::CompactString;
 
 /// What `redact` writes.
 pub(crate) const REDACTED: &str = "[REDACTED]";
@@ -62,25 +60,15 @@ impl Mask {
         !matches!(self.0, Form::Last(_) | Form::Text(_))
     }
 
-    /// The text that stands for `value`, or `None` if that is null.
+    /// What stands for `text`.
     #[cfg_attr(not(feature = "pseudonym"), expect(unused_variables))]
-    pub(super) fn apply(&self, value: &Value, key: &[u8]) -> Option<CompactString> {
-        let (value, mut json) = (Some(value.unwrapped()).filter(|it| !it.is_null())?, None);
-        let text = match value {
-            Value::Bool(_) | Value::Int(_) | Value::Float(_) => {
-                serde_json::to_string(value).ok().map(|text| json.insert(text).as_str())
-            }
-            _ => value.as_str(),
-        };
-        Some(match (&self.0, text) {
-            (_, None) => REDACTED.into(),
-            (Form::Text(own), _) => CompactString::from(&**own),
-            (&Form::Last(count), Some(text)) => format_compact!("{STARS}{}", last(text, count)),
+    pub(super) fn apply(&self, text: &str, key: &[u8]) -> CompactString {
+        match &self.0 {
+            Form::Text(own) => CompactString::from(&**own),
+            &Form::Last(count) => CompactString::const_new(STARS) + last(text, count),
             #[cfg(feature = "pseudonym")]
-            (Form::Pseudonym, Some(text)) => {
-                pseudonym(text, key).unwrap_or_else(|| REDACTED.into())
-            }
-        })
+            Form::Pseudonym => pseudonym(text, key).unwrap_or_else(|| REDACTED.into()),
+        }
     }
 
     /// Whether `text` looks like something that this mask writes.
@@ -115,5 +103,5 @@ fn pseudonym(text: &str, key: &[u8]) -> Option<CompactString> {
 
     let mac = Hmac::<sha2::Sha256>::new_from_slice(key).ok().filter(|_| !key.is_empty())?;
     let start = *mac.chain_update(text).finalize().into_bytes().first_chunk()?;
-    Some(format_compact!("{:0PSEUDONYM_LEN$x}", u64::from_be_bytes(start)))
+    Some(compact_str::format_compact!("{:0PSEUDONYM_LEN$x}", u64::from_be_bytes(start)))
 }

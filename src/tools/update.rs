@@ -62,6 +62,9 @@ pub(super) fn check_is_dict(patch: &Value) -> Result<()> {
 pub(super) fn merged(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<Value> {
     let mut tree = old.clone();
     tree.merge(patch.clone());
+    if !has_null(patch) {
+        return Ok(tree);
+    }
     let mut removed = members(patch, old, &|it| {
         it.is_removal() && it.parent.is_none_or(|it| it.struct_name().is_some())
     });
@@ -89,7 +92,7 @@ pub(super) fn merged(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> R
     }
     // So does one that has come back with its default, or may hide it behind `skip_serializing_if`.
     let result = read?;
-    let (back, unseen) = (
+    let (back, mut unseen) = (
         members(patch, &result, &|it| it.is_removal() && it.found.is_some_and(|it| !it.is_null())),
         members(patch, &result, &|it| {
             it.is_removal()
@@ -97,14 +100,21 @@ pub(super) fn merged(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> R
                 && it.parent.is_some_and(|it| it.static_fields().is_some())
         }),
     );
-    for fields in by_field(back).chain(by_field(unseen).take(MAX_TRIALS)) {
-        if let Ok(trial) = with_each(tree.clone(), &fields, &Value::None)
-            && round_trip(&trial).is_ok()
-        {
-            tree = trial;
-        }
+    let with_none = |tree: &Value, fields: &[Member<'_>]| {
+        with_each(tree.clone(), fields, &Value::None).ok().filter(|trial| round_trip(trial).is_ok())
+    };
+    // Most take it, so one trial may serve them all.
+    if unseen.len() > 1
+        && let Some(trial) = with_none(&tree, &unseen)
+    {
+        (tree, unseen) = (trial, Vec::new());
     }
-    Ok(tree)
+    let fields = by_field(back).chain(by_field(unseen).take(MAX_TRIALS));
+    Ok(fields.fold(tree, |tree, fields| with_none(&tree, &fields).unwrap_or(tree)))
+}
+
+fn has_null(patch: &Value) -> bool {
+    patch.members().into_iter().flatten().any(|(_, change)| change.is_null() || has_null(change))
 }
 
 /// Whether the type ignores the member at this place of `tree`. If it does, the member can hold

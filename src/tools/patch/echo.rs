@@ -1,11 +1,12 @@
 //! Tells whether a client has sent back what it was shown.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::hash::RandomState;
 
 use compact_str::CompactString;
 
+use super::lookup::Lookup;
 use super::shape::Shape;
 use crate::value::Value;
 
@@ -19,10 +20,10 @@ pub(super) fn is_echo(sent: &Value, shown: &Value) -> bool {
         return sent.len() == shown.len() && sent.iter().zip(shown).all(|(a, b)| is_echo(a, b));
     }
     if let Some((sent, shown)) = sent.members().zip(shown.members()) {
-        let shown: HashMap<_, _> = shown.into_iter().collect();
+        let shown = Lookup::from_iter(shown);
         let is_shown =
             |(name, sent): &(_, &Value)| shown.get(name).is_some_and(|it| is_echo(sent, it));
-        return sent.len() == shown.len() && sent.iter().all(is_shown);
+        return sent.len() == shown.iter().len() && sent.iter().all(is_shown);
     }
     // JavaScript sends 1.0 back as 1.
     let is_whole = |it: &Value| {

@@ -1,10 +1,9 @@
 //! Turns a body into edits, which have the source's names and lack what is only sent back.
 
-use std::collections::HashMap;
-
 use compact_str::CompactString;
 
 use super::echo::{StandIns, is_echo, open_members};
+use super::lookup::Lookup;
 use super::names::{Guesser, Reach};
 use super::refusal;
 use super::shape::Shape;
@@ -12,6 +11,9 @@ use crate::base::error::Result;
 use crate::base::path::Segment;
 use crate::rules::Rules;
 use crate::value::{Dict, Value};
+
+/// The most keys that a body may add to a struct.
+const MAX_NEW_FIELDS: usize = 256;
 
 /// A member or an item of the body, or the body itself.
 pub(super) struct Edit<'a> {
@@ -143,8 +145,15 @@ impl<'a> Translator<'a> {
         outer: Known<'a, '_>,
         reach: &Reach,
     ) -> Result<Vec<Edit<'a>>> {
-        let shown: HashMap<_, _> =
-            outer.shown.and_then(open_members).into_iter().flatten().collect();
+        let shown = Lookup::from_iter(outer.shown.and_then(open_members).unwrap_or_default());
+        // No variant has so many more fields than another.
+        if let Some(old) = outer.old.filter(|it| {
+            it.forms.fields && members.len() > it.members.iter().len() + MAX_NEW_FIELDS
+        }) && let Some((name, _)) =
+            members.iter().find(|(name, _)| old.members.get(&**name).is_none())
+        {
+            return Err(refusal::unknown(name, old).within_member(name));
+        }
         let mut edits = Vec::new();
         for (name, value) in members {
             let old = outer.old.and_then(|it| it.members.get(&*name));
@@ -205,7 +214,7 @@ impl<'a> Translator<'a> {
             return Ok((name.into(), Some(entry)));
         }
         match outer.old.filter(|it| it.forms.fields) {
-            Some(old) if old.members.values().any(|it| it.source == guess) => {
+            Some(old) if old.members.iter().any(|(_, it)| it.source == guess) => {
                 Err(refusal::unknown(name, old))
             }
             _ => Ok((guess, None)),

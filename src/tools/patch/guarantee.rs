@@ -8,8 +8,9 @@
 //!
 //! What no tree shows, such as a skipped field, is covered by the test for `Lossy` in `mod.rs`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
+use super::lookup::Lookup;
 use super::survey::{Part, Survey};
 use crate::base::path::Segment;
 use crate::engine::Outcome;
@@ -38,7 +39,7 @@ fn changed<'a>((old, before): Placed<'a>, new: Option<Placed<'_>>) -> Option<Par
     let Some((new, after)) = new.filter(|(new, _)| new.has_hidden()) else { return Some(old) };
     let (members, members_after) = (parts_of(before), parts_of(after));
     let is_in_tree = |it: Part<'_>| {
-        members.contains_key(&it.traced().segment)
+        members.get(&it.traced().segment).is_some()
             || matches!(it.traced().outcome, Outcome::Skipped(_))
     };
     // So must a format's own container whose tree has other members than its paths.
@@ -48,9 +49,9 @@ fn changed<'a>((old, before): Placed<'a>, new: Option<Placed<'_>>) -> Option<Par
         return (!is_same || old.is_hidden() != new.is_hidden()).then_some(old);
     }
     let parts_after = new.parts_by_source();
-    old.parts().find_map(|part| {
+    old.parts().filter(|it| it.has_hidden()).find_map(|part| {
         let name = &part.traced().segment;
-        let new = parts_after.get(name).map(|&it| (it, members_after.get(name).copied()));
+        let new = parts_after.get(&name).map(|&it| (it, members_after.get(name).copied()));
         changed((part, members.get(name).copied()), new)
     })
 }
@@ -74,22 +75,24 @@ fn supplied<'a>(
     // A type may take a hidden part from an alias, from a list or from text. So if one is new, each
     // part that was given must be accounted for.
     let is_known =
-        |name| parts.contains_key(name) || parts_before.contains_key(name) || vetted.contains(name);
+        |name| parts.get(&name).or(parts_before.get(&name)).is_some() || vetted.contains(name);
     let has_new_hidden =
-        parts.iter().any(|(name, it)| it.has_hidden() && !parts_before.contains_key(name));
+        parts.iter().any(|(name, it)| it.has_hidden() && parts_before.get(name).is_none());
     let is_container =
         given.is_some_and(|it| it.is_null() || it.members().is_some() || it.as_slice().is_some());
-    if has_new_hidden && !(is_container && (!new.has_members() || members.keys().all(is_known))) {
+    if has_new_hidden
+        && !(is_container && (!new.has_members() || members.iter().all(|(name, _)| is_known(name))))
+    {
         return Some(new);
     }
-    new.parts().find_map(|part| {
+    new.parts().filter(|it| it.has_hidden()).find_map(|part| {
         let name = &part.traced().segment;
-        let before = parts_before.get(name).copied().filter(|_| new.has_members());
+        let before = parts_before.get(&name).copied().filter(|_| new.has_members());
         supplied((part, members.get(name).copied()), before, vetted)
     })
 }
 
-fn parts_of(value: Option<&Value>) -> HashMap<Segment, &Value> {
+fn parts_of(value: Option<&Value>) -> Lookup<Segment, &Value> {
     let members = value.and_then(Value::members).into_iter().flatten();
     let items = value.and_then(Value::as_slice).into_iter().flatten().enumerate();
     let members = members.map(|(name, member)| (Segment::Member(name), member));

@@ -26,6 +26,8 @@ mod shape;
 
 mod survey;
 
+mod lookup;
+
 use std::cell::Cell;
 
 use serde::Serialize;

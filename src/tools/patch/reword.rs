@@ -27,7 +27,9 @@ pub(super) fn reword(error: &Error, body: &Edit<'_>, rules: &Rules) -> Error {
     let (last, message) = (edits[edits.len() - 1], error.message());
     // The type has read a key that its old value did not write: an alias, or a write-only field.
     let is_stranger = |outer: &Edit<'_>, edit: &Edit<'_>| {
-        outer.old.is_some_and(|it| it.forms.fields && it.members.len() > 1 && !outer.is_in_list)
+        outer
+            .old
+            .is_some_and(|it| it.forms.fields && it.members.iter().len() > 1 && !outer.is_in_list)
             && edit.old.is_none()
             && edit.name.name().is_some()
             && !edit.may_be_write_only(rules)

@@ -1,7 +1,6 @@
 //! A surveyed value as a client knows it: by the names that go out, with all the items of a list as one.
 
-use indexmap::IndexMap;
-
+use super::lookup::Lookup;
 use super::survey::{Part, Survey};
 use crate::base::path::Segment;
 use crate::engine::{Outcome, Reason};
@@ -27,7 +26,7 @@ pub(super) struct Shape<'a> {
     pub(super) stand_in: Option<&'a Hits>,
     pub(super) forms: Forms,
     pub(super) type_name: Option<&'static str>,
-    pub(super) members: IndexMap<&'a str, Shape<'a>>,
+    pub(super) members: Lookup<&'a str, Shape<'a>>,
     /// The items of a list.
     items: Option<Box<Shape<'a>>>,
     /// The items of a tuple.
@@ -85,6 +84,9 @@ impl<'a> Shape<'a> {
             }
             _ => {}
         }
+        if part.has_members() && self.members.iter().len() == 0 {
+            self.members.reserve(part.parts().count());
+        }
         for (position, inner) in part.parts().enumerate() {
             if let Some(shape) = self.place_for(inner, position) {
                 shape.add(inner, rules, is_included);
@@ -112,13 +114,7 @@ impl<'a> Shape<'a> {
             self.positions.resize_with(self.positions.len().max(position + 1), Self::default);
             return self.positions.get_mut(position);
         };
-        // Most items of a list have their members in the same order.
-        let is_next = self.members.get_index(position).is_some_and(|(known, _)| *known == name);
-        let member = if is_next {
-            &mut self.members[position]
-        } else {
-            self.members.entry(name).or_default()
-        };
+        let member = self.members.get_or_default(name);
         // A name that `rename` has taken from a hidden member belongs to the one that goes out.
         if !member.source.is_empty() && Some(member.source) != part.traced().segment.name() {
             if part.is_hidden() {
@@ -150,7 +146,12 @@ impl<'a> Shape<'a> {
     /// Calls `visit` with this shape and each one in it.
     pub(super) fn each<'s>(&'s self, visit: &mut dyn FnMut(&'s Self)) {
         visit(self);
-        let parts = self.members.values().chain(self.items.as_deref()).chain(&self.positions);
+        let parts = self
+            .members
+            .iter()
+            .map(|(_, it)| it)
+            .chain(self.items.as_deref())
+            .chain(&self.positions);
         parts.for_each(|part| part.each(visit));
     }
 

@@ -1,7 +1,6 @@
 //! What a policy hides in one value: the value's tree, beside what becomes of each part.
 
-use std::collections::HashMap;
-
+use super::lookup::Lookup;
 use crate::base::error::{Error, Result};
 use crate::base::path::Segment;
 use crate::engine::{Outcome, Reason, Root, Target, Traced};
@@ -83,7 +82,7 @@ impl<'a> Part<'a> {
         std::iter::successors(inside(self.at + 1), move |part| inside(spans[part.at].0))
     }
 
-    pub(super) fn parts_by_source(self) -> HashMap<&'a Segment, Self> {
+    pub(super) fn parts_by_source(self) -> Lookup<&'a Segment, Self> {
         self.parts().map(|part| (&part.traced().segment, part)).collect()
     }
 

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::echo::open_members;
 use super::edit::Edit;
+use super::lookup::Lookup;
 use super::refusal;
 use super::shape::Shape;
 use super::survey::Part;
@@ -125,8 +126,9 @@ impl Verifier<'_> {
 
     /// The members that the body leaves alone. A change of variant may remove or unmask them.
     fn verify_others(&mut self, edit: &Edit<'_>, old: &Shape<'_>, new: &Shape<'_>) -> Result<()> {
-        let edited: HashSet<_> = edit.parts.iter().filter_map(|it| it.name.name()).collect();
-        for (name, old) in old.members.iter().filter(|(name, _)| !edited.contains(*name)) {
+        let edited: Lookup<_, _> =
+            edit.parts.iter().filter_map(|it| Some((it.name.name()?, ()))).collect();
+        for (name, old) in old.members.iter().filter(|(name, _)| edited.get(name).is_none()) {
             match new.members.get(name) {
                 Some(new) if old.is_unmasked_in(new) => return Err(refusal::has_hidden()),
                 Some(_) => {}
