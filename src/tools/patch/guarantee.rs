@@ -76,8 +76,9 @@ fn supplied<'a>(
     // part that was given must be accounted for.
     let is_known =
         |name| parts.get(&name).or(parts_before.get(&name)).is_some() || vetted.contains(name);
-    let has_new_hidden =
-        parts.iter().any(|(name, it)| it.has_hidden() && parts_before.get(name).is_none());
+    let has_new_hidden = parts.iter().any(|(name, it)| {
+        it.has_hidden() && !parts_before.get(name).is_some_and(|old| old.has_hidden())
+    });
     let is_container =
         given.is_some_and(|it| it.is_null() || it.members().is_some() || it.as_slice().is_some());
     if has_new_hidden
