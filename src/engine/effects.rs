@@ -15,6 +15,17 @@ use crate::rules::{REDACTED, Transition};
 use crate::selector::{Effects, Hits};
 
 impl Part<'_> {
+    /// Enters a part, unless the output takes it unread.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn hand_on(self, out: &mut Out<'_>) -> Result<Fate> {
+        if let Out::Sink(sink) = out
+            && let Some(fate) = sink.part(self)
+        {
+            return fate.map_err(|error| self.place.locate(error));
+        }
+        self.enter(out)
+    }
+
     /// Reads a part, the root, or what is inside `Some`, a newtype or a tag.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn enter(self, out: &mut Out<'_>) -> Result<Fate> {
@@ -164,10 +175,10 @@ impl Finder for Masked {
 }
 
 impl Place<'_> {
-    /// Whether some selector is this type, or starts at it.
-    #[inline]
+    /// Whether some selector may be this type, or start at it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn is_selected_by(&self, of_type: Transition<'_>) -> bool {
-        !self.run.edge(self.state, of_type, &mut None).is_idle()
+        self.state.known(of_type).is_none_or(|edge| !edge.is_idle())
     }
 
     /// Whether the selectors keep the value from being read.

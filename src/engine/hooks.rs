@@ -30,6 +30,9 @@ impl Place<'_> {
         if self.parent.is_none() || !self.hits.effects.has(Effects::REDACT) {
             return self.write_in_place(mask, out);
         }
+        if self.at.wrapped.is_none() && !is_in_some {
+            return out.leaf(self, mask).map(|()| Fate::Kept);
+        }
         let place =
             Place { at: self.at.key_only(), checks: self.checks - Checks::IN_RECORD, ..*self };
         let mut wrappers = Wrappers::new();

@@ -19,17 +19,6 @@ use crate::sink::Tree;
 use crate::value::{LooseTags, Value};
 
 impl Part<'_> {
-    /// Enters a part, unless the output takes it unread.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn hand_on(self, out: &mut Out<'_>) -> Result<Fate> {
-        if let Out::Sink(sink) = out
-            && let Some(fate) = sink.part(self)
-        {
-            return fate.map_err(|error| self.place.locate(error));
-        }
-        self.enter(out)
-    }
-
     /// Hands on a member or its replacement, unless a rule or its default drops it.
     #[inline(never)]
     pub(super) fn judge(self, out: &mut Out<'_>) -> Result<Fate> {

@@ -4,7 +4,7 @@
 //! reader ─> open ─> effects ─> reader ─> leaf ─> out
 //! ```
 //!
-//! `reader` is the serializer. Every field, entry and item goes through `Open::part`, and every
+//! `reader` is the serializer. Every field, entry and item goes through `Writing::part`, and every
 //! selector's effect through `Part::obey`. A container is written at once, and taken back if it
 //! does not stay. docs/architecture.md follows one field.
 //!

@@ -184,6 +184,7 @@ impl<'a> Place<'a> {
 
     /// All that has now matched, and the member's new name if it gets one. A masked value is not
     /// always read, so what is inside cannot rename it.
+    #[inline]
     pub(super) fn add_hits(&self, more: &Hits) -> (Hits, Option<Name>) {
         let hits = self.hits.with(more);
         let renames = more.effects.has(Effects::RENAME)

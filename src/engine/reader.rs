@@ -86,7 +86,7 @@ fn variant(place: &Place<'_>, id: VariantId, data: Offer<'_>, out: &mut Out<'_>)
 fn display(place: &Place<'_>, value: &dyn Display, out: &mut Out<'_>) -> Result<Fate> {
     // A transform or `<str>` may need all the text, however little of it the output shows.
     let is_for_output =
-        !place.checks.has(Checks::STRINGS) && !(place.is_hooked() && out.takes_values());
+        !(place.checks.has(Checks::STRINGS) || place.is_hooked() && out.takes_values());
     let most = match &*out {
         Out::Sink(sink) if is_for_output => sink.useful_chars(),
         _ => None,

@@ -24,6 +24,32 @@ impl<'w, W: Writer> Settled<'w, W> {
         root.read(run, &mut Out::Sink(&mut self))
     }
 
+    /// What a writer has no space for is not read, or only to learn whether it would stay.
+    #[inline(never)]
+    fn limit(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
+        if self.doubtful.last().is_some_and(|it| it.stays == Stays::IfFilled)
+            && let Err(error) = self.settle(part.place.frames())
+        {
+            return Some(Err(error));
+        }
+        match self.writer.space() {
+            _ if !self.doubtful.is_empty() => None,
+            Space::Free => None,
+            Space::None => Some(Ok(Fate::Cut)),
+            Space::ForMark => {
+                let fate =
+                    if part.place.may_be_dropped() { part.look(&mut ()) } else { Ok(Fate::Kept) };
+                Some(fate.and_then(|fate| {
+                    if fate == Fate::Kept {
+                        self.writer.cut().map(|()| Fate::Cut)
+                    } else {
+                        Ok(fate)
+                    }
+                }))
+            }
+        }
+    }
+
     /// Writes the doubtful containers, as something in them stays. `frames` starts with the innermost.
     #[inline]
     fn settle<'f>(&mut self, frames: impl Iterator<Item = &'f Frame<'f>>) -> Result<()> {
@@ -40,7 +66,9 @@ impl<'w, W: Writer> Settled<'w, W> {
 
 impl<W: Writer> Sink for Settled<'_, W> {
     fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
-        self.settle(place.frames())?;
+        if !self.doubtful.is_empty() {
+            self.settle(place.frames())?;
+        }
         self.writer.leaf(&place.at, leaf)
     }
 
@@ -73,29 +101,9 @@ impl<W: Writer> Sink for Settled<'_, W> {
         recording.play(&place.at, self.writer)
     }
 
-    /// What a writer has no space for is not read, or only to learn whether it would stay.
     fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
-        if self.doubtful.last().is_some_and(|it| it.stays == Stays::IfFilled)
-            && let Err(error) = self.settle(part.place.frames())
-        {
-            return Some(Err(error));
-        }
-        match self.writer.space() {
-            _ if !self.doubtful.is_empty() => None,
-            Space::Free => None,
-            Space::None => Some(Ok(Fate::Cut)),
-            Space::ForMark => {
-                let fate =
-                    if part.place.may_be_dropped() { part.look(&mut ()) } else { Ok(Fate::Kept) };
-                Some(fate.and_then(|fate| {
-                    if fate == Fate::Kept {
-                        self.writer.cut().map(|()| Fate::Cut)
-                    } else {
-                        Ok(fate)
-                    }
-                }))
-            }
-        }
+        let is_free = self.doubtful.is_empty() && matches!(self.writer.space(), Space::Free);
+        if is_free { None } else { self.limit(part) }
     }
 
     fn useful_chars(&self) -> Option<usize> {

@@ -152,11 +152,12 @@ impl Rules {
 
     /// The name under which the member `name` goes out, if `hits` match it.
     pub(crate) fn shown_name(&self, hits: &Hits, name: &str, is_field: bool) -> CompactString {
-        let cased = || Some(self.settings.rename_all.filter(|_| is_field)?.apply(name).into());
+        let cased = || Some(self.settings.rename_all.filter(|_| is_field)?.apply(name));
         self.table.new_name(hits).map(Into::into).or_else(cased).unwrap_or_else(|| name.into())
     }
 
     /// The one mask among `hits`. With `redact`, or with two masks that differ, there is none.
+    #[inline]
     pub(crate) fn mask(&self, hits: &Hits) -> Option<&Mask> {
         let mut found = None;
         for &position in &hits.selections {

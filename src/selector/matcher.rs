@@ -70,6 +70,7 @@ impl Hits {
         &NONE
     }
 
+    #[inline]
     pub(crate) fn with(&self, other: &Self) -> Self {
         let mut both = Self::default();
         both.add(self);
@@ -77,6 +78,7 @@ impl Hits {
         both
     }
 
+    #[inline]
     pub(crate) fn add(&mut self, other: &Self) {
         self.effects |= other.effects;
         other.selections.iter().for_each(|&selection| self.selections.push(selection));

@@ -50,7 +50,7 @@ impl JsonText {
                 self.text.push_str(&json[usize::from(is_first)..]);
             }
             (Key::None, None) if is_first => {}
-            (Key::None, None) => self.text.push_str(","),
+            (Key::None, None) => self.text.push(','),
             _ => return self.begin_slowly(key, is_first),
         }
         Ok(())

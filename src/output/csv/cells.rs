@@ -154,6 +154,11 @@ impl Cells {
         Ok(())
     }
 
+    #[inline(never)]
+    fn put_in_wholes(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
+        self.wholes.iter_mut().try_for_each(|whole| whole.json.leaf(at, leaf))
+    }
+
     fn close_wholes(&mut self) -> Result<()> {
         for whole in &mut self.wholes {
             whole.open.pop().map_or(Ok(()), |kind| whole.json.close(&kind))?;
@@ -196,7 +201,9 @@ fn name(key: Key<'_>) -> Result<&str> {
 
 impl Writer for Cells {
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
-        self.wholes.iter_mut().try_for_each(|whole| whole.json.leaf(at, leaf))?;
+        if !self.wholes.is_empty() {
+            self.put_in_wholes(at, leaf)?;
+        }
         let is_none =
             matches!(leaf, Leaf::Scalar(Scalar::None | Scalar::Unit | Scalar::UnitStruct(_)));
         let column = match self.in_cell {

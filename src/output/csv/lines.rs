@@ -46,7 +46,7 @@ impl<'a> Lines<'a> {
         Self { writer, record, is_special, delimiter: delimiter.into(), guards_text, quoted }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn needs_quotes(&self, cell: &str) -> bool {
         cell.bytes().any(|it| self.is_special[usize::from(it)])
             && (cell.contains(['"', '\r', '\n', self.delimiter])

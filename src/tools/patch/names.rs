@@ -29,9 +29,8 @@ impl<'a> Guesser<'a> {
             return name.into();
         }
         // Rust's own fields are in snake case.
-        let uncased = |case: Case| {
-            Some(Case::Snake.apply(name)).filter(|snake| case.apply(snake) == name).map(Into::into)
-        };
+        let uncased =
+            |case: Case| Some(Case::Snake.apply(name)).filter(|snake| case.apply(snake) == name);
         let known = self.known.get_or_init(|| self.collect()).get(name).cloned();
         known.or_else(|| uncased(self.rules.settings.rename_all?)).unwrap_or_else(|| name.into())
     }
