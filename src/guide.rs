@@ -7,8 +7,10 @@ macro_rules! pages {
         /// [dicts]: crate::guide::dicts
         /// [formats]: crate::guide::formats
         /// [limits]: crate::guide::limits
+        /// [patching]: crate::guide::patching
         /// [performance]: crate::guide::performance
         /// [policies]: crate::guide::policies
+        /// [policy-files]: crate::guide::policy_files
         /// [python]: crate::guide::python
         /// [recipes]: crate::guide::recipes
         /// [repr]: crate::guide::repr
@@ -28,6 +30,7 @@ pages! {
     dicts "dicts.md"
     formats "formats.md"
     limits "limits.md"
+    patching "patching.md"
     performance "performance.md"
     policies "policies.md"
     policy_files "policy-files.md"
