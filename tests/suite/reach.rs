@@ -271,3 +271,45 @@ fn selectors_enter_a_private_struct_that_is_not_known() {
     let private = crate::support::Struct("$private", vec![("pw", 1)]);
     assert_eq!(json(policy().exclude("**.pw"), &private), "{}");
 }
+
+#[test]
+fn a_schema_of_what_a_type_reads_misses_what_it_only_writes() {
+    #[derive(Serialize, serde::Deserialize, Default)]
+    #[serde(tag = "kind")]
+    struct Reply {
+        #[serde(skip_deserializing)]
+        token: u8,
+        #[serde(rename(serialize = "written"))]
+        read: u8,
+    }
+    let all = policy().build().unwrap();
+    assert_eq!(all.check(&asdict::Schema::of::<Reply>()).exposed(), ["read"]);
+    assert_eq!(all.explain(&Reply::default()).unwrap().exposed(), ["kind", "token", "written"]);
+}
+
+#[test]
+fn a_factory_for_a_flattened_struct_does_not_run_and_one_for_the_outer_does() {
+    #[derive(Serialize)]
+    struct Reply {
+        #[serde(flatten)]
+        inner: crate::support::Inner,
+    }
+    let reply = Reply { inner: crate::support::Inner { n: 1 } };
+    let empty = |name| policy().strict().dict_factory_for(name, |_| Ok(asdict::dict! {}.into()));
+    assert_eq!([json(empty("Inner"), &reply), json(empty("Reply"), &reply)], [r#"{"n":1}"#, "{}"]);
+}
+
+#[test]
+fn a_change_vanishes_behind_a_transform_and_not_behind_a_mask() {
+    let changes =
+        |rules: asdict::PolicyBuilder| rules.build().unwrap().diff(&[1], &[2]).unwrap().len();
+    assert_eq!(changes(policy().transform("*", |_| Ok("***".into()))), 0);
+    assert_eq!(changes(policy().mask("*", asdict::Mask::text("***"))), 1);
+}
+
+#[test]
+fn a_yaml_tag_is_a_step_of_a_path() {
+    let value: serde_norway::Value = serde_norway::from_str("v: !T {pw: 1}").unwrap();
+    let shows_pw = |selector| json(policy().exclude(selector), &value).contains("pw");
+    assert!(shows_pw("v.pw") && !shows_pw("**.pw"));
+}

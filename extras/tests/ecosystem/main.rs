@@ -4,6 +4,7 @@ mod documents;
 mod layers;
 mod oracle;
 mod patch;
+mod recipes;
 mod schemas;
 mod support;
 mod unchanged;
