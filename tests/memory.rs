@@ -1,5 +1,8 @@
 //! What streaming allocates. The counters are global, so this binary has one test.
 
+#[path = "suite/support/rounds.rs"]
+mod rounds;
+
 use std::alloc::System;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -9,6 +12,8 @@ use asdict::{Case, Policy, PolicyBuilder};
 use serde::ser::{SerializeMap, SerializeSeq, SerializeStruct};
 use serde::{Serialize, Serializer};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, Stats, StatsAlloc};
+
+use crate::rounds::rounds;
 
 #[global_allocator]
 static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
@@ -82,7 +87,7 @@ fn streaming_allocates_nothing_for_each_row() {
     ];
     for rules in policies {
         let policy = rules(Policy::builder()).build().unwrap();
-        let [_warm_up, few, many] = [1, 200, 4000].map(|count| {
+        let [_warm_up, few, many] = [1, 200, rounds(4000)].map(|count| {
             let table = Table { rows: Table { rows: Rows(count, row) } };
             let streamed = measure(|| {
                 policy.json().to_writer(sink(), &table).unwrap();
@@ -105,7 +110,7 @@ fn csv_allocates_nothing_for_each_row_past_the_first_thousand() {
     let row = |id: u32| Table {
         rows: Table { rows: Some(State::Open { since: id % 10 }).filter(|_| id.is_multiple_of(2)) },
     };
-    let [_warm_up, few, many] = [2000, 2000, 50_000]
+    let [_warm_up, few, many] = [2000, 2000, rounds(50_000)]
         .map(|count| measure(|| csv.to_writer(sink(), (0..count).map(row)).unwrap()));
     assert_eq!(few, many);
 }

@@ -1,8 +1,13 @@
 //! serde_json's `RawValue`, which needs its feature `raw_value`.
 
+#[path = "suite/support/rounds.rs"]
+mod rounds;
+
 use asdict::{ErrorKind, Policy, PolicyBuilder, dict};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
+
+use crate::rounds::rounds;
 
 #[derive(Serialize, Deserialize)]
 struct Message {
@@ -82,7 +87,8 @@ fn in_the_tree_it_is_its_parsed_value_and_comes_back() {
 
 #[test]
 fn raw_json_that_cannot_be_parsed_is_an_error_and_no_leak() {
-    let deep = message(&format!("{}{}", "[".repeat(100_000), "]".repeat(100_000)));
+    let levels = rounds(100_000) as usize;
+    let deep = message(&format!("{}{}", "[".repeat(levels), "]".repeat(levels)));
     let policy = Policy::builder().redact("**.token").build().unwrap();
     for error in [policy.to_json(&deep).unwrap_err(), asdict::to_value(&deep).unwrap_err()] {
         assert!(error.kind() == ErrorKind::TooDeep && error.path() == "body", "{error}");

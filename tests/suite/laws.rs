@@ -11,6 +11,7 @@ use serde_json::Value as Json;
 use crate::support::any::{Any, Fields, Items, Mix, Style};
 use crate::support::hooks::{any_mask, with_hooks, with_renames};
 use crate::support::naive::Edits;
+use crate::support::rounds::rounds;
 use crate::support::{arbitrary_precision, policy};
 
 const EVERYTHING: Mix = Mix { plain_json: false, sized: false, sets: false };
@@ -18,9 +19,9 @@ const PLAIN_JSON: Mix = Mix { plain_json: true, sized: false, sets: false };
 
 const WITH_SETS: Mix = Mix { sets: true, ..PLAIN_JSON };
 
-fn for_values(count: u64, mix: Mix, test: impl Fn(&mut Rng, Any)) {
-    for seed in 0..count {
-        let mut rng = Rng::with_seed(seed);
+fn for_values(count: u32, mix: Mix, test: impl Fn(&mut Rng, Any)) {
+    for seed in 0..rounds(count) {
+        let mut rng = Rng::with_seed(seed.into());
         let value = match Any::generate(&mut rng, mix, 4) {
             // No member leads to a tag at the root, so no path can name it.
             wrapper @ (Any::Some(_) | Any::Newtype(_) | Any::Secret(_)) => {
@@ -90,13 +91,13 @@ fn law_2_a_path_means_what_it_means_in_the_json() {
             return;
         }
         let expected = edits.apply(&value);
-        changed.set(changed.get() + usize::from(expected != serde_json::to_value(&value).unwrap()));
+        changed.set(changed.get() + u32::from(expected != serde_json::to_value(&value).unwrap()));
         let policy = edits.builder().build().unwrap();
         for _cold_and_warm in 0..2 {
             assert_eq!(parse(&policy.to_json(&value).unwrap()), expected, "{edits:?}\n{value:?}");
         }
     });
-    assert!(changed.get() > 4000, "only {} policies changed anything", changed.get());
+    assert!(changed.get() > rounds(4000), "only {} policies changed anything", changed.get());
 }
 
 /// Each output of `policy` as JSON, or `None` where it fails.
@@ -140,7 +141,7 @@ fn law_3_every_output_gets_the_same_decisions_cold_and_warm() {
             assert_eq!(printed, asdict::repr(&tree).to_string(), "{context}");
         }
     });
-    assert!(written.get() > 3000, "only {} policies gave an output", written.get());
+    assert!(written.get() > rounds(3000), "only {} policies gave an output", written.get());
 }
 
 /// A part that no selector matches is simply entered. A filter makes each go by the rules.
@@ -168,7 +169,7 @@ fn law_3_the_short_way_decides_as_the_long_one_does() {
         }
     }
 
-    for mut rng in (0..3000).map(Rng::with_seed) {
+    for mut rng in (0..rounds(3000).into()).map(Rng::with_seed) {
         let (value, rules) = (thing(&mut rng, 2), Edits::generate(&mut rng).builder());
         let planned = rules.clone().filter(|_| true).build().unwrap().to_json(&value).unwrap();
         let policy = rules.build().unwrap();

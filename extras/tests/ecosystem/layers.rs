@@ -7,6 +7,7 @@ use fastrand::Rng;
 use serde::Serialize;
 use serde_with::{As, DisplayFromStr, Same};
 
+use crate::rounds::rounds;
 use crate::support::{SECRET, USER, User, cbor, outcome, policy};
 
 type Inner = Box<dyn erased_serde::Serialize>;
@@ -101,7 +102,7 @@ fn layer(rng: &mut Rng, inner: Inner, has_members: bool) -> (Inner, bool) {
 #[test]
 fn a_secret_that_is_named_is_in_no_output_and_no_error() {
     let (mut hidden, mut refused) = (0, 0);
-    for mut rng in (0..1500).map(Rng::with_seed) {
+    for mut rng in (0..rounds(1500).into()).map(Rng::with_seed) {
         let is_user = rng.bool();
         let login = Login { id: 1, creds: [("pw", SECRET)].into() };
         let core: Inner = if is_user { Box::<User>::new(USER) } else { Box::new(login) };
@@ -165,5 +166,5 @@ fn a_secret_that_is_named_is_in_no_output_and_no_error() {
             }
         }
     }
-    assert!(hidden > 800 && refused > 100, "{hidden} hidden, {refused} refused");
+    assert!(hidden > rounds(800) && refused > rounds(100), "{hidden} hidden, {refused} refused");
 }

@@ -5,6 +5,8 @@ mod layers;
 mod oracle;
 mod patch;
 mod recipes;
+#[path = "../../../tests/suite/support/rounds.rs"]
+mod rounds;
 mod schemas;
 mod support;
 mod unchanged;

@@ -11,6 +11,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
 
+use crate::rounds::rounds;
+
 #[derive(Serialize, Deserialize, Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Pin(u8);
 
@@ -183,7 +185,7 @@ fn hidden(json: &Json, path: &str, found: &mut BTreeMap<String, Json>) {
 #[test]
 fn no_hidden_member_changes_and_success_never_depends_on_one() {
     let (mut changes, mut kinds) = (0, HashSet::new());
-    for seed in 0..2000 {
+    for seed in 0..u64::from(rounds(2000)) {
         let rng = &mut Rng::with_seed(seed);
         let plain = match rng.u8(..4) {
             0 => Policy::builder().rename_all(Case::Camel),
@@ -226,7 +228,7 @@ fn no_hidden_member_changes_and_success_never_depends_on_one() {
                 continue;
             }
         };
-        changes += usize::from(new != old);
+        changes += u32::from(new != old);
         assert_ne!(new.api_key, "[REDACTED]");
         let (mut before, mut after) = (BTreeMap::new(), BTreeMap::new());
         hidden(&json!(old), "", &mut before);
@@ -238,7 +240,7 @@ fn no_hidden_member_changes_and_success_never_depends_on_one() {
         let shown: Json = serde_json::from_str(&policy.to_json(&new).unwrap()).unwrap();
         assert_eq!(policy.patch(&new, shown).expect(&context), new);
     }
-    assert!(changes > 200, "only {changes} bodies changed anything");
+    assert!(changes > rounds(200), "only {changes} bodies changed anything");
     let expected = [
         ErrorKind::Forbidden,
         ErrorKind::UnknownKey,
@@ -251,7 +253,7 @@ fn no_hidden_member_changes_and_success_never_depends_on_one() {
 #[test]
 fn with_no_rules_a_patch_is_the_merge_of_rfc_7396() {
     let (policy, mut compared) = (Policy::default(), 0);
-    for rng in &mut (0..1500).map(Rng::with_seed).collect::<Vec<_>>() {
+    for rng in &mut (0..rounds(1500).into()).map(Rng::with_seed).collect::<Vec<_>>() {
         let (body, old) = (body(rng, &policy), account(&mut rng.fork(), rng));
         let Ok(new) = policy.patch(&old, body.clone()) else { continue };
         let mut expected = json!(old);
@@ -265,7 +267,7 @@ fn with_no_rules_a_patch_is_the_merge_of_rfc_7396() {
         assert_eq!(new, asdict::from_value(expected.into()).unwrap(), "{body}\n{old:?}");
         compared += 1;
     }
-    assert!(compared > 500, "only {compared} bodies were taken");
+    assert!(compared > rounds(500), "only {compared} bodies were taken");
 }
 
 /// A guard that refused everything would pass the tests above.

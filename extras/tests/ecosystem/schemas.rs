@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{OpenApi, ToSchema};
 use uuid::Uuid;
 
+use crate::rounds::rounds;
 use crate::support::policy;
 
 macro_rules! models {
@@ -168,7 +169,7 @@ fn check_never_rules_out_what_a_value_shows() {
         long.strip_prefix(short).is_some_and(|it| it.is_empty() || it.starts_with(['.', '[']))
     };
     let mut ruled_out = 0;
-    for mut rng in (0..1200).map(Rng::with_seed) {
+    for mut rng in (0..rounds(1200).into()).map(Rng::with_seed) {
         let rules = policy().exclude(selector(&mut rng)).redact(selector(&mut rng));
         let rules = if rng.bool() {
             rules.include([selector(&mut rng), selector(&mut rng)])
@@ -193,5 +194,5 @@ fn check_never_rules_out_what_a_value_shows() {
             }
         }
     }
-    assert!(ruled_out > 1000, "only {ruled_out} selectors were ruled out");
+    assert!(ruled_out > rounds(1000) as usize, "only {ruled_out} selectors were ruled out");
 }

@@ -3,6 +3,7 @@
 pub(crate) mod any;
 pub(crate) mod hooks;
 pub(crate) mod naive;
+pub(crate) mod rounds;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
