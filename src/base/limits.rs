@@ -65,23 +65,19 @@ impl Depth {
 /// can be of any size.
 #[derive(Clone, Copy)]
 pub(crate) struct Stack {
-    start: usize,
-    size: usize,
+    /// Its lowest address.
+    end: usize,
 }
 
 impl Stack {
     #[inline]
     pub(crate) fn from_here(depth: Depth) -> Self {
-        Self { start: stack_position(), size: depth.stack() }
+        Self { end: stack_position().saturating_sub(depth.stack()) }
     }
 
     #[inline]
     pub(crate) fn check(self) -> Result<()> {
-        if self.start.saturating_sub(stack_position()) > self.size {
-            Err(too_deep())
-        } else {
-            Ok(())
-        }
+        if stack_position() < self.end { Err(too_deep()) } else { Ok(()) }
     }
 }
 

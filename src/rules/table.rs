@@ -51,8 +51,9 @@ pub(crate) enum Transition<'a> {
 /// The matcher's position at a value, and the decisions that have been made there.
 pub(crate) struct State {
     pub(crate) position: Position,
-    /// `None` for a passing state, which is not part of the table.
-    edges: Option<Edges>,
+    /// A passing state is not part of the table, and never gets an edge.
+    is_kept: bool,
+    edges: Edges,
 }
 
 #[derive(Default)]
@@ -86,7 +87,7 @@ impl NameKey {
     /// The highest bits choose the bucket, and the next ones the way down from it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn hash(self) -> u64 {
-        ((self.0 ^ self.1.rotate_left(16)) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        (self.0.wrapping_add(self.1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     }
 }
 
@@ -131,39 +132,42 @@ type Block = OnceLock<Box<[OnceLock<Box<State>>]>>;
 
 impl State {
     pub(crate) fn passing(position: Position) -> Self {
-        Self { position, edges: None }
+        Self { position, is_kept: false, edges: Edges::default() }
     }
 
     fn kept(position: Position) -> Self {
-        Self { position, edges: Some(Edges::default()) }
+        Self { is_kept: true, ..Self::passing(position) }
     }
 
     /// The edge for `step`, if the table has it and the matcher need not be asked.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn known(&self, step: Transition<'_>) -> Option<&Edge> {
-        let edges = self.edges.as_ref()?;
+        let edges = &self.edges;
         let edge = match step {
             Transition::Item(_) if !self.position.has_indexes => &edges.item,
             Transition::Entry(_) if !self.position.has_names() => &edges.entry,
             _ => {
                 let key = step.key()?;
-                return find(edges.by_name.get()?, key).get().map(|named| &named.edge);
+                return find(edges.by_name.get()?, key).ok();
             }
         };
         edge.get().map(|edge| &**edge)
     }
 }
 
-/// The link that holds `key`, or else the empty one where it belongs.
+/// The edge under `key`, or else the empty link where it belongs.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn find(buckets: &[Link; BUCKETS], key: NameKey) -> &Link {
+fn find(buckets: &[Link; BUCKETS], key: NameKey) -> Result<&Edge, &Link> {
     let mut hash = key.hash().rotate_left(BUCKETS.ilog2());
     let mut link = &buckets[hash as usize % BUCKETS];
-    while let Some(named) = link.get().filter(|named| named.key != key) {
+    while let Some(named) = link.get() {
+        if named.key == key {
+            return Ok(&named.edge);
+        }
         hash = hash.rotate_left(2);
         link = &named.more[hash as usize % 4];
     }
-    link
+    Err(link)
 }
 
 impl Transition<'_> {
@@ -295,7 +299,8 @@ impl Table {
             return edge;
         }
         let (matcher, position) = (&self.matcher, &from.position);
-        let shared = from.edges.as_ref().and_then(|edges| match step {
+        let edges = from.is_kept.then_some(&from.edges);
+        let shared = edges.and_then(|edges| match step {
             Transition::Item(index) if !matcher.names_item(position, index) => Some(&edges.item),
             Transition::Entry(text) if !matcher.names(position, text) => Some(&edges.entry),
             _ => None,
@@ -304,7 +309,7 @@ impl Table {
             return edge;
         }
         let mut edge = self.work_out(from, step);
-        let edges = from.edges.as_ref().filter(|_| shared.is_some() || step.key().is_some());
+        let edges = edges.filter(|_| shared.is_some() || step.key().is_some());
         let Some(edges) = edges.filter(|_| self.takes(step, warm_up)) else {
             return spare.insert(edge);
         };
@@ -338,10 +343,9 @@ impl Table {
         let mut named = Some(Box::new(Named { key, edge, more: Default::default() }));
         // Another thread may fill the link first, with this name or another.
         loop {
-            let link = find(buckets, key);
-            named = named.and_then(|named| link.set(named).err());
-            if let Some(found) = link.get().filter(|found| found.key == key) {
-                return &found.edge;
+            match find(buckets, key) {
+                Ok(edge) => return edge,
+                Err(link) => named = named.and_then(|named| link.set(named).err()),
             }
         }
     }
