@@ -3,6 +3,7 @@
 pub(crate) mod derived;
 pub(crate) mod error;
 pub(crate) mod forward;
+pub(crate) mod hint;
 pub(crate) mod limits;
 pub(crate) mod name_bits;
 pub(crate) mod nearest;

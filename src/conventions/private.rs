@@ -44,6 +44,7 @@ pub(crate) fn holds(name: &str) -> Option<Holds> {
 }
 
 /// Each comment names the crate, and the file in its source that sends the name.
+#[cold]
 #[inline(never)]
 fn look_up(name: &str) -> Option<Holds> {
     Some(match name {

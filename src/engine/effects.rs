@@ -8,6 +8,7 @@ use super::out::{Fate, Out, Part};
 use super::place::{Place, Reach};
 use super::trace::{Outcome, Reason};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::hint::cold_path;
 use crate::base::text::{Quoted, is_name};
 use crate::conventions::type_name::{Origin, may_read_input};
 use crate::event::{Leaf, Scalar, Wrapper};
@@ -18,10 +19,11 @@ impl Part<'_> {
     /// Enters a part, unless the output takes it unread.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn hand_on(self, out: &mut Out<'_>) -> Result<Fate> {
-        if let Out::Sink(sink) = out
-            && let Some(fate) = sink.part(self)
-        {
-            return fate.map_err(|error| self.place.locate(error));
+        if let Out::Sink(sink) = out {
+            cold_path();
+            if let Some(fate) = sink.part(self.copy()) {
+                return fate.map_err(|error| self.place.locate(error));
+            }
         }
         self.enter(out)
     }
@@ -29,16 +31,17 @@ impl Part<'_> {
     /// Reads a part, the root, or what is inside `Some`, a newtype or a tag.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn enter(self, out: &mut Out<'_>) -> Result<Fate> {
-        if self.place.checks.has(Checks::TYPES)
-            && self.place.is_selected_by(Transition::RustType((self.place.at.type_name)()))
-        {
-            self.enter_rust_type(out)
-        } else {
-            self.obey(out)
+        if self.place.checks.has(Checks::TYPES) {
+            cold_path();
+            if self.place.is_selected_by(Transition::RustType((self.place.at.type_name)())) {
+                return self.copy().enter_rust_type(out);
+            }
         }
+        self.obey(out)
     }
 
     /// Adds the selectors for the value's Rust type.
+    #[cold]
     #[inline(never)]
     fn enter_rust_type(self, out: &mut Out<'_>) -> Result<Fate> {
         let (run, spare) = (self.place.run, &mut None);
@@ -65,13 +68,16 @@ impl Part<'_> {
     /// gets the value once it has been read, in `hooks`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn obey(self, out: &mut Out<'_>) -> Result<Fate> {
-        if self.place.checks.has(Checks::HIT) && self.place.is_hidden() {
-            self.hide(out)
-        } else {
-            self.read(out)
+        if self.place.checks.has(Checks::HIT) {
+            cold_path();
+            if self.place.is_hidden() {
+                return self.copy().hide(out);
+            }
         }
+        self.read(out)
     }
 
+    #[cold]
     #[inline(never)]
     fn hide(self, out: &mut Out<'_>) -> Result<Fate> {
         let place = self.place;
@@ -114,14 +120,15 @@ impl Part<'_> {
     /// Runs the value's `Serialize`, with no more questions.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read(self, out: &mut Out<'_>) -> Result<Fate> {
-        if self.place.at.wrapped.is_some()
-            && let Out::Sink(sink) = out
-            && let Some(fate) = sink.wrapped(self)
-        {
-            return fate;
+        if let (Some(_), Out::Sink(sink)) = (self.place.at.wrapped, &mut *out) {
+            cold_path();
+            if let Some(fate) = sink.wrapped(self.copy()) {
+                return fate;
+            }
         }
         match self.source.read(self.place, out) {
-            unfinished @ (Ok(Fate::Computes) | Err(_)) => self.follow_up(unfinished, out),
+            Ok(Fate::Kept) => Ok(Fate::Kept),
+            unfinished @ (Ok(Fate::Computes) | Err(_)) => self.copy().follow_up(unfinished, out),
             fate => fate,
         }
     }

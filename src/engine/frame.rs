@@ -10,6 +10,7 @@ use super::run::Run;
 use super::trace::{Reason, TraceId, Traced};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
+use crate::base::hint::cold_path;
 use crate::base::path::Segment;
 use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
@@ -57,14 +58,17 @@ impl<'a> Frame<'a> {
             if place.checks.has(Checks::TYPES) || kind.variant().is_some() {
                 self.enter_types();
             }
-            self.checks |= run.on_parts | Checks::ON_THE_WAY.when(self.checks.has(Checks::OUTSIDE));
+            let mut checks =
+                run.on_parts | Checks::ON_THE_WAY.when(self.checks.has(Checks::OUTSIDE));
             if kind.has_members() && self.role == Role::Plain {
-                self.checks |=
-                    run.on_members.when(self.scope.reach == Reach::All && !kind.is_step());
-                self.checks |= Checks::PRUNE.when(run.rules.settings.prune_empty);
+                let takes_all = self.scope.reach == Reach::All && !kind.is_step();
+                checks |=
+                    if takes_all { run.on_members } else { run.on_members.only(Checks::PRUNE) };
             }
+            self.checks |= checks;
         }
         if ContainerNote::take().is_some_and(|note| note.resizes) {
+            cold_path();
             self.checks |= Checks::ABSENT;
         }
         if place.checks.has(Checks::EMPTY | Checks::PRUNE | Checks::PAST_MASK)
@@ -75,6 +79,7 @@ impl<'a> Frame<'a> {
         Ok(())
     }
 
+    #[cold]
     #[inline(never)]
     fn set_stays(&mut self) {
         let (checks, kind) = (self.place.checks, &self.kind);
@@ -116,6 +121,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Starts the type selectors for this container's names, and takes its variant's step.
+    #[cold]
     #[inline(never)]
     fn enter_types(&mut self) {
         let (place, kind, run) = (self.place, self.kind, self.place.run);
@@ -203,6 +209,7 @@ impl<'a> Frame<'a> {
         if is_sorted { Order::Sorted } else { Order::Source }
     }
 
+    #[cold]
     #[inline(never)]
     fn is_sorted(&self) -> bool {
         match self.kind {
@@ -257,10 +264,12 @@ impl<'a> Frame<'a> {
         if edge.hits.effects.has(Effects::EXCLUDE) {
             return Some(Reason::Excluded);
         }
-        let is_outside = self.checks.has(Checks::OUTSIDE)
-            && !edge.leads_to_include
-            && !edge.hits.effects.has(Effects::INCLUDE);
-        is_outside.then_some(Reason::Outside)
+        if !self.checks.has(Checks::OUTSIDE) {
+            return None;
+        }
+        cold_path();
+        let is_included = edge.leads_to_include || edge.hits.effects.has(Effects::INCLUDE);
+        (!is_included).then_some(Reason::Outside)
     }
 
     /// The place of the part at the far end of `edge`.
@@ -274,8 +283,12 @@ impl<'a> Frame<'a> {
         traced: Option<TraceId>,
     ) -> Place<'s> {
         let run = self.place.run;
-        let type_name =
-            if self.checks.has(Checks::NOTED) { run.noted(type_name) } else { type_name };
+        let type_name = if self.checks.has(Checks::NOTED) {
+            cold_path();
+            run.noted(type_name)
+        } else {
+            type_name
+        };
         let mut place = Place {
             run,
             parent: Some(self),
@@ -289,6 +302,7 @@ impl<'a> Frame<'a> {
             scope: self.scope,
         };
         if !edge.hits.effects.is_empty() {
+            cold_path();
             place.take_effects(edge.hits.effects);
         }
         place
@@ -309,6 +323,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Tells the trace what this container is, and adds its variant's step.
+    #[cold]
     #[inline(never)]
     pub(super) fn trace_opening(&mut self) {
         let (run, kind, container) = (self.place.run, self.kind, self.container(self.kind, None));
@@ -324,6 +339,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Adds the part in hand to the trace.
+    #[cold]
     #[inline(never)]
     pub(super) fn trace_part(
         &self,

@@ -64,6 +64,7 @@ pub(super) fn read(
     list.close()
 }
 
+#[cold]
 #[inline(never)]
 fn read_running(
     place: &Place<'_>,
@@ -124,6 +125,7 @@ fn spares_bytes(place: &Place<'_>, len: Option<usize>, out: &Out<'_>) -> bool {
         && out.takes_values()
 }
 
+#[cold]
 #[inline(never)]
 fn read_bytes(place: &Place<'_>, work: Work<'_>, out: &mut Out<'_>) -> Result<Fate> {
     struct Bytes(Vec<u8>);

@@ -20,6 +20,7 @@ use crate::value::{LooseTags, Value};
 
 impl Part<'_> {
     /// Hands on a member or its replacement, unless a rule or its default drops it.
+    #[cold]
     #[inline(never)]
     pub(super) fn judge(self, out: &mut Out<'_>) -> Result<Fate> {
         let mut replacement = None;

@@ -5,6 +5,7 @@ use super::out::{Fate, Out, Part, Source};
 use super::place::Place;
 use super::trace::Reason;
 use crate::base::error::Result;
+use crate::base::hint::cold_path;
 use crate::conventions::VariantId;
 use crate::event::{Leaf, Scalar};
 use crate::rules::Transition;
@@ -31,6 +32,7 @@ impl Place<'_> {
             return self.match_leaf(leaf(), out);
         }
         if self.checks.has(by_shape | Checks::ON_THE_WAY) {
+            cold_path();
             self.note_dropped(match self.checks.only(by_shape) {
                 _ if self.checks.has(Checks::ON_THE_WAY) && by_shape.has(Checks::NONE) => {
                     Reason::NoneOutside
@@ -48,6 +50,7 @@ impl Place<'_> {
     }
 
     /// Adds the selectors `<str>`, or `<Type>` by serde's name for the leaf.
+    #[cold]
     #[inline(never)]
     fn match_leaf(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
         let spare = &mut None;
@@ -62,6 +65,7 @@ impl Place<'_> {
         Part { place, source: &leaf }.obey_also(hits, out)
     }
 
+    #[cold]
     #[inline(never)]
     fn write_for_hooks(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
         match self.is_hooked() && out.takes_values() {

@@ -14,6 +14,7 @@ use super::wrapper::Retagged;
 use super::writing::{Stage, Writing};
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
+use crate::base::hint::cold_path;
 use crate::conventions::notes::{LeafNote, ValueNote};
 use crate::conventions::type_name::{TypeName, unseen};
 use crate::event::{Entry, Key, KeyForm, Kind, Leaf, Name, Scalar, Stays, Tape};
@@ -82,10 +83,18 @@ impl<'a, 's> Slot<'a, 's> {
         let Some(Open { frame, writing, key, .. }) = self.get() else { return };
         // Most own nothing, and to drop them field by field would take as long as to close them.
         if writing.is_busy() || frame.owns_memory() || key.is_some() {
+            self.free();
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn free(&mut self) {
+        if let Some(Open { frame, writing, .. }) = self.get() {
             writing.take_back(frame);
             writing.names.take().into_iter().for_each(|it| frame.place.run.names.give_back(it));
-            *self.0 = None;
         }
+        *self.0 = None;
     }
 }
 
@@ -117,6 +126,7 @@ impl Open<'_, '_> {
     }
 
     /// What becomes of the container, if that does not depend on its parts.
+    #[cold]
     #[inline(never)]
     fn preempt(&mut self) -> Result<Option<Fate>> {
         let (frame, out) = (&self.frame, &mut *self.writing.out);
@@ -188,6 +198,7 @@ impl Open<'_, '_> {
     }
 
     /// A field or an item for which the table has no edge at hand.
+    #[cold]
     #[inline(never)]
     fn undecided(
         &mut self,
@@ -291,6 +302,7 @@ impl Open<'_, '_> {
     }
 
     /// A part that is not wanted, or is that of a format's own container.
+    #[cold]
     #[inline(never)]
     fn irregular(&mut self, Offer { source, type_name }: Offer<'_>) -> Result<()> {
         let (frame, writing) = (&self.frame, &mut self.writing);
@@ -336,13 +348,14 @@ impl Writing<'_, '_> {
         key: Key<'_>,
         offer: Offer<'_>,
     ) -> Result<()> {
-        if frame.checks.has(Checks::ABSENT) && frame.is_absent(offer) {
+        if frame.checks.has(Checks::ABSENT) && frame.is_absent(offer.source, offer.type_name) {
             return Ok(());
         }
         frame.offered.set(frame.offered.get() + 1);
         let traced =
             if frame.traced.is_some() { frame.trace_part(label, key, &edge.hits) } else { None };
         if let Some(reason) = frame.drops(edge) {
+            cold_path();
             frame.place.run.note(traced, |it| it.outcome = Outcome::Dropped(reason));
             if frame.is_stepwise {
                 Part { place: &frame.sealed_part(label, offer.type_name), source: offer.source }
@@ -352,13 +365,14 @@ impl Writing<'_, '_> {
         }
         let place = &frame.place_at(edge, label, key, offer.type_name, traced);
         let part = Part { place, source: offer.source };
-        let fate = attempt!(if place.checks.has(Checks::JUDGED) {
-            part.judge(self.out)
+        let fate = if place.checks.has(Checks::JUDGED) {
+            part.copy().judge(self.out)
         } else {
             part.hand_on(self.out)
-        });
-        if fate != Fate::Kept {
-            return self.not_kept(frame, part, fate);
+        };
+        if !matches!(fate, Ok(Fate::Kept)) {
+            cold_path();
+            return self.not_kept(frame, part.copy(), attempt!(fate));
         }
         self.has_kept = true;
         if label.is_some() && frame.checks.has(Checks::CLAIMS) {
@@ -393,12 +407,14 @@ impl Writing<'_, '_> {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn write_none(&mut self, frame: &Frame<'_>) -> Result<()> {
         self.out.leaf(&frame.sealed_part(None, unseen), Leaf::Scalar(Scalar::None))
     }
 
     /// Fails if the member that has just been written has a name that is taken.
+    #[cold]
     #[inline(never)]
     fn claim(&mut self, frame: &Frame<'_>, member: &Place<'_>) -> Result<()> {
         let run = member.run;
@@ -431,8 +447,9 @@ impl Frame<'_> {
 
     /// Whether an inner policy drops this part, if that must be known before it is read. Such a
     /// part has no position, and does not fill its container.
+    #[cold]
     #[inline(never)]
-    fn is_absent(&self, Offer { source, type_name }: Offer<'_>) -> bool {
+    fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
         let must_know = self.stays == Stays::IfFilled && self.offered.get() == 0
             || self.inside.position.has_indexes;
         let (place, _note) = (&self.sealed_part(None, type_name), ValueNote::keep());

@@ -179,6 +179,13 @@ impl Out<'_> {
 }
 
 impl Part<'_> {
+    /// A copy for a function that is not inlined. That needs it in memory, and so the original
+    /// can stay in registers.
+    #[inline(always)]
+    pub(super) fn copy(self) -> Self {
+        Self { place: self.place, source: self.source }
+    }
+
     /// Reads the value onto a tape, which the caller gives back to the run.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn record(self, keeps_types: bool) -> Result<(Fate, Box<Tape>)> {

@@ -73,6 +73,7 @@ impl<'a> Run<'a> {
                 | Checks::STRINGS.when(!rules.on_strings.effects.is_empty()),
             on_members: Checks::NONE.when(settings.exclude_none)
                 | Checks::EMPTY.when(settings.exclude_empty)
+                | Checks::PRUNE.when(settings.prune_empty)
                 | Checks::JUDGED.when(!settings.judges.is_empty() || !settings.defaults.is_empty()),
             rules,
             target,

@@ -79,6 +79,7 @@ impl<'a, 's> Writing<'a, 's> {
     }
 
     /// Diverts the output to a tree for a hook, or to a tape if the container must be whole first.
+    #[cold]
     #[inline(never)]
     fn hold(&mut self, frame: &mut Frame<'_>, len: Option<usize>) {
         if let Out::Tree(_) = self.out {
@@ -151,6 +152,7 @@ impl<'a, 's> Writing<'a, 's> {
         frame.deliver(value, self.out)
     }
 
+    #[cold]
     #[inline(never)]
     fn play(&mut self, frame: &Frame<'_>) -> Result<Fate> {
         let Some(Out::Tape(tape)) = self.resume() else { return Ok(Fate::Kept) };
@@ -179,6 +181,7 @@ impl<'a, 's> Writing<'a, 's> {
     }
 
     /// Drops the container, as it has nothing in it.
+    #[cold]
     #[inline(never)]
     fn withdraw(&mut self, frame: &Frame<'_>) -> Result<Fate> {
         self.take_back(frame);

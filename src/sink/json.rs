@@ -1,6 +1,7 @@
 //! Writes events as the JSON text that serde_json would write.
 
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::hint::cold_path;
 use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Name, Scalar, Writer};
 
 /// The string that stands for NaN or an infinity.
@@ -56,6 +57,7 @@ impl JsonText {
         Ok(())
     }
 
+    #[cold]
     #[inline(never)]
     fn begin_slowly(&mut self, key: Key<'_>, is_first: bool) -> Result<()> {
         if matches!(key, Key::Entry(entry) if entry.form == KeyForm::Odd) {
@@ -87,6 +89,7 @@ impl JsonText {
         self.text.push_str(bracket);
         self.is_first = true;
         if let Some(level) = &mut self.indent {
+            cold_path();
             *level += 1;
         }
         Ok(())
@@ -95,6 +98,7 @@ impl JsonText {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leave(&mut self, bracket: &str) {
         if let Some(level) = self.indent {
+            cold_path();
             self.indent = Some(level - 1);
             if !self.is_first {
                 self.new_line(level - 1);
