@@ -96,25 +96,31 @@ impl Part<'_> {
     /// A `Mask` needs a look at the value. So may `redact`, since to be dropped wins over it.
     fn mask(self, out: &mut Out<'_>) -> Result<Fate> {
         let (place, run) = (self.place, self.place.run);
-        let mut masked =
-            Masked { text: Some(CompactString::const_new(REDACTED)), is_in_some: false };
+        if run.rules.mask(place.hits).is_some() {
+            let mut masked = Masked { text: Some(REDACTED.into()), is_in_some: false };
+            let fate = self.glance(place.checks, &mut masked, |part, out| part.read(out));
+            let mask = masked.text.as_deref().map_or(Leaf::Scalar(Scalar::None), Leaf::Str);
+            return if fate == Fate::Kept {
+                place.write_mask(mask, masked.is_in_some, out)
+            } else {
+                Ok(fate)
+            };
+        }
         let may_have_tag = || {
             run.late_effects().has(Effects::EXCLUDE)
                 && run.origin(place.at.type_name) == Origin::Hidden
         };
-        let fate = if run.rules.mask(place.hits).is_some() {
-            self.glance(place.checks, &mut masked, |part, out| part.read(out))
-        } else if place.checks.has(Checks::SHAPE) || may_have_tag() {
+        let fate = if place.checks.has(Checks::SHAPE) || may_have_tag() {
             self.glance(place.checks, &mut Glimpse::default(), |part, out| part.read(out))
         } else {
             self.pass_over();
             Fate::Kept
         };
-        if fate != Fate::Kept {
-            return Ok(fate);
+        if fate == Fate::Kept {
+            place.write_mask(Leaf::Str(REDACTED), false, out)
+        } else {
+            Ok(fate)
         }
-        let mask = masked.text.as_deref().map_or(Leaf::Scalar(Scalar::None), Leaf::Str);
-        place.write_mask(mask, masked.is_in_some, out)
     }
 
     /// Runs the value's `Serialize`, with no more questions.

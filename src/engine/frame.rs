@@ -16,7 +16,7 @@ use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
 use crate::conventions::private::{Holds, holds};
 use crate::conventions::type_name::{TypeName, is_hash_set};
-use crate::event::{At, Container, Key, KeyForm, Kind, Order, Stays};
+use crate::event::{At, Container, Key, KeyForm, Kind, Name, Order, Stays};
 use crate::rules::{Edge, State, Transition};
 use crate::selector::{Effects, Hits};
 
@@ -153,7 +153,8 @@ impl<'a> Frame<'a> {
             self.inside.advance(run, Transition::Type(""), &mut Hits::default());
         }
         if !(own.effects | step.effects).is_empty() {
-            let (mut matched, (hits, name)) = (*place, place.add_hits(&own));
+            let (mut matched, hits) = (*place, place.hits.with(&own));
+            let name = place.note_hits(&own, &hits).map(Name::new);
             matched.take_effects(own.effects);
             self.late =
                 Some(Box::new(Late { own: hits, checks: matched.checks, name, step, step_name }));

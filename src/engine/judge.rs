@@ -24,7 +24,7 @@ impl Part<'_> {
     #[inline(never)]
     pub(super) fn judge(self, out: &mut Out<'_>) -> Result<Fate> {
         let mut replacement = None;
-        match self.ask(&mut replacement)? {
+        match self.copy().ask(&mut replacement)? {
             Some(reason) => {
                 self.pass_over();
                 self.place.note_dropped(reason);
@@ -42,10 +42,11 @@ impl Part<'_> {
     fn ask(self, replacement: &mut Option<Box<(&'static str, Value)>>) -> Result<Option<Reason>> {
         let settings = &self.place.run.rules.settings;
         for (rule, judge) in &settings.judges {
-            let member = Member { part: self, tags: RefCell::new(None) };
-            match judge.decide(&Field(&member)).map_err(|error| self.place.locate(error))? {
-                Action::Skip => return Ok(Some(Reason::Unwanted(rule))),
-                Action::Replace(value) if replacement.is_none() => {
+            let member = Member { part: self.copy(), tags: RefCell::new(None) };
+            match judge.decide(&Field(&member)) {
+                Err(error) => return Err(self.place.locate(error)),
+                Ok(Action::Skip) => return Ok(Some(Reason::Unwanted(rule))),
+                Ok(Action::Replace(value)) if replacement.is_none() => {
                     *replacement = Some(Box::new((
                         rule,
                         member.tags.take().unwrap_or_default().put_on(value),
@@ -54,11 +55,12 @@ impl Part<'_> {
                 _ => {}
             }
         }
-        Ok((!settings.defaults.is_empty() && self.is_default())
+        Ok((!settings.defaults.is_empty() && self.copy().is_default())
             .then_some(Reason::Unfilled("exclude_defaults")))
     }
 
     /// The source's shape, type and tags still count for the member that `value` fills.
+    #[cold]
     #[inline(never)]
     fn replace(self, rule: &'static str, value: &Value, out: &mut Out<'_>) -> Result<Fate> {
         let (place, run, mut source) = (self.place, self.place.run, Glimpse::default());
@@ -80,6 +82,7 @@ impl Part<'_> {
         })
     }
 
+    #[cold]
     #[inline(never)]
     fn is_default(self) -> bool {
         let (Some(frame), Some(name)) = (self.place.parent, self.place.label) else { return false };

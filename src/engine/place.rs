@@ -175,22 +175,22 @@ impl<'a> Place<'a> {
     /// Calls `then` with this place, after `more` selectors have matched its tags or its type.
     #[inline]
     pub(super) fn with_hits<R>(&self, more: &Hits, then: impl FnOnce(&Place<'_>) -> R) -> R {
-        let (hits, name) = self.add_hits(more);
-        let mut place = Place { hits: &hits, ..*self };
+        let both = (!self.hits.effects.is_empty()).then(|| self.hits.with(more));
+        let mut place = Place { hits: both.as_ref().unwrap_or(more), ..*self };
+        let name = self.note_hits(more, place.hits).map(Name::new);
         place.take_effects(more.effects);
         place.at.key = name.as_ref().map_or(self.at.key, Key::Field);
         then(&place)
     }
 
-    /// All that has now matched, and the member's new name if it gets one. A masked value is not
-    /// always read, so what is inside cannot rename it.
+    /// Notes that `more` selectors have matched, which makes `all`, and gives the member's new name
+    /// if it gets one. A masked value is not always read, so what is inside cannot rename it.
     #[inline]
-    pub(super) fn add_hits(&self, more: &Hits) -> (Hits, Option<Name>) {
-        let hits = self.hits.with(more);
+    pub(super) fn note_hits(&self, more: &Hits, all: &Hits) -> Option<&'static str> {
         let renames = more.effects.has(Effects::RENAME)
             && !self.hits.effects.has(Effects::REDACT)
             && self.label.and(self.at.key.text()).is_some();
-        let rename = renames.then(|| self.run.rules.table.last_rename(&hits)).flatten();
+        let rename = renames.then(|| self.run.rules.table.last_rename(all)).flatten();
         if let (Some((selection, _)), Some(parent)) = (rename, self.parent) {
             parent.late_rename.set(Some(selection));
         }
@@ -198,7 +198,7 @@ impl<'a> Place<'a> {
             it.hits.add(more);
             rename.inspect(|(_, name)| it.set_name(name));
         });
-        (hits, rename.map(|(_, name)| Name::new(name)))
+        rename.map(|(_, name)| name)
     }
 
     /// Whether a mask goes out in place of the value. A diff needs the value first.

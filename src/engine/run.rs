@@ -143,10 +143,15 @@ impl<'a> Run<'a> {
     }
 
     /// The Rust type of the value that is being handed over, looking through an inner policy.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn noted(&self, type_name: TypeName) -> TypeName {
-        let is_noted = ValueNote::peek().is_some() && self.origin(type_name) == Origin::Hidden;
-        is_noted.then(ValueNote::take).flatten().map_or(type_name, |note| note.type_name)
+        if ValueNote::peek().is_some() { self.take_note(type_name) } else { type_name }
+    }
+
+    #[cold]
+    fn take_note(&self, type_name: TypeName) -> TypeName {
+        let is_hidden = self.origin(type_name) == Origin::Hidden;
+        is_hidden.then(ValueNote::take).flatten().map_or(type_name, |note| note.type_name)
     }
 
     pub(super) fn trace<R>(&self, work: impl FnOnce(&mut Trace) -> R) -> Option<R> {
