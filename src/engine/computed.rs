@@ -38,13 +38,20 @@ impl Frame<'_> {
 impl Part<'_> {
     /// Reads a struct again, with its computed fields.
     pub(super) fn read_with_computed(self, out: &mut Out<'_>) -> Result<Fate> {
-        let place = &Place { checks: self.place.checks | Checks::COMPUTED, ..*self.place };
+        let (place, source) = &*places_for_computing(self.place);
         let fields = attempt!(compute(Part { place, ..self }));
         let mut extender = Extender::new(place, &fields, out);
-        let source = &place.sealed(Reach::Guards, place.at.type_name);
         attempt!(self.source.read(source, &mut Out::Sink(&mut *extender)));
         extender.finish()
     }
+}
+
+/// The struct's place, and that of its own members. A recursive type has a pair for each level,
+/// so they stay off the stack.
+#[inline(never)]
+fn places_for_computing<'a>(place: &Place<'a>) -> Box<(Place<'a>, Place<'a>)> {
+    let place = Place { checks: place.checks | Checks::COMPUTED, ..*place };
+    Box::new((place, place.sealed(Reach::Guards, place.at.type_name)))
 }
 
 /// Runs the computed fields that will go out, by a look at each.

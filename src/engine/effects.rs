@@ -126,7 +126,9 @@ impl Part<'_> {
     /// Runs the value's `Serialize`, with no more questions.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read(self, out: &mut Out<'_>) -> Result<Fate> {
-        if let (Some(_), Out::Sink(sink)) = (self.place.at.wrapped, &mut *out) {
+        if self.place.at.wrapped.is_some()
+            && let Out::Sink(sink) = out
+        {
             cold_path();
             if let Some(fate) = sink.wrapped(self.copy()) {
                 return fate;

@@ -177,7 +177,8 @@ impl Open<'_, '_> {
         source: &dyn Source,
         type_name: TypeName,
     ) -> Result<()> {
-        let (frame, offer) = (&self.frame, Offer { source, type_name });
+        let frame = &self.frame;
+        let offer = Offer { source, type_name };
         match frame.inside.known(frame.field_step(name)) {
             Some(edge) if self.writing.stage == Stage::Open => {
                 self.writing.part(frame, edge, Some(name), Key::Field(&edge.name), offer)
@@ -188,7 +189,8 @@ impl Open<'_, '_> {
 
     #[inline(never)]
     pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
-        let (frame, offer) = (&self.frame, Offer { source, type_name });
+        let frame = &self.frame;
+        let offer = Offer { source, type_name };
         match frame.inside.known(Transition::Item(frame.offered.get())) {
             Some(edge) if self.writing.stage == Stage::Open => {
                 self.writing.part(frame, edge, None, Key::None, offer)
@@ -206,7 +208,9 @@ impl Open<'_, '_> {
         source: &dyn Source,
         type_name: TypeName,
     ) -> Result<()> {
-        let (frame, offer, spare) = (&self.frame, Offer { source, type_name }, &mut None);
+        let frame = &self.frame;
+        let offer = Offer { source, type_name };
+        let spare = &mut None;
         if self.writing.stage != Stage::Open {
             return self.irregular(offer);
         }

@@ -61,7 +61,8 @@ fn newtype(
     inner: Offer<'_>,
     out: &mut Out<'_>,
 ) -> Result<Fate> {
-    let (part, type_name) = (Part { place, source: inner.source }, inner.type_name);
+    let Offer { source, type_name } = inner;
+    let part = Part { place, source };
     match holds(name) {
         Some(holds) => part.enter_private(name, holds, type_name, out),
         None if tags::is_tag(name) => part.enter_tagged(name, type_name, out),

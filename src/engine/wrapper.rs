@@ -30,8 +30,10 @@ impl Part<'_> {
         type_name: TypeName,
         out: &mut Out<'_>,
     ) -> Result<Fate> {
-        let (link, mut place) = (Wrapped::around(&self.place.at, wrapper), *self.place);
-        (place.at.wrapped, place.at.type_name) = (Some(&link), self.place.noted(type_name));
+        let link = Wrapped::around(&self.place.at, wrapper);
+        let mut place = *self.place;
+        place.at.wrapped = Some(&link);
+        place.at.type_name = self.place.noted(type_name);
         attempt!(place.pass_wrapper(wrapper));
         Part { place: &place, source: self.source }.enter(out)
     }

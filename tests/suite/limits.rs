@@ -118,6 +118,19 @@ fn every_output_takes_256_levels_and_refuses_257() {
     });
 }
 
+/// A policy's first call has larger frames than its later ones, and `apply` has the largest.
+#[test]
+fn apply_takes_256_levels_on_a_policys_first_call() {
+    on_a_2_mib_stack(|| {
+        for level in LEVELS {
+            let value = nest(level, 256);
+            for policy in policies() {
+                rmp_serde::to_vec_named(&policy.apply(&value)).unwrap();
+            }
+        }
+    });
+}
+
 #[test]
 fn the_deepest_tree_can_be_used() {
     on_a_2_mib_stack(|| {
