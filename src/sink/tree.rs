@@ -10,8 +10,9 @@ use crate::value::dict::{FieldsBuilder, MapBuilder};
 use crate::value::{Value, fill, new_places, push};
 
 pub(crate) struct Tree {
-    /// The containers that are open, outermost first.
-    open: Vec<Parts>,
+    /// The innermost open container, and those around it, outermost first.
+    open: Option<Parts>,
+    around: Vec<Parts>,
     root: Value,
     /// Whether tags are remembered inside the root, and on the root itself.
     keeps_tags: bool,
@@ -30,13 +31,14 @@ enum Parts {
 impl Tree {
     #[inline]
     pub(crate) fn new(keeps_tags: bool, keeps_own_tags: bool) -> Self {
-        Self { open: Vec::new(), root: Value::None, keeps_tags, keeps_own_tags }
+        Self { open: None, around: Vec::new(), root: Value::None, keeps_tags, keeps_own_tags }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn open(&mut self, kind: &Kind, len: Option<usize>) {
         let capacity = limits::capacity(len);
-        self.open.push(match (kind.item_shape(), kind.owner()) {
+        self.around.extend(self.open.take());
+        self.open = Some(match (kind.item_shape(), kind.owner()) {
             (Some(shape), _) => Parts::Items(shape.start(capacity)),
             (_, Some(name)) if kind.has_fields() && !self.keeps_tags => {
                 Parts::Fields(FieldsBuilder::new(name, capacity))
@@ -49,7 +51,7 @@ impl Tree {
     /// Adds a leaf, or a container that has closed.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn put(&mut self, at: &At<'_>, make: impl FnOnce() -> Result<Value>) -> Result<()> {
-        let place = match (self.open.last_mut(), at.key, at.wrapped) {
+        let place = match (self.open.as_mut(), at.key, at.wrapped) {
             (Some(Parts::Items(items)), _, None) => new_places(items).map(|[place]| place),
             (Some(Parts::Fields(fields)), Key::Field(name), None) => {
                 fields.add_field(name.text, name.fingerprint())
@@ -71,16 +73,16 @@ impl Tree {
                 entry.value.map_or_else(|| Ok(entry.text.into()), |key| key.to_value())?
             }
         };
-        let marks = self.keeps_tags && (self.keeps_own_tags || !self.open.is_empty());
+        let marks = self.keeps_tags && (self.keeps_own_tags || self.open.is_some());
         for name in at.wrappers().filter_map(|wrapper| wrapper.newtype()) {
-            match self.open.last() {
+            match self.open {
                 _ if !is_tag(name) => value = newtype(name, value),
                 Some(Parts::Entries(_)) if marks => value.tag_member(&mut key, name),
                 _ if marks => value.tag(name),
                 _ => {}
             }
         }
-        match self.open.last_mut() {
+        match self.open.as_mut() {
             Some(Parts::Items(items)) => push(items, value),
             Some(Parts::Fields(fields)) => {
                 let name = key.as_static().unwrap_or_default();
@@ -96,7 +98,7 @@ impl Tree {
     /// Ends the open container, and gives its value, which is in no container yet.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn close(&mut self, kind: &Kind, order: Order) -> Value {
-        match self.open.pop() {
+        match std::mem::replace(&mut self.open, self.around.pop()) {
             Some(Parts::Items(mut items)) => {
                 if let (Kind::List, Order::Sorted) = (kind, order) {
                     items.sort_by(Value::key_order);
@@ -111,7 +113,7 @@ impl Tree {
     }
 
     pub(crate) fn take_back(&mut self) {
-        self.open.pop();
+        self.open = self.around.pop();
     }
 
     #[inline]
