@@ -29,5 +29,6 @@ mod stacking;
 mod support;
 mod tags;
 mod to_value;
+mod traps;
 mod types;
 mod view;
