@@ -198,3 +198,24 @@ fn a_row_that_fails_adds_no_heading() {
     );
     assert_eq!(String::from_utf8(file).unwrap(), "b,a.x\n1,\n,2\n");
 }
+
+#[test]
+fn raw_text_has_the_bytes_that_the_csv_crate_writes() {
+    let pieces = ["", "a", ",", ";", "\t", "\"", "\r", "\n", " ", "|", "=1", "名"];
+    for seed in 0..500 {
+        let mut rng = Rng::with_seed(seed);
+        let (delimiter, width) = (b",;\t|a "[rng.usize(..6)], rng.usize(1..4));
+        let mut cell = || (0..rng.usize(..3)).map(|_| pieces[rng.usize(..12)]).collect::<String>();
+        let headings = &["x", "y a", "z,"][..width];
+        let rows: Vec<Vec<String>> = (0..3).map(|_| (0..width).map(|_| cell()).collect()).collect();
+
+        let mut oracle = ::csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
+        oracle.write_record(headings).unwrap();
+        rows.iter().for_each(|row| oracle.write_record(row).unwrap());
+        let expected = String::from_utf8(oracle.into_inner().unwrap()).unwrap();
+
+        let dicts = rows.into_iter().map(|row| headings.iter().copied().zip(row).collect::<Dict>());
+        let written = csv().raw_text().delimiter(delimiter).to_string(dicts).unwrap();
+        assert_eq!(written, expected, "seed {seed}");
+    }
+}

@@ -121,7 +121,7 @@ impl Cells {
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put(&mut self, column: usize, leaf: Leaf<'_>) -> Result<()> {
         match leaf {
             Leaf::Str(text) | Leaf::Displayed(text, _) => self.put_text(text),
@@ -136,7 +136,7 @@ impl Cells {
         self.end_cell(Some(column))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_text(&mut self, text: &str) {
         if self.guards_text && is_formula(text) {
             self.row.json.text.push('\'');
@@ -200,6 +200,7 @@ fn name(key: Key<'_>) -> Result<&str> {
 }
 
 impl Writer for Cells {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
         if !self.wholes.is_empty() {
             self.put_in_wholes(at, leaf)?;

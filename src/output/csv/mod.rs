@@ -1,4 +1,4 @@
-//! The CSV exporter, behind the cargo feature `csv`. The csv crate does the writing.
+//! The CSV exporter, behind the cargo feature `csv`.
 //!
 //! ```
 //! #[derive(serde::Serialize)]

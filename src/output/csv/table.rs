@@ -1,4 +1,4 @@
-//! Holds the first rows until the headings are known, and hands each line to the csv crate.
+//! Holds the first rows until the headings are known, and then writes each row as a line.
 
 use std::io::Write;
 
