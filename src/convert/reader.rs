@@ -30,6 +30,15 @@ impl<'de, N: Node<'de>> Reader<N> {
         }
     }
 
+    /// Reads any number as an `f64`.
+    #[inline(never)]
+    fn any_number<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.value().as_f64() {
+            Some(number) => visitor.visit_f64(number),
+            None => self.scalar(visitor),
+        }
+    }
+
     #[inline]
     fn text<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         if let Value::Str(_) = self.value() {
@@ -133,12 +142,9 @@ impl<'de, N: Node<'de>> Deserializer<'de> for Reader<N> {
 
     #[inline]
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if let Value::Float(Float(Precision::Double(number))) = self.value() {
-            return visitor.visit_f64(*number);
-        }
-        match self.value().as_f64() {
-            Some(number) => visitor.visit_f64(number),
-            None => self.scalar(visitor),
+        match self.value() {
+            Value::Float(Float(Precision::Double(number))) => visitor.visit_f64(*number),
+            _ => self.any_number(visitor),
         }
     }
 
@@ -188,9 +194,10 @@ impl<'de, N: Node<'de>> Deserializer<'de> for Reader<N> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.value().unwrapped() {
+        let reader = self.unwrapped();
+        match reader.value() {
             Value::List(_) | Value::Tuple(_) | Value::Record(_) => {
-                access::visit_items(self.unwrapped(), visitor)
+                access::visit_items(reader, visitor)
             }
             Value::Bytes(bytes) => bytes.to_vec().into_deserializer().deserialize_any(visitor),
             other => Err(Error::invalid_type(unexpected(other), &visitor)),

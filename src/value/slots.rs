@@ -55,14 +55,17 @@ fn release(values: Box<[Value]>) {
     let mut values = values.into_vec();
     for value in &mut values {
         match value {
+            name if name.as_static().is_some() => {}
             Value::None | Value::Bool(_) | Value::Float(Float(Precision::Double(_))) => {}
             Value::Int(Int(Width::Unsigned(_) | Width::Negative(_))) => {}
-            name if name.as_static().is_some() => {}
             Value::Str(text) => drop(mem::take(text)),
             other => *other = Value::None,
         }
     }
-    values.into_iter().for_each(mem::forget);
+    // This compiles to nothing, where an iterator would leave a call to its drop.
+    while let Some(spent) = values.pop() {
+        mem::forget(spent);
+    }
 }
 
 /// `Vec::push`, without the copy through the stack that its path for growing costs.
