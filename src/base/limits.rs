@@ -14,12 +14,10 @@ const STACK_PER_CONTAINER: usize = 7 << 10;
 /// The most items for which room is made on the word of a length hint.
 const MAX_PREALLOCATED: usize = 4096;
 
-/// How much deeper a conversion may go from here.
+/// How much deeper a conversion may go from here: wrappers in the high half, and containers in the
+/// low. To write half of it and then copy it whole would stall the processor.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Depth {
-    containers: u32,
-    wrappers: u32,
-}
+pub(crate) struct Depth(u64);
 
 impl Depth {
     pub(crate) const DEFAULT: Self = Self::new(DEFAULT_MAX_DEPTH);
@@ -28,36 +26,31 @@ impl Depth {
         const MOST: usize = u32::MAX as usize / WRAPPERS_PER_CONTAINER;
         let containers = if max_depth < MOST { max_depth } else { MOST };
         let levels = if containers > DEFAULT_MAX_DEPTH { containers } else { DEFAULT_MAX_DEPTH };
-        Self { containers: containers as u32, wrappers: (levels * WRAPPERS_PER_CONTAINER) as u32 }
+        Self(((levels * WRAPPERS_PER_CONTAINER) as u64) << 32 | containers as u64)
     }
 
     /// The bytes of stack that this whole depth may take.
     #[inline]
     fn stack(self) -> usize {
-        DEFAULT_MAX_DEPTH.max(self.containers as usize).saturating_mul(STACK_PER_CONTAINER)
+        DEFAULT_MAX_DEPTH.max(self.containers() as usize).saturating_mul(STACK_PER_CONTAINER)
     }
 
     /// How many more containers may nest.
+    #[inline]
     pub(crate) fn containers(self) -> u32 {
-        self.containers
+        self.0 as u32
     }
 
     /// What is left inside a container.
     #[inline]
     pub(crate) fn in_container(self) -> Result<Self> {
-        match self.containers.checked_sub(1) {
-            Some(containers) => Ok(Self { containers, ..self }),
-            None => Err(too_deep()),
-        }
+        if self.containers() > 0 { Ok(Self(self.0 - 1)) } else { Err(too_deep()) }
     }
 
     /// What is left inside `Some`, a newtype or a tag.
     #[inline]
     pub(crate) fn in_wrapper(self) -> Result<Self> {
-        match self.wrappers.checked_sub(1) {
-            Some(wrappers) => Ok(Self { wrappers, ..self }),
-            None => Err(too_deep()),
-        }
+        self.0.checked_sub(1 << 32).map(Self).ok_or_else(too_deep)
     }
 }
 
