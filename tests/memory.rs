@@ -26,6 +26,7 @@ fn memory_is_bounded() {
     a_false_hint_allocates_nothing_large();
     run_time_names_are_not_kept();
     a_failure_frees_what_was_built();
+    every_rule_frees_what_it_held();
 }
 
 fn measure(work: impl FnOnce()) -> Stats {
@@ -172,4 +173,26 @@ fn a_failure_frees_what_was_built() {
     fail();
     let stats = measure(fail);
     assert_eq!(stats.bytes_allocated, stats.bytes_deallocated);
+}
+
+fn every_rule_frees_what_it_held() {
+    let value = Table { rows: (State::Open { since: 1 }, BTreeMap::from([("b", 1), ("a", 2)])) };
+    let policies = [
+        Policy::builder().rename_all(Case::Camel).rename("rows", "all"),
+        Policy::builder().rename("<Table>", "all").redact("**.Open"),
+        Policy::builder().dict_factory(|fields| Ok(fields.into())),
+        Policy::builder().sort_keys().prune_empty(),
+    ];
+    for policy in policies.map(|rules| rules.build().unwrap()) {
+        let convert = || {
+            policy.to_json(&value).unwrap();
+            policy.to_value(&value).unwrap();
+            value.serialize(policy.serializer()).unwrap();
+            rmp_serde::to_vec(&policy.apply(&value)).unwrap();
+        };
+        convert();
+        convert();
+        let stats = measure(convert);
+        assert_eq!(stats.bytes_allocated, stats.bytes_deallocated, "{policy:?}");
+    }
 }

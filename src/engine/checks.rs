@@ -4,7 +4,7 @@ use std::ops::{BitOr, BitOrAssign, Sub};
 
 /// Most values have none, so one test rules out several.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Checks(u16);
+pub(crate) struct Checks(u32);
 
 impl Checks {
     pub(super) const NOTHING: Self = Self(0);
@@ -40,10 +40,19 @@ impl Checks {
     pub(super) const READABLE: Self = Self(1 << 14);
     /// Another member may end up with its name.
     pub(super) const CLAIMS: Self = Self(1 << 15);
+    /// A sink or the trace is told of it before it is read.
+    pub(super) const WATCHED: Self = Self(1 << 16);
 
     /// The checks that may drop a value for the shape of its source.
     pub(super) const SHAPE: Self =
         Self::NONE.and(Self::EMPTY).and(Self::ON_THE_WAY).and(Self::ABSENT);
+
+    /// The checks for which a part must be admitted, and those for which a container must be
+    /// prepared. Each is all but a few, so that a new check cannot be forgotten.
+    pub(super) const BEFORE_READING: Self =
+        Self(!Self::NEITHER.and(Self::EMPTY).and(Self::PRUNE).0);
+    pub(super) const BEFORE_OPENING: Self = Self(!Self::NEITHER.and(Self::JUDGED).0);
+    const NEITHER: Self = Self::NONE.and(Self::STRINGS).and(Self::CLAIMS).and(Self::NOTED);
 
     pub(super) const fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)
@@ -51,7 +60,7 @@ impl Checks {
 
     #[inline(always)]
     pub(super) fn when(self, condition: bool) -> Self {
-        Self(self.0 * u16::from(condition))
+        Self(self.0 * u32::from(condition))
     }
 
     #[inline(always)]

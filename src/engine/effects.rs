@@ -82,9 +82,7 @@ impl Part<'_> {
     fn hide(self, out: &mut Out<'_>) -> Result<Fate> {
         let place = self.place;
         let hidden = if place.hits.effects.has(Effects::EXCLUDE) {
-            self.pass_over();
-            place.note_dropped(Reason::Excluded);
-            Ok(Fate::Dropped)
+            self.leave_out(Reason::Excluded)
         } else if place.is_masked() {
             self.mask(out)
         } else {
@@ -136,16 +134,23 @@ impl Part<'_> {
         }
         match self.source.read(self.place, out) {
             Ok(Fate::Kept) => Ok(Fate::Kept),
-            unfinished @ (Ok(Fate::Computes) | Err(_)) => self.copy().follow_up(unfinished, out),
-            fate => fate,
+            other => self.follow_up(other, out),
         }
     }
 
-    #[cold]
-    fn follow_up(self, unfinished: Result<Fate>, out: &mut Out<'_>) -> Result<Fate> {
-        unfinished
-            .and_then(|_| self.read_with_computed(out))
-            .map_err(|error| self.place.fail(error, out))
+    /// Sees to what a value's `Serialize` has left undone.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn follow_up(self, read: Result<Fate>, out: &mut Out<'_>) -> Result<Fate> {
+        let is_due = matches!(read, Ok(Fate::Computes));
+        let fate = if is_due { self.copy().read_with_computed(out) } else { read };
+        fate.map_err(|error| self.place.fail(error, out))
+    }
+
+    /// Drops the value unread.
+    pub(super) fn leave_out(self, reason: Reason) -> Result<Fate> {
+        self.pass_over();
+        self.place.note_dropped(reason);
+        Ok(Fate::Dropped)
     }
 
     /// A value that reads from an input must be entered even if it does not go out, or its data

@@ -14,14 +14,14 @@ use crate::base::hint::cold_path;
 use crate::base::path::Segment;
 use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
-use crate::conventions::private::{Holds, holds};
+use crate::conventions::private::{Holds, holds, may_be_private};
 use crate::conventions::type_name::{TypeName, is_hash_set};
 use crate::event::{At, Container, Key, KeyForm, Kind, Name, Order, Stays};
 use crate::rules::{Edge, State, Transition};
 use crate::selector::{Effects, Hits};
 
 impl<'a> Frame<'a> {
-    /// A frame that [`Self::prepare`] has yet to fill in.
+    /// The frame of a container about which nothing is in question. [`Self::prepare`] amends it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(place: &'a Place<'a>, kind: Kind) -> Self {
         Self {
@@ -29,11 +29,13 @@ impl<'a> Frame<'a> {
             kind,
             role: Role::Plain,
             stays: Stays::Always,
+            order: Order::Source,
+            has_hook: false,
             late: None,
             inside: Inside::Shared(place.state),
-            traced: place.traced,
+            traced: None,
             depth: place.depth,
-            checks: place.checks.only(Checks::OUTSIDE),
+            checks: place.run.checks_inside(place.scope.reach, kind, Role::Plain),
             scope: place.scope,
             cases_names: place.scope.has_selectors() && !kind.is_step(),
             is_stepwise: false,
@@ -42,15 +44,22 @@ impl<'a> Frame<'a> {
         }
     }
 
-    /// Works out what each part starts with, and what the container needs in order to stay.
+    /// Counts the container against the limits on nesting.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn prepare(&mut self, kind: Kind) -> Result<()> {
-        let (place, run) = (self.place, self.place.run);
-        attempt!(run.stack.check());
+    pub(super) fn descend(&mut self, kind: Kind) -> Result<()> {
         // The map of a struct variant's fields is the variant's one container.
         if !matches!(kind, Kind::FlatVariant(_)) {
-            self.depth = attempt!(place.depth.in_container());
+            self.depth = attempt!(self.depth.in_container());
         }
+        self.place.run.stack.check()
+    }
+
+    /// Works out what each part starts with, and what the container needs in order to stay.
+    #[inline]
+    pub(super) fn prepare(&mut self) -> Result<()> {
+        let (place, kind) = (self.place, self.kind);
+        self.checks |= place.checks.only(Checks::OUTSIDE);
+        self.traced = place.traced;
         if let Some(holds) = kind.type_name().and_then(holds) {
             attempt!(self.enter_private(holds));
         }
@@ -58,23 +67,16 @@ impl<'a> Frame<'a> {
             if place.checks.has(Checks::TYPES) || kind.variant().is_some() {
                 self.enter_types();
             }
-            let mut checks =
-                run.on_parts | Checks::ON_THE_WAY.when(self.checks.has(Checks::OUTSIDE));
-            if kind.has_members() && self.role == Role::Plain {
-                let takes_all = self.scope.reach == Reach::All && !kind.is_step();
-                checks |=
-                    if takes_all { run.on_members } else { run.on_members.only(Checks::PRUNE) };
-            }
-            self.checks |= checks;
+            self.checks |= Checks::ON_THE_WAY.when(self.checks.has(Checks::OUTSIDE));
         }
-        if ContainerNote::take().is_some_and(|note| note.resizes) {
-            cold_path();
-            self.checks |= Checks::ABSENT;
-        }
+        self.checks |= Checks::ABSENT.when(ContainerNote::take().is_some_and(|note| note.resizes));
         if place.checks.has(Checks::EMPTY | Checks::PRUNE | Checks::PAST_MASK)
             || kind.variant().is_some()
         {
             self.set_stays();
+        }
+        if self.scope.sorting != Sorting::Nothing && self.is_sorted() {
+            self.order = Order::Sorted;
         }
         Ok(())
     }
@@ -109,7 +111,8 @@ impl<'a> Frame<'a> {
             (Holds::Unreadable, _) => self.place.check_unreadable().map(|()| Role::Leaf)?,
             _ => Role::Private,
         };
-        self.cases_names = false;
+        let inside = self.place.run.checks_inside(self.scope.reach, self.kind, self.role);
+        (self.checks, self.cases_names) = (inside | self.checks.only(Checks::OUTSIDE), false);
         if self.role == Role::CborTag {
             self.stays = Stays::IfKept;
         } else if self.role == Role::Leaf {
@@ -189,7 +192,7 @@ impl<'a> Frame<'a> {
     /// The container as it goes out.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn container(&self, kind: Kind, len: Option<usize>) -> Container {
-        let (order, stays) = (self.order(), self.stays);
+        let (order, stays) = (self.order, self.stays);
         Container { order, stays, ..Container::new(self.shown_kind(kind), len) }
     }
 
@@ -202,12 +205,6 @@ impl<'a> Frame<'a> {
             id.name = late.step_name.unwrap_or(id.name);
         }
         kind
-    }
-
-    #[inline]
-    pub(super) fn order(&self) -> Order {
-        let is_sorted = self.scope.sorting != Sorting::Nothing && self.is_sorted();
-        if is_sorted { Order::Sorted } else { Order::Source }
     }
 
     #[cold]
@@ -268,7 +265,6 @@ impl<'a> Frame<'a> {
         if !self.checks.has(Checks::OUTSIDE) {
             return None;
         }
-        cold_path();
         let is_included = edge.leads_to_include || edge.hits.effects.has(Effects::INCLUDE);
         (!is_included).then_some(Reason::Outside)
     }
@@ -281,7 +277,6 @@ impl<'a> Frame<'a> {
         label: Option<&'s str>,
         key: Key<'s>,
         type_name: TypeName,
-        traced: Option<TraceId>,
     ) -> Place<'s> {
         let run = self.place.run;
         let type_name = if self.checks.has(Checks::NOTED) {
@@ -290,23 +285,18 @@ impl<'a> Frame<'a> {
         } else {
             type_name
         };
-        let mut place = Place {
+        Place {
             run,
             parent: Some(self),
             label,
             at: At { key, wrapped: None, type_name },
             state: run.rules.table.follow(&self.inside, edge),
             hits: &edge.hits,
-            traced,
+            traced: None,
             depth: self.depth,
             checks: self.checks,
             scope: self.scope,
-        };
-        if !edge.hits.effects.is_empty() {
-            cold_path();
-            place.take_effects(edge.hits.effects);
         }
-        place
     }
 
     /// The place of a part that no rule looks at.
@@ -392,7 +382,32 @@ impl<'a> Inside<'a> {
     }
 }
 
+impl Run<'_> {
+    /// The checks that the policy has for each part of such a container.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn checks_inside(&self, reach: Reach, kind: Kind, role: Role) -> Checks {
+        match (reach, role) {
+            (Reach::Guards | Reach::Nothing, _) | (_, Role::CborTag) => Checks::NOTHING,
+            _ if !kind.has_members() || role != Role::Plain => self.on_parts,
+            (Reach::All, _) if !kind.is_step() => self.on_parts | self.on_members,
+            _ => self.on_parts | self.on_members.only(Checks::PRUNE),
+        }
+    }
+}
+
 impl Place<'_> {
+    /// Whether a container of this kind must be prepared here.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn has_questions_for(&self, kind: Kind) -> bool {
+        self.checks.has(Checks::BEFORE_OPENING)
+            || self.traced.is_some()
+            || self.scope.sorting != Sorting::Nothing
+            || self.run.rules.has_container_hooks && self.scope.reach == Reach::All
+            || kind.variant().is_some()
+            || kind.type_name().is_some_and(may_be_private)
+            || ContainerNote::peek().is_some()
+    }
+
     /// What a map of this length stands for.
     pub(super) fn map_kind(&self, len: Option<usize>) -> Kind {
         let run = self.run;

@@ -20,43 +20,27 @@ use crate::value::{LooseTags, Value};
 
 impl Part<'_> {
     /// Hands on a member or its replacement, unless a rule or its default drops it.
-    #[cold]
     #[inline(never)]
     pub(super) fn judge(self, out: &mut Out<'_>) -> Result<Fate> {
-        let mut replacement = None;
-        match self.copy().ask(&mut replacement)? {
-            Some(reason) => {
-                self.pass_over();
-                self.place.note_dropped(reason);
-                Ok(Fate::Dropped)
-            }
-            None => match replacement {
-                Some(by) => self.replace(by.0, &by.1, out),
-                None => self.hand_on(out),
-            },
-        }
-    }
-
-    /// Why the member is dropped, if it is.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn ask(self, replacement: &mut Option<Box<(&'static str, Value)>>) -> Result<Option<Reason>> {
-        let settings = &self.place.run.rules.settings;
+        let (settings, mut replacement) = (&self.place.run.rules.settings, None);
         for (rule, judge) in &settings.judges {
-            let member = Member { part: self.copy(), tags: RefCell::new(None) };
+            let member = Member { part: &self, tags: RefCell::new(None) };
             match judge.decide(&Field(&member)) {
-                Err(error) => return Err(self.place.locate(error)),
-                Ok(Action::Skip) => return Ok(Some(Reason::Unwanted(rule))),
-                Ok(Action::Replace(value)) if replacement.is_none() => {
-                    *replacement = Some(Box::new((
-                        rule,
-                        member.tags.take().unwrap_or_default().put_on(value),
-                    )));
+                Ok(Action::Keep) => {}
+                Ok(Action::Skip) => return self.leave_out(Reason::Unwanted(rule)),
+                Ok(Action::Replace(value)) => {
+                    replacement.get_or_insert_with(|| member.replacement(rule, value));
                 }
-                _ => {}
+                Err(error) => return Err(self.place.locate(error)),
             }
         }
-        Ok((!settings.defaults.is_empty() && self.copy().is_default())
-            .then_some(Reason::Unfilled("exclude_defaults")))
+        if !settings.defaults.is_empty() && self.is_default() {
+            return self.leave_out(Reason::Unfilled("exclude_defaults"));
+        }
+        match replacement {
+            Some(by) => self.replace(by.0, &by.1, out),
+            None => self.hand_on(out),
+        }
     }
 
     /// The source's shape, type and tags still count for the member that `value` fills.
@@ -139,8 +123,16 @@ impl Place<'_> {
 
 /// The engine's side of a [`Field`].
 struct Member<'a> {
-    part: Part<'a>,
+    part: &'a Part<'a>,
     tags: RefCell<Option<Box<LooseTags>>>,
+}
+
+impl Member<'_> {
+    /// What a rule has made of the member's value keeps that value's tags.
+    #[cold]
+    fn replacement(&self, rule: &'static str, value: Value) -> Box<(&'static str, Value)> {
+        Box::new((rule, self.tags.take().unwrap_or_default().put_on(value)))
+    }
 }
 
 impl Inspect for Member<'_> {

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use super::checks::Checks;
 use super::look::Glimpse;
 use super::out::{Fate, Out, Part, Source};
-use super::place::{Frame, Place, Role};
+use super::place::{Frame, Inside, Place, Role};
 use super::trace::{Outcome, Reason};
 use super::wrapper::Retagged;
 use super::writing::{Stage, Writing};
@@ -57,7 +57,14 @@ impl<'a, 's> Slot<'a, 's> {
             fate: None,
             key: None,
         });
-        attempt!(open.start(kind, len));
+        attempt!(open.frame.descend(kind));
+        if place.has_questions_for(kind) || matches!(open.writing.out, Out::Sink(_)) {
+            attempt!(open.prepare(len));
+            if open.fate.is_some() {
+                return Ok(open);
+            }
+        }
+        attempt!(open.writing.open(&open.frame, kind, len));
         Ok(open)
     }
 
@@ -79,16 +86,6 @@ impl<'a, 's> Slot<'a, 's> {
 
     /// A container that has failed leaves nothing behind, in case the `Serialize` around it goes on.
     #[inline(never)]
-    fn clear(&mut self) {
-        let Some(Open { frame, writing, key, .. }) = self.get() else { return };
-        // Most own nothing, and to drop them field by field would take as long as to close them.
-        if writing.is_busy() || frame.owns_memory() || key.is_some() {
-            self.free();
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
     fn free(&mut self) {
         if let Some(Open { frame, writing, .. }) = self.get() {
             writing.take_back(frame);
@@ -101,18 +98,25 @@ impl<'a, 's> Slot<'a, 's> {
 impl Drop for Slot<'_, '_> {
     #[inline]
     fn drop(&mut self) {
-        if self.0.is_some() {
-            self.clear();
+        // Most own nothing, and to drop them field by field would take as long as to close them.
+        if self
+            .0
+            .as_ref()
+            .is_some_and(|open| open.writing.owns_memory || open.writing.stage != Stage::Idle)
+        {
+            self.free();
         }
     }
 }
 
 impl Open<'_, '_> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn start(&mut self, kind: Kind, len: Option<usize>) -> Result<()> {
+    /// Settles all that is in question before the container opens.
+    #[inline(never)]
+    fn prepare(&mut self, len: Option<usize>) -> Result<()> {
         let frame = &mut self.frame;
-        let may_compute = kind.has_members() && frame.place.run.rules.has_typed_hooks;
-        attempt!(frame.prepare(kind));
+        attempt!(frame.prepare());
+        self.writing.owns_memory = frame.late.is_some() || matches!(frame.inside, Inside::Own(_));
+        let may_compute = frame.place.run.rules.has_typed_hooks && frame.kind.has_members();
         if frame.role != Role::Plain || frame.late.is_some() || may_compute {
             self.fate = attempt!(self.preempt());
             if self.fate.is_some() {
@@ -122,7 +126,10 @@ impl Open<'_, '_> {
         if self.frame.traced.is_some() {
             self.frame.trace_opening();
         }
-        self.writing.open(&mut self.frame, kind, len)
+        self.writing.hold(&mut self.frame, len);
+        let is_watched = self.frame.traced.is_some() || matches!(self.writing.out, Out::Sink(_));
+        self.frame.checks |= Checks::WATCHED.when(is_watched);
+        Ok(())
     }
 
     /// What becomes of the container, if that does not depend on its parts.
@@ -342,7 +349,7 @@ impl Open<'_, '_> {
 }
 
 impl Writing<'_, '_> {
-    /// Gives a part its place and enters it, unless its path or a rule drops it.
+    /// Gives a part its place and reads it. If anything is to be asked first, `admit` asks it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(
         &mut self,
@@ -352,38 +359,70 @@ impl Writing<'_, '_> {
         key: Key<'_>,
         offer: Offer<'_>,
     ) -> Result<()> {
-        if frame.checks.has(Checks::ABSENT) && frame.is_absent(offer.source, offer.type_name) {
+        frame.offered.set(frame.offered.get() + 1);
+        if frame.checks.has(Checks::BEFORE_READING) || !edge.hits.effects.is_empty() {
+            cold_path();
+            return self.admit(frame, edge, label, key, offer);
+        }
+        let (place, source) = (&frame.place_at(edge, label, key, offer.type_name), offer.source);
+        match source.read(place, self.out) {
+            Ok(Fate::Kept) => self.keep(frame, place),
+            other => {
+                cold_path();
+                let fate = attempt!(Part { place, source }.follow_up(other, self.out));
+                self.account(frame, Part { place, source }, fate)
+            }
+        }
+    }
+
+    /// Hands on a part, unless an inner policy, its path or a rule drops it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn admit(
+        &mut self,
+        frame: &Frame<'_>,
+        edge: &Edge,
+        label: Option<&str>,
+        key: Key<'_>,
+        Offer { source, type_name }: Offer<'_>,
+    ) -> Result<()> {
+        if frame.checks.has(Checks::ABSENT) && frame.is_absent(source, type_name) {
+            frame.offered.set(frame.position());
             return Ok(());
         }
-        frame.offered.set(frame.offered.get() + 1);
-        let traced =
-            if frame.traced.is_some() { frame.trace_part(label, key, &edge.hits) } else { None };
+        let traced = frame.traced.and_then(|_| frame.trace_part(label, key, &edge.hits));
         if let Some(reason) = frame.drops(edge) {
-            cold_path();
             frame.place.run.note(traced, |it| it.outcome = Outcome::Dropped(reason));
             if frame.is_stepwise {
-                Part { place: &frame.sealed_part(label, offer.type_name), source: offer.source }
-                    .pass_over();
+                Part { place: &frame.sealed_part(label, type_name), source }.pass_over();
             }
             return self.leave_gap(frame, key);
         }
-        let place = &frame.place_at(edge, label, key, offer.type_name, traced);
-        let part = Part { place, source: offer.source };
-        let fate = if place.checks.has(Checks::JUDGED) {
-            part.copy().judge(self.out)
-        } else {
-            part.hand_on(self.out)
+        let place = &mut Place { traced, ..frame.place_at(edge, label, key, type_name) };
+        if !edge.hits.effects.is_empty() {
+            place.take_effects(edge.hits.effects);
+        }
+        let part = Part { place, source };
+        let fate = match place.checks.has(Checks::JUDGED) {
+            true => part.copy().judge(self.out),
+            false => part.hand_on(self.out),
         };
-        if !matches!(fate, Ok(Fate::Kept)) {
-            cold_path();
-            return self.not_kept(frame, part.copy(), attempt!(fate));
-        }
-        self.has_kept = true;
-        if label.is_some() && frame.checks.has(Checks::CLAIMS) {
-            self.claim(frame, place)
+        self.account(frame, Part { place, source }, attempt!(fate))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn account(&mut self, frame: &Frame<'_>, part: Part<'_>, fate: Fate) -> Result<()> {
+        if fate == Fate::Kept {
+            self.keep(frame, part.place)
         } else {
-            Ok(())
+            self.not_kept(frame, part.copy(), fate)
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn keep(&mut self, frame: &Frame<'_>, place: &Place<'_>) -> Result<()> {
+        self.has_kept = true;
+        let must_claim = frame.checks.has(Checks::CLAIMS) && place.label.is_some();
+        if must_claim { self.claim(frame, place) } else { Ok(()) }
     }
 
     #[inline]
@@ -402,7 +441,7 @@ impl Writing<'_, '_> {
     }
 
     /// A format is told of a field that is left out, and a tuple keeps its length.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn leave_gap(&mut self, frame: &Frame<'_>, key: Key<'_>) -> Result<()> {
         match key {
             Key::Field(name) if frame.kind.has_fields() => self.out.skip(name.text),
@@ -433,6 +472,7 @@ impl Writing<'_, '_> {
         if frame.kind.owner().is_none() && !run.rules.table.renames_to(shown) {
             return Ok(());
         }
+        self.owns_memory = true;
         let names = self.names.get_or_insert_with(|| {
             let mut names = run.names.take();
             names.clear();
@@ -454,7 +494,7 @@ impl Frame<'_> {
     #[cold]
     #[inline(never)]
     fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
-        let must_know = self.stays == Stays::IfFilled && self.offered.get() == 0
+        let must_know = self.stays == Stays::IfFilled && self.position() == 0
             || self.inside.position.has_indexes;
         let (place, _note) = (&self.sealed_part(None, type_name), ValueNote::keep());
         must_know

@@ -13,7 +13,7 @@ use crate::base::error::Error;
 use crate::base::limits::Depth;
 use crate::base::path::{Path, Segment};
 use crate::conventions::type_name::TypeName;
-use crate::event::{At, Key, Kind, Name, Stays};
+use crate::event::{At, Key, Kind, Name, Order, Stays};
 use crate::rules::{State, Transition};
 use crate::selector::{Effects, Hits};
 
@@ -307,6 +307,9 @@ pub(crate) struct Frame<'a> {
     pub(crate) kind: Kind,
     pub(super) role: Role,
     pub(super) stays: Stays,
+    pub(super) order: Order,
+    /// Whether some hook gets it, or its variant's data.
+    pub(super) has_hook: bool,
     pub(super) late: Option<Box<Late>>,
     /// The next five are what each part starts with.
     pub(super) inside: Inside<'a>,
@@ -357,11 +360,6 @@ impl<'a> Frame<'a> {
 
     pub(crate) fn level(&self) -> u32 {
         self.depth.containers()
-    }
-
-    #[inline]
-    pub(super) fn owns_memory(&self) -> bool {
-        self.late.is_some() || matches!(self.inside, Inside::Own(_))
     }
 
     pub(super) fn own_hits(&self) -> &Hits {

@@ -28,6 +28,8 @@ pub(super) struct Writing<'a, 's> {
     pub(super) out: &'a mut Out<'s>,
     pub(super) stage: Stage,
     pub(super) has_kept: bool,
+    /// Whether it or its frame has anything to free, once it has closed.
+    pub(super) owns_memory: bool,
     /// Where the container began in `out`.
     mark: usize,
     /// The real output, while `out` is a tree or a tape that holds the container.
@@ -38,23 +40,19 @@ pub(super) struct Writing<'a, 's> {
 impl<'a, 's> Writing<'a, 's> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(out: &'a mut Out<'s>) -> Self {
-        Self { out, stage: Stage::Idle, has_kept: false, mark: 0, outer: None, names: None }
+        Self {
+            out,
+            stage: Stage::Idle,
+            has_kept: false,
+            owns_memory: false,
+            mark: 0,
+            outer: None,
+            names: None,
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn open(
-        &mut self,
-        frame: &mut Frame<'_>,
-        kind: Kind,
-        len: Option<usize>,
-    ) -> Result<()> {
-        let may_be_held = frame.may_have_hook(&kind)
-            || frame.scope.sorting != Sorting::Nothing
-            || frame.stays != Stays::Always
-            || matches!(self.out, Out::Sink(_));
-        if may_be_held {
-            self.hold(frame, len);
-        }
+    pub(super) fn open(&mut self, frame: &Frame<'_>, kind: Kind, len: Option<usize>) -> Result<()> {
         let wants_parts = match &mut *self.out {
             Out::Json(json) => {
                 self.mark = json.mark();
@@ -72,33 +70,35 @@ impl<'a, 's> Writing<'a, 's> {
         };
         self.stage = match attempt!(wants_parts) {
             false => Stage::Cut,
-            true if frame.role == Role::CborTag => Stage::OpenTag,
+            true if kind.variant().or(kind.step()).is_some() && frame.role == Role::CborTag => {
+                Stage::OpenTag
+            }
             true => Stage::Open,
         };
         Ok(())
     }
 
     /// Diverts the output to a tree for a hook, or to a tape if the container must be whole first.
-    #[cold]
-    #[inline(never)]
-    fn hold(&mut self, frame: &mut Frame<'_>, len: Option<usize>) {
-        if let Out::Tree(_) = self.out {
-            return;
-        }
+    #[inline]
+    pub(super) fn hold(&mut self, frame: &mut Frame<'_>, len: Option<usize>) {
+        frame.has_hook = frame.may_have_hook() && frame.has_hook();
         let container = &frame.container(frame.kind, len);
         let (run, is_sorted) = (frame.place.run, container.order == Order::Sorted);
         let needs_tape = match &*self.out {
+            Out::Tree(_) => return,
             Out::Sink(sink) if !sink.takes_values() => return,
             Out::Sink(sink) => {
                 is_sorted || frame.role == Role::CborTag || sink.wants_whole(container)
             }
             // JSON refuses this key, but only if its value stays.
             Out::Json(_) => {
-                is_sorted || matches!(frame.place.at.key, Key::Entry(it) if it.form == KeyForm::Odd)
+                let is_odd =
+                    matches!(frame.place.at.key, Key::Entry(it) if it.form == KeyForm::Odd);
+                is_sorted || is_odd && frame.stays != Stays::Always
             }
-            _ => false,
+            Out::Tape(_) => false,
         };
-        let held = if frame.may_have_hook(&frame.kind) && frame.has_hook() {
+        let held = if frame.has_hook {
             frame.scope.is_readable = true;
             Out::Tree(Tree::new(run.keeps_tags(), false))
         } else if needs_tape {
@@ -106,6 +106,7 @@ impl<'a, 's> Writing<'a, 's> {
         } else {
             return;
         };
+        self.owns_memory = true;
         self.outer = Some(Box::new(std::mem::replace(self.out, held)));
     }
 
@@ -138,15 +139,15 @@ impl<'a, 's> Writing<'a, 's> {
     #[inline(never)]
     fn close_tree(&mut self, frame: &Frame<'_>) -> Result<Fate> {
         let Out::Tree(tree) = &mut *self.out else { return Ok(Fate::Kept) };
-        let value = tree.close(&frame.shown_kind(frame.kind), frame.order());
+        let value = tree.close(&frame.shown_kind(frame.kind), frame.order);
         if frame.scope.sorting == Sorting::Sets
             && let Target::Diff(digests) = frame.place.run.target
-            && frame.order() == Order::Sorted
+            && frame.order == Order::Sorted
         {
             digests.note_set(&value);
         }
-        if !frame.may_have_hook(&frame.kind) {
-            return tree.put(&frame.place.at, || Ok(value)).map(|()| Fate::Kept);
+        if !frame.has_hook {
+            return tree.put(&frame.at(), || Ok(value)).map(|()| Fate::Kept);
         }
         self.resume();
         frame.deliver(value, self.out)
@@ -161,12 +162,6 @@ impl<'a, 's> Writing<'a, 's> {
         let played = tape.value().map_or(Ok(()), |whole| self.out.recording(place, whole));
         frame.place.run.tapes.give_back(tape);
         played.map(|()| Fate::Kept)
-    }
-
-    /// Whether it has anything to take back or to free.
-    #[inline]
-    pub(super) fn is_busy(&self) -> bool {
-        self.stage != Stage::Idle || self.outer.is_some() || self.names.is_some()
     }
 
     /// Takes back all that has been written of the container, if it is still open.
@@ -205,16 +200,15 @@ impl<'a, 's> Writing<'a, 's> {
 fn empty_variant(pruned: &Frame<'_>, kind: Kind, out: &mut Out<'_>) -> Result<Fate> {
     let place = &pruned.own_place();
     let (mut frame, mut writing) = (Frame::new(place, kind), Writing::new(out));
-    writing.open(&mut frame, kind, Some(0))?;
+    writing.hold(&mut frame, Some(0));
+    writing.open(&frame, kind, Some(0))?;
     writing.close(&frame)
 }
 
 impl Frame<'_> {
     #[inline]
-    fn may_have_hook(&self, kind: &Kind) -> bool {
-        let rules = self.place.run.rules;
-        rules.has_dict_factories && kind.has_members()
-            || matches!(kind, Kind::TupleStruct(_)) && rules.settings.record_factory.is_some()
+    fn may_have_hook(&self) -> bool {
+        self.place.run.rules.has_container_hooks
             || self.place.checks.has(Checks::HIT | Checks::IN_RECORD)
             || self.late.is_some()
     }

@@ -51,6 +51,8 @@ pub(crate) struct Rules {
     pub(crate) has_dict_factories: bool,
     /// Whether some hook is for one type only.
     pub(crate) has_typed_hooks: bool,
+    /// Whether there is any factory or computed field.
+    pub(crate) has_container_hooks: bool,
     /// Whether some rule holds for one type only, and so needs types' names.
     pub(crate) names_types: bool,
     /// Whether some rule asks for a value's Rust type, by name or not.
@@ -123,6 +125,9 @@ impl Rules {
             has_dict_factories: settings.dict_factory.is_some()
                 || !settings.typed_factories.is_empty(),
             has_typed_hooks,
+            has_container_hooks: has_typed_hooks
+                || settings.dict_factory.is_some()
+                || settings.record_factory.is_some(),
             names_types,
             needs_types: names_types || settings.sort_keys || !settings.judges.is_empty(),
             table: Table::new(matcher, new_names.collect(), settings.rename_all),
