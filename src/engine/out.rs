@@ -148,7 +148,7 @@ impl Out<'_> {
     pub(super) fn take_back(&mut self, kind: &Kind, mark: usize) {
         match self {
             Self::Json(json) => json.take_back(kind, mark),
-            Self::Tree(tree) => tree.take_back(),
+            Self::Tree(tree) => tree.take_back(mark),
             Self::Tape(tape) => tape.take_back(mark),
             Self::Sink(sink) => sink.take_back(),
         }

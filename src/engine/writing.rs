@@ -63,7 +63,7 @@ impl<'a, 's> Writing<'a, 's> {
                 tape.open(&frame.at(), &frame.container(kind, len)).map(|()| true)
             }
             Out::Tree(tree) => {
-                tree.open(&kind, len);
+                self.mark = tree.open(&kind, len);
                 Ok(true)
             }
             Out::Sink(sink) => sink.open(frame, &frame.container(kind, len)),
@@ -139,7 +139,7 @@ impl<'a, 's> Writing<'a, 's> {
     #[inline(never)]
     fn close_tree(&mut self, frame: &Frame<'_>) -> Result<Fate> {
         let Out::Tree(tree) = &mut *self.out else { return Ok(Fate::Kept) };
-        let value = tree.close(&frame.shown_kind(frame.kind), frame.order);
+        let value = tree.close(&frame.shown_kind(frame.kind), frame.order, self.mark);
         if frame.scope.sorting == Sorting::Sets
             && let Target::Diff(digests) = frame.place.run.target
             && frame.order == Order::Sorted

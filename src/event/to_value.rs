@@ -6,7 +6,6 @@ use crate::base::error::Result;
 use crate::base::limits::Depth;
 use crate::conventions::VariantId;
 use crate::convert::{Shape, newtype, newtype_variant};
-use crate::value::dict::MapBuilder;
 use crate::value::{Bytes, Dict, Record, Str, Value, Variant, number_from_json, value_from_json};
 
 impl RecordedPart<'_> {
@@ -48,66 +47,52 @@ impl Recording<'_> {
             }
             View::Wrapped(_, inner) | View::Typed(_, inner) => inner.convert(is_exact),
             View::Container(container, parts) => {
-                let mut values = Vec::new();
+                let kind = &container.kind;
+                let mut values = Vec::from_iter(kind.heading().map(Value::from_static));
                 // A tree is sorted by its keys last of all, so a set's order goes by the source's.
-                for part in if container.kind.has_members() { parts.unsorted() } else { parts } {
+                for part in if kind.has_members() { parts.unsorted() } else { parts } {
                     let Some(value) = part.value() else { continue };
-                    let key = if let RecordedPart::Item(_) = part {
-                        Value::None
-                    } else {
-                        part.key_value()?
-                    };
-                    values.push((key, value.convert(is_exact)?));
+                    values.extend(kind.has_members().then(|| part.key_value()).transpose()?);
+                    values.push(value.convert(is_exact)?);
                 }
-                Ok(assemble(container.kind, values))
+                Ok(kind.assemble(values))
             }
         }
     }
 }
 
-fn assemble(kind: Kind, parts: Vec<(Value, Value)>) -> Value {
-    if kind.is_step() {
-        return kind.step_to_value(parts.into_iter().next());
-    }
-    if let Some(shape) = kind.item_shape() {
-        let mut items = shape.start(parts.len());
-        items.extend(parts.into_iter().map(|(_, item)| item));
-        return shape.finish(items);
-    }
-    let mut members = MapBuilder::new(kind.owner(), parts.len());
-    parts.into_iter().for_each(|(key, value)| members.insert(key, value));
-    kind.members_to_value(members.finish())
-}
-
 impl Kind {
-    /// What the items become in a tree, if the parts are items.
+    /// The name that stands before the parts, as a tree stores it.
     #[inline]
-    pub(crate) fn item_shape(&self) -> Option<Shape> {
+    pub(crate) fn heading(&self) -> Option<&'static str> {
         match *self {
-            Self::List => Some(Shape::List),
-            Self::Tuple => Some(Shape::Tuple),
-            Self::TupleStruct(name) => Some(Shape::Record(name)),
-            Self::TupleVariant(id) => Some(Shape::Variant(id)),
+            Self::TupleStruct(name) | Self::Struct(name) => Some(name),
+            Self::StructVariant(id) => Some(id.name),
             _ => None,
         }
     }
 
-    #[inline]
-    pub(crate) fn members_to_value(&self, members: Dict) -> Value {
+    /// `parts` has the heading, and then each item, or each member's key and value.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn assemble(&self, mut parts: Vec<Value>) -> Value {
         match *self {
-            Self::StructVariant(id) => Variant::with_fields(id, members.into()).into(),
-            _ => members.into(),
-        }
-    }
-
-    /// The variant with this name and data, or the empty map that a dropped step leaves.
-    pub(crate) fn step_to_value(&self, step: Option<(Value, Value)>) -> Value {
-        match (*self, step) {
-            (Self::NewtypeVariant(id) | Self::FlatVariant(id), Some((name, data))) => {
+            Self::List => Shape::List.finish(parts),
+            Self::Tuple => Shape::Tuple.finish(parts),
+            Self::TupleStruct(name) => Shape::Record(name).finish(parts),
+            Self::TupleVariant(id) => Shape::Variant(id).finish(parts),
+            Self::Struct(_) => Dict::of_fields(parts).into(),
+            Self::StructVariant(id) => {
+                Variant::with_fields(id, Dict::of_fields(parts).into()).into()
+            }
+            Self::Map(map) => Dict::of_entries(map.struct_name(), parts).into(),
+            Self::NewtypeVariant(id) | Self::FlatVariant(id) => {
+                // A dropped step leaves an empty map.
+                let Some((data, name)) = parts.pop().zip(parts.pop()) else {
+                    return Dict::new().into();
+                };
                 let id = VariantId { name: name.as_static().unwrap_or(id.name), ..id };
                 newtype_variant(id, matches!(self, Self::FlatVariant(_)), data)
             }
-            _ => Dict::new().into(),
         }
     }
 }

@@ -2,118 +2,106 @@
 
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::name_bits::Fingerprint;
 use crate::conventions::tags::is_tag;
-use crate::convert::{Shape, newtype};
+use crate::convert::newtype;
 use crate::event::{At, Key, Kind, Order};
-use crate::value::dict::{FieldsBuilder, MapBuilder};
-use crate::value::{Value, fill, new_places, push};
+use crate::value::{Value, fill, new_place, push};
 
+#[derive(Default)]
 pub(crate) struct Tree {
-    /// The innermost open container, and those around it, outermost first.
-    open: Option<Parts>,
-    around: Vec<Parts>,
+    /// The parts of all the open containers, each as [`Kind::assemble`] takes them.
+    stack: Vec<Value>,
     root: Value,
+    /// What the next value goes into: `ROOT`, `STEP` or `OTHER`.
+    within: usize,
     /// Whether tags are remembered inside the root, and on the root itself.
     keeps_tags: bool,
     keeps_own_tags: bool,
 }
 
-#[repr(u8)]
-enum Parts {
-    Items(Vec<Value>),
-    Fields(FieldsBuilder),
-    Entries(MapBuilder),
-    /// A variant's step, with its name.
-    Step(Option<(Value, Value)>),
-}
+const ROOT: usize = 0;
+const STEP: usize = 1;
+const OTHER: usize = 2;
 
 impl Tree {
     #[inline]
     pub(crate) fn new(keeps_tags: bool, keeps_own_tags: bool) -> Self {
-        Self { open: None, around: Vec::new(), root: Value::None, keeps_tags, keeps_own_tags }
+        Self { keeps_tags, keeps_own_tags, ..Self::default() }
     }
 
+    /// Gives the container's mark: where it starts, and in the low two bits what it is within.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn open(&mut self, kind: &Kind, len: Option<usize>) {
-        let capacity = limits::capacity(len);
-        self.around.extend(self.open.take());
-        self.open = Some(match (kind.item_shape(), kind.owner()) {
-            (Some(shape), _) => Parts::Items(shape.start(capacity)),
-            (_, Some(name)) if kind.has_fields() && !self.keeps_tags => {
-                Parts::Fields(FieldsBuilder::new(name, capacity))
-            }
-            _ if kind.is_step() => Parts::Step(None),
-            (_, name) => Parts::Entries(MapBuilder::new(name, capacity)),
-        });
+    pub(crate) fn open(&mut self, kind: &Kind, len: Option<usize>) -> usize {
+        let mark = self.stack.len() << 2 | self.within;
+        if self.within == ROOT {
+            let room = limits::capacity(len) * if kind.has_members() { 2 } else { 1 };
+            self.stack = Vec::with_capacity(usize::from(kind.heading().is_some()) + room);
+        }
+        self.within = if kind.is_step() { STEP } else { OTHER };
+        if let Some(name) = kind.heading() {
+            push(&mut self.stack, Value::from_static(name));
+        }
+        mark
     }
 
     /// Adds a leaf, or a container that has closed.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn put(&mut self, at: &At<'_>, make: impl FnOnce() -> Result<Value>) -> Result<()> {
-        let place = match (self.open.as_mut(), at.key, at.wrapped) {
-            (Some(Parts::Items(items)), _, None) => new_places(items).map(|[place]| place),
-            (Some(Parts::Fields(fields)), Key::Field(name), None) => {
-                fields.add_field(name.text, name.fingerprint())
+        match (at.key, at.wrapped) {
+            (Key::None, None) if self.within != ROOT => {}
+            (Key::Field(name), None) if self.within != ROOT => {
+                fill(new_place(&mut self.stack), Value::from_static(name.text));
             }
-            _ => None,
-        };
-        match place {
-            Some(place) => make().map(|value| fill(place, value)),
-            None => self.put_any(at, make()?),
+            _ => return self.put_any(at, make()?),
         }
+        let place = new_place(&mut self.stack);
+        make().map(|value| fill(place, value))
     }
 
     #[inline(never)]
     fn put_any(&mut self, at: &At<'_>, mut value: Value) -> Result<()> {
         let mut key = match at.key {
-            Key::None => Value::None,
-            Key::Field(name) => Value::from_static(name.text),
+            Key::None => None,
+            Key::Field(name) => Some(Value::from_static(name.text)),
             Key::Entry(entry) => {
-                entry.value.map_or_else(|| Ok(entry.text.into()), |key| key.to_value())?
+                Some(entry.value.map_or_else(|| Ok(entry.text.into()), |key| key.to_value())?)
             }
         };
-        let marks = self.keeps_tags && (self.keeps_own_tags || self.open.is_some());
+        let marks = self.keeps_tags && (self.keeps_own_tags || self.within != ROOT);
         for name in at.wrappers().filter_map(|wrapper| wrapper.newtype()) {
-            match self.open {
+            match &mut key {
                 _ if !is_tag(name) => value = newtype(name, value),
-                Some(Parts::Entries(_)) if marks => value.tag_member(&mut key, name),
+                Some(key) if marks && self.within == OTHER => value.tag_member(key, name),
                 _ if marks => value.tag(name),
                 _ => {}
             }
         }
-        match self.open.as_mut() {
-            Some(Parts::Items(items)) => push(items, value),
-            Some(Parts::Fields(fields)) => {
-                let name = key.as_static().unwrap_or_default();
-                push(fields.start_field(name, Fingerprint::of(name)), value);
-            }
-            Some(Parts::Entries(entries)) => entries.insert(key, value),
-            Some(Parts::Step(step)) => *step = Some((key, value)),
-            None => self.root = value,
+        if self.within == ROOT {
+            self.root = value;
+        } else {
+            self.stack.extend(key);
+            self.stack.push(value);
         }
         Ok(())
     }
 
-    /// Ends the open container, and gives its value, which is in no container yet.
+    /// Ends the container at `mark`, and gives its value, which is in no container yet.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn close(&mut self, kind: &Kind, order: Order) -> Value {
-        match std::mem::replace(&mut self.open, self.around.pop()) {
-            Some(Parts::Items(mut items)) => {
-                if let (Kind::List, Order::Sorted) = (kind, order) {
-                    items.sort_by(Value::key_order);
-                }
-                kind.item_shape().unwrap_or(Shape::List).finish(items)
-            }
-            Some(Parts::Fields(fields)) => kind.members_to_value(fields.finish()),
-            Some(Parts::Entries(entries)) => kind.members_to_value(entries.finish()),
-            Some(Parts::Step(step)) => kind.step_to_value(step),
-            None => Value::None,
+    pub(crate) fn close(&mut self, kind: &Kind, order: Order, mark: usize) -> Value {
+        self.within = mark & 3;
+        let mut parts = match self.within {
+            ROOT => std::mem::take(&mut self.stack),
+            _ => self.stack.split_off(mark >> 2),
+        };
+        if let (Kind::List, Order::Sorted) = (kind, order) {
+            parts.sort_by(Value::key_order);
         }
+        kind.assemble(parts)
     }
 
-    pub(crate) fn take_back(&mut self) {
-        self.open = self.around.pop();
+    pub(crate) fn take_back(&mut self, mark: usize) {
+        self.within = mark & 3;
+        self.stack.truncate(mark >> 2);
     }
 
     #[inline]

@@ -33,7 +33,7 @@ pub(crate) use self::lookup::parse_path;
 pub(crate) use self::loose_tags::LooseTags;
 pub(crate) use self::record::RecordKind;
 pub(crate) use self::ser::{VariantFields, open_map};
-pub(crate) use self::slots::{fill, new_places, push};
+pub(crate) use self::slots::{fill, new_place, push};
 pub(crate) use self::variant::Payload;
 pub use self::{
     dict::Dict, float::Float, int::Int, key::Key, list::List, list::Tuple, record::Record,

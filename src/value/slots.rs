@@ -79,12 +79,13 @@ pub(crate) fn push(values: &mut Vec<Value>, value: Value) {
     if values.len() < values.capacity() { values.push(value) } else { grow_and_push(values, value) }
 }
 
-/// Adds `N` places that hold `None`, for [`fill`]. In a large function `push` is not inlined, and
+/// Adds a place that holds `None`, for [`fill`]. In a large function `push` is not inlined, and
 /// to copy a value that was just put together stalls the processor.
 #[inline(always)]
-pub(crate) fn new_places<const N: usize>(values: &mut Vec<Value>) -> Option<&mut [Value; N]> {
-    (0..N).for_each(|_| push(values, Value::None));
-    values.last_chunk_mut()
+pub(crate) fn new_place(values: &mut Vec<Value>) -> &mut Value {
+    let at = values.len();
+    push(values, Value::None);
+    &mut values[at]
 }
 
 /// Fills a place that holds `None`, which needs no drop.
