@@ -104,6 +104,10 @@ fn filter<T: Serialize>(name: &str, value: &T, hidden: [&'static str; 3]) -> Out
     Race::new(format!("filtered JSON: {name}"))
         .with("serde_json::to_string, unfiltered", || serde_json::to_string(value()))
         .with("policy.to_json", || policy.to_json(value()))
+        .with("to_writer", || {
+            let mut file = Vec::new();
+            policy.json().to_writer(&mut file, value()).map(|()| file)
+        })
         .with("policy.apply", || serde_json::to_string(&policy.apply(value())))
         .with("serde_hooks", || serde_json::to_string(&serde_hooks::ser::hook(value(), &hooks)))
         .with("edit the JSON tree", edited)

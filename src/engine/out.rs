@@ -3,7 +3,7 @@
 use super::place::{Frame, Place};
 use crate::base::error::Result;
 use crate::event::{Container, Kind, Leaf, Recording, Tape, Writer};
-use crate::sink::{JsonText, Tree};
+use crate::sink::{Batches, Tree};
 use crate::value::Value;
 
 /// A value of any type. This is the only place where the user's types meet the engine.
@@ -116,7 +116,7 @@ impl Sink for () {}
 /// Where events go. The first three are buffers, so to take back is to truncate.
 #[repr(u8)]
 pub(crate) enum Out<'s> {
-    Json(JsonText),
+    Json(Batches<'s>),
     Tree(Tree),
     Tape(Box<Tape>),
     Sink(&'s mut dyn Sink),

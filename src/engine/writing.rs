@@ -83,18 +83,18 @@ impl<'a, 's> Writing<'a, 's> {
     pub(super) fn hold(&mut self, frame: &mut Frame<'_>, len: Option<usize>) {
         frame.has_hook = frame.may_have_hook() && frame.has_hook();
         let container = &frame.container(frame.kind, len);
-        let (run, is_sorted) = (frame.place.run, container.order == Order::Sorted);
+        // A CBOR tag's number comes before the data, which may yet be dropped.
+        let is_whole = frame.order == Order::Sorted || frame.role == Role::CborTag;
+        let run = frame.place.run;
         let needs_tape = match &*self.out {
             Out::Tree(_) => return,
             Out::Sink(sink) if !sink.takes_values() => return,
-            Out::Sink(sink) => {
-                is_sorted || frame.role == Role::CborTag || sink.wants_whole(container)
-            }
+            Out::Sink(sink) => is_whole || sink.wants_whole(container),
             // JSON refuses this key, but only if its value stays.
             Out::Json(_) => {
                 let is_odd =
                     matches!(frame.place.at.key, Key::Entry(it) if it.form == KeyForm::Odd);
-                is_sorted || is_odd && frame.stays != Stays::Always
+                is_whole || is_odd && frame.stays != Stays::Always
             }
             Out::Tape(_) => false,
         };

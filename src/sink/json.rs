@@ -11,7 +11,7 @@ pub(crate) type SpellNonFinite = fn(f64) -> Result<&'static str>;
 pub(crate) struct JsonText {
     pub(crate) text: String,
     /// Whether the open container, or the document, has no part yet.
-    is_first: bool,
+    pub(super) is_first: bool,
     /// How many containers are open, if the text is indented.
     indent: Option<usize>,
     non_finite: Option<SpellNonFinite>,
@@ -29,16 +29,10 @@ impl JsonText {
         self.is_first = true;
     }
 
-    /// The length of the text, and in the low bit whether a comma is due.
-    #[inline]
-    pub(crate) fn mark(&self) -> usize {
-        self.text.len() << 1 | usize::from(self.is_first)
-    }
-
-    /// Forgets the open container, which began at `mark`.
-    pub(crate) fn take_back(&mut self, kind: &Kind, mark: usize) {
-        self.text.truncate(mark >> 1);
-        self.is_first = mark & 1 == 1;
+    /// Forgets the open container, which began at `start`.
+    pub(super) fn take_back(&mut self, kind: &Kind, start: usize, is_first: bool) {
+        self.text.truncate(start);
+        self.is_first = is_first;
         self.indent = self.indent.map(|level| level - 1 - usize::from(kind.variant().is_some()));
     }
 

@@ -143,6 +143,37 @@ fn to_writer_writes_and_flushes_the_whole_document() {
 }
 
 #[test]
+fn to_writer_takes_back_what_does_not_stay_at_any_point_of_a_batch() {
+    let policy = Policy::builder().prune_empty().build().unwrap();
+    let row = |n: usize| (hold("é".repeat(n % 5)), hold(hold([0; 0].to_vec())), hold(hold(n)));
+    let rows: Vec<_> = (0..5000).map(row).collect();
+    for exporter in [policy.json(), policy.json().pretty()] {
+        let mut file = Vec::new();
+        exporter.to_writer(&mut file, &rows).unwrap();
+        assert_eq!(String::from_utf8(file).unwrap(), exporter.to_string(&rows).unwrap());
+    }
+}
+
+#[test]
+fn to_writer_fails_if_it_has_sent_the_start_of_an_item_that_is_then_left_out() {
+    struct Lenient(usize);
+    impl serde::Serialize for Lenient {
+        fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+            use serde::ser::SerializeSeq;
+            let mut list = out.serialize_seq(None)?;
+            list.serialize_element(&"x".repeat(20_000))?;
+            assert!(list.serialize_element(&(vec!["é"; self.0], Fails)).is_err());
+            list.end()
+        }
+    }
+    let mut file = Vec::new();
+    exporter().to_writer(&mut file, &Lenient(1)).unwrap();
+    assert_eq!(file, format!("[\"{}\"]", "x".repeat(20_000)).as_bytes());
+    let error = exporter().to_writer(io::sink(), &Lenient(10_000)).unwrap_err();
+    assert!(error.to_string().contains("went on after an error"), "{error}");
+}
+
+#[test]
 fn lines_are_compact_and_whole() {
     let mut file = Vec::new();
     let rows = (0..3000).map(|n| SplitMap(vec![("text\n", (n == 2999).then_some(Fails))]));
