@@ -3,6 +3,7 @@
 //! A value is one leaf, or a container that opens, has parts and closes. The first event of each
 //! value carries its key and its wrappers.
 
+mod play;
 mod record;
 mod shape;
 mod tape;

@@ -1,14 +1,11 @@
-//! Records events on a tape, sorts what asks for it, and plays them again.
+//! Records events on a tape.
 
 use std::ops::Range;
 
-use super::shape::{Container, Kind, Leaf, Name, Order};
-use super::tape::{
-    KeyForm, Node, Rare, RecordedContainer, RecordedPart, RecordedParts, Recording, Tape, View,
-};
-use super::writer::{At, Entry, Key, Space, Wrapped, Writer};
+use super::shape::{Container, Kind, Leaf};
+use super::tape::{KeyForm, Node, Rare, Tape};
+use super::writer::{At, Entry, Key, Writer};
 use crate::base::error::{Error, Result};
-use crate::base::path::Segment;
 
 impl Writer for Tape {
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -34,29 +31,26 @@ impl Writer for Tape {
             _ => 3,
         };
         let is_alike = |known: &Container| match (known.kind, container.kind) {
-            _ if known.order == Order::Sorted || container.order == Order::Sorted => false,
+            _ if known.order != container.order => false,
             (Kind::Struct(one), Kind::Struct(other))
             | (Kind::TupleStruct(one), Kind::TupleStruct(other)) => std::ptr::eq(one, other),
             _ => place < 3,
         };
         let index = match self.recent[place] {
-            Some(index) if is_alike(&self.containers[index as usize].container) => index,
+            Some(index) if is_alike(&self.containers[index as usize]) => index,
             _ => self.describe(container, place)?,
         };
-        let outer = self.open.replace(self.nodes.len()).unwrap_or(usize::MAX);
+        let outer = std::mem::replace(&mut self.open, self.nodes.len());
         self.nodes.push(Node::Open(index, std::mem::take(&mut self.parts), outer));
         Ok(())
     }
 
     #[inline]
     fn close(&mut self, _: &Kind) -> Result<()> {
-        let (end, Some(start)) = (self.nodes.len(), self.open) else { return Ok(()) };
-        let Node::Open(index, parts, outer) = &mut self.nodes[start] else { return Ok(()) };
-        self.open = Some(std::mem::replace(outer, end)).filter(|&outer| outer != usize::MAX);
-        std::mem::swap(parts, &mut self.parts);
-        let index = *index as usize;
-        if *parts > 1 && self.containers[index].container.order == Order::Sorted {
-            self.containers[index].order = self.sort(start + 1..end)?;
+        let end = self.nodes.len();
+        if let Some(Node::Open(_, parts, outer)) = self.nodes.get_mut(self.open) {
+            self.open = std::mem::replace(outer, end);
+            std::mem::swap(parts, &mut self.parts);
         }
         Ok(())
     }
@@ -75,8 +69,8 @@ impl Tape {
 
     /// Forgets the open container, which began at `mark`.
     pub(crate) fn take_back(&mut self, mark: usize) {
-        if let Some(&Node::Open(_, parts, outer)) = self.open.map(|at| &self.nodes[at]) {
-            (self.open, self.parts) = (Some(outer).filter(|&it| it != usize::MAX), parts - 1);
+        if let Some(&Node::Open(_, parts, outer)) = self.nodes.get(self.open) {
+            (self.open, self.parts) = (outer, parts - 1);
             self.nodes.truncate(mark);
         }
     }
@@ -121,7 +115,7 @@ impl Tape {
     fn describe(&mut self, container: &Container, place: usize) -> Result<u32> {
         let index = u32::try_from(self.containers.len())
             .map_err(|_| Error::custom("this value is too large to hold"))?;
-        self.containers.push(RecordedContainer { container: *container, order: 0..0 });
+        self.containers.push(*container);
         self.recent[place] = Some(index);
         Ok(index)
     }
@@ -172,127 +166,4 @@ impl Tape {
         self.bytes.extend_from_slice(bytes);
         self.bytes.len() - bytes.len()..self.bytes.len()
     }
-
-    /// Lists the parts among `nodes` in their sorted order.
-    fn sort(&mut self, nodes: Range<usize>) -> Result<Range<usize>> {
-        let mut order = smallvec::SmallVec::<[usize; 64]>::new();
-        let mut parts = RecordedParts::within(self, nodes.clone());
-        // Text is compared by its first eight bytes, and only then whole.
-        let mut texts = smallvec::SmallVec::<[(u64, &str, usize); 64]>::new();
-        let mut is_all_text = true;
-        while is_all_text && let Some((at, part)) = parts.next_at() {
-            match part {
-                RecordedPart::Skipped(_) => {}
-                RecordedPart::Field(text, _) | RecordedPart::Entry { text, key: None, .. } => {
-                    texts.push((first_bytes(text), text, at));
-                }
-                _ => is_all_text = false,
-            }
-        }
-        if is_all_text {
-            texts.sort_unstable();
-            order.extend(texts.iter().map(|&(.., at)| at));
-        } else {
-            let mut parts = RecordedParts::within(self, nodes);
-            let mut keys = Vec::new();
-            while let Some((at, part)) = parts.next_at() {
-                keys.push((part.key_value()?, at));
-            }
-            keys.sort_by(|(left, _), (right, _)| left.key_order(right));
-            order.extend(keys.iter().map(|&(_, at)| at));
-        }
-        drop(texts);
-        self.order.extend_from_slice(&order);
-        Ok(self.order.len() - order.len()..self.order.len())
-    }
-}
-
-#[inline]
-fn first_bytes(text: &str) -> u64 {
-    match text.as_bytes().first_chunk() {
-        Some(bytes) => u64::from_be_bytes(*bytes),
-        None => {
-            text.bytes().zip(1..).fold(0, |all, (byte, at)| all | u64::from(byte) << (64 - 8 * at))
-        }
-    }
-}
-
-impl Recording<'_> {
-    /// Sends this value to `writer`, at `at`.
-    pub(crate) fn play<S: Writer + ?Sized>(self, at: &At<'_>, writer: &mut S) -> Result<()> {
-        match self.view() {
-            View::Leaf(leaf) => writer.leaf(at, leaf),
-            View::Wrapped(wrapper, inner) => {
-                let link = Wrapped::around(at, wrapper);
-                let wrapped = Some(&link);
-                inner.play(&At { wrapped, ..*at }, writer)
-            }
-            View::Typed(_, inner) => inner.play(at, writer),
-            View::Container(container, parts) => {
-                let is_odd = |part| matches!(part, RecordedPart::Entry { form: KeyForm::Odd, .. });
-                writer.open(
-                    at,
-                    &Container {
-                        order: Order::Source,
-                        has_odd_keys: matches!(container.kind, Kind::Map(_))
-                            && parts.clone().any(is_odd),
-                        len: container.len.and(Some(parts.len)),
-                        ..*container
-                    },
-                )?;
-                play_parts(&container.kind, parts, writer)?;
-                writer.close(&container.kind)
-            }
-        }
-    }
-}
-
-fn play_parts<S: Writer + ?Sized>(
-    kind: &Kind,
-    parts: RecordedParts<'_>,
-    writer: &mut S,
-) -> Result<()> {
-    for (position, part) in parts.enumerate() {
-        match (part, writer.space()) {
-            (RecordedPart::Skipped(name), _) => writer.skip(name)?,
-            (_, Space::None) => break,
-            (_, Space::ForMark) => return writer.cut(),
-            _ => part.with_key(Ok(()), |key, value| {
-                let played = value.play(&At::of(key), writer);
-                played.map_err(|error| failed_at(error, kind, key, position))
-            })?,
-        }
-    }
-    Ok(())
-}
-
-impl<'a> RecordedPart<'a> {
-    /// Calls `then` with the key and the value. A skipped field gives `otherwise`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn with_key<R>(
-        self,
-        otherwise: R,
-        then: impl FnOnce(Key<'_>, Recording<'a>) -> R,
-    ) -> R {
-        let (name, entry);
-        let (key, value) = match self {
-            Self::Skipped(_) => return otherwise,
-            Self::Item(value) => (Key::None, value),
-            Self::Field(text, value) => {
-                name = Name::new(text);
-                (Key::Field(&name), value)
-            }
-            Self::Entry { text, form, key, value } => {
-                entry = Entry { text, form, value: key };
-                (Key::Entry(&entry), value)
-            }
-        };
-        then(key, value)
-    }
-}
-
-#[cold]
-fn failed_at(error: Error, kind: &Kind, key: Key<'_>, position: usize) -> Error {
-    let error = error.within(key.text().map_or(Segment::Item(position), Segment::member));
-    kind.variant().into_iter().fold(error, |error, id| error.within_member(id.name))
 }

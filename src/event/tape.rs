@@ -49,26 +49,18 @@ pub(super) enum Rare {
     Digits(&'static str, Range<usize>),
 }
 
-pub(super) struct RecordedContainer {
-    pub(super) container: Container,
-    /// If it is sorted, where its parts are listed in `Tape::order`.
-    pub(super) order: Range<usize>,
-}
-
 #[derive(Default)]
 pub(crate) struct Tape {
     pub(super) nodes: Vec<Node>,
     pub(super) text: String,
     pub(super) bytes: Vec<u8>,
     pub(super) rare: Vec<Rare>,
-    pub(super) containers: Vec<RecordedContainer>,
-    /// The first node of each part of the sorted containers.
-    pub(super) order: Vec<usize>,
+    pub(super) containers: Vec<Container>,
     /// The latest container of a few sorts. The next one that is just like it shares its entry.
     pub(super) recent: [Option<u32>; 4],
     /// The node of the innermost open container. While it is open, that node holds the number of
     /// parts and the node of the container around it.
-    pub(super) open: Option<usize>,
+    pub(super) open: usize,
     /// The number of parts of the innermost open container.
     pub(super) parts: usize,
     /// Whether each value's Rust type is recorded too.
@@ -85,15 +77,13 @@ impl Tape {
         self.bytes.clear();
         self.rare.clear();
         self.containers.clear();
-        self.order.clear();
-        (self.recent, self.open) = ([None; 4], None);
-        self.parts = 0;
+        (self.recent, self.parts) = ([None; 4], 0);
     }
 
     /// The parts that were recorded outside any container.
     #[inline]
     pub(crate) fn parts(&self) -> RecordedParts<'_> {
-        RecordedParts { tape: self, nodes: 0..self.nodes.len(), order: [].iter(), len: self.parts }
+        RecordedParts { tape: self, nodes: 0..self.nodes.len(), len: self.parts }
     }
 
     /// The first of them.
@@ -152,53 +142,24 @@ impl<'a> RecordedPart<'a> {
     }
 }
 
-/// The parts of a container, in the order in which they go out.
+/// The parts of a container, in the order of the source.
 #[derive(Clone)]
 pub(crate) struct RecordedParts<'a> {
-    tape: &'a Tape,
-    /// The nodes that are left, unless the container is sorted.
-    nodes: Range<usize>,
-    order: std::slice::Iter<'a, usize>,
+    pub(super) tape: &'a Tape,
+    /// The nodes that are left.
+    pub(super) nodes: Range<usize>,
     /// How many there are in all, skipped fields aside.
     pub(crate) len: usize,
 }
 
 impl<'a> RecordedParts<'a> {
-    pub(super) fn within(tape: &'a Tape, nodes: Range<usize>) -> Self {
-        Self { tape, nodes, order: [].iter(), len: 0 }
-    }
-
-    /// The same parts, in the order of the source.
-    pub(super) fn unsorted(self) -> Self {
-        let start = self.order.clone().min();
-        let last = self.order.clone().max().and_then(|&at| self.tape.part(at).value());
-        match start.zip(last) {
-            Some((&start, last)) => Self::within(self.tape, start..last.end()),
-            None => self,
-        }
-    }
-
-    /// The next part, and its first node.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn next_at(&mut self) -> Option<(usize, RecordedPart<'a>)> {
-        if self.nodes.is_empty() {
-            return self.order.next().map(|&at| (at, self.tape.part(at)));
-        }
-        let at = self.nodes.start;
-        let part = self.tape.part(at);
-        self.nodes.start = part.value().map_or(at + 1, Recording::end);
-        Some((at, part))
-    }
-}
-
-impl<'a> RecordedParts<'a> {
-    /// The next part of a list or a tuple that is not sorted.
+    /// The next part of a list or a tuple.
     #[inline]
     pub(crate) fn next_item(&mut self) -> Option<Recording<'a>> {
-        let recording = (!self.nodes.is_empty())
+        let item = (!self.nodes.is_empty())
             .then_some(Recording { tape: self.tape, at: self.nodes.start })?;
-        self.nodes.start = recording.end();
-        Some(recording)
+        self.nodes.start = item.end();
+        Some(item)
     }
 }
 
@@ -207,7 +168,12 @@ impl<'a> Iterator for RecordedParts<'a> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(&mut self) -> Option<RecordedPart<'a>> {
-        self.next_at().map(|(_, part)| part)
+        if self.nodes.is_empty() {
+            return None;
+        }
+        let part = self.tape.part(self.nodes.start);
+        self.nodes.start = part.value().map_or(self.nodes.start + 1, Recording::end);
+        Some(part)
     }
 }
 
@@ -232,10 +198,8 @@ impl<'a> Recording<'a> {
             Node::Newtype(name) => return View::Wrapped(Wrapper::Newtype(name), inner),
             Node::Type(name) => return View::Typed(*name, inner),
             Node::Open(index, len, end) => {
-                let RecordedContainer { container, order } = &tape.containers[*index as usize];
-                let nodes = if order.is_empty() { at + 1..*end } else { 0..0 };
-                let order = tape.order[order.clone()].iter();
-                return View::Container(container, RecordedParts { tape, nodes, order, len: *len });
+                let parts = RecordedParts { tape, nodes: at + 1..*end, len: *len };
+                return View::Container(&tape.containers[*index as usize], parts);
             }
             Node::Field(_) | Node::Skipped(_) | Node::Entry(..) => {
                 unreachable!("a recording starts after its key")

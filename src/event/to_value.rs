@@ -1,6 +1,6 @@
 //! What leaves, containers and recordings become in a tree.
 
-use super::shape::{Kind, Leaf, Scalar, Wrapper};
+use super::shape::{Kind, Leaf, Order, Scalar, Wrapper};
 use super::tape::{RecordedPart, Recording, View};
 use crate::base::error::Result;
 use crate::base::limits::Depth;
@@ -49,13 +49,12 @@ impl Recording<'_> {
             View::Container(container, parts) => {
                 let kind = &container.kind;
                 let mut values = Vec::from_iter(kind.heading().map(Value::from_static));
-                // A tree is sorted by its keys last of all, so a set's order goes by the source's.
-                for part in if kind.has_members() { parts.unsorted() } else { parts } {
+                for part in parts {
                     let Some(value) = part.value() else { continue };
                     values.extend(kind.has_members().then(|| part.key_value()).transpose()?);
                     values.push(value.convert(is_exact)?);
                 }
-                Ok(kind.assemble(values))
+                Ok(kind.assemble(values, container.order))
             }
         }
     }
@@ -72,11 +71,17 @@ impl Kind {
         }
     }
 
-    /// `parts` has the heading, and then each item, or each member's key and value.
+    /// `parts` has the heading, and then each item, or each member's key and value. Members
+    /// keep their order, since a tree is sorted by its keys last of all.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn assemble(&self, mut parts: Vec<Value>) -> Value {
+    pub(crate) fn assemble(&self, mut parts: Vec<Value>, order: Order) -> Value {
         match *self {
-            Self::List => Shape::List.finish(parts),
+            Self::List => {
+                if order == Order::Sorted {
+                    parts.sort_by(Value::key_order);
+                }
+                Shape::List.finish(parts)
+            }
             Self::Tuple => Shape::Tuple.finish(parts),
             Self::TupleStruct(name) => Shape::Record(name).finish(parts),
             Self::TupleVariant(id) => Shape::Variant(id).finish(parts),

@@ -89,14 +89,11 @@ impl Tree {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn close(&mut self, kind: &Kind, order: Order, mark: usize) -> Value {
         self.within = mark & 3;
-        let mut parts = match self.within {
+        let parts = match self.within {
             ROOT => std::mem::take(&mut self.stack),
             _ => self.stack.split_off(mark >> 2),
         };
-        if let (Kind::List, Order::Sorted) = (kind, order) {
-            parts.sort_by(Value::key_order);
-        }
-        kind.assemble(parts)
+        kind.assemble(parts, order)
     }
 
     pub(crate) fn take_back(&mut self, mark: usize) {

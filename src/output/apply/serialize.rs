@@ -17,7 +17,9 @@ use crate::conventions::private::struct_name_for_format;
 use crate::conventions::tags::{copy_of, is_tag};
 use crate::conventions::type_name::ignores_lengths;
 use crate::engine::{Part, Place, Reader, Root, Run, Target};
-use crate::event::{self, Key, Kind, Leaf, Order, RecordedParts, Recording, View, Wrapper};
+use crate::event::{
+    self, Container, Key, Kind, Leaf, Order, RecordedParts, Recording, View, Wrapper,
+};
 use crate::rules::Rules;
 
 /// Writes `root` under `rules`, with `tag` on each of its parts.
@@ -49,12 +51,11 @@ impl Serialize for Pulled<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match *self {
             Self::Recorded(recording) => match recording.view() {
-                View::Leaf(Leaf::Str(text)) => out.serialize_str(text),
                 View::Leaf(Leaf::Scalar(scalar)) => write_scalar(scalar, out),
                 View::Leaf(leaf) => write_leaf(leaf, out),
                 View::Wrapped(wrapper, inner) => wrap(wrapper, &Self::Recorded(inner), out),
                 View::Typed(_, inner) => Self::Recorded(inner).serialize(out),
-                View::Container(..) => replay(recording, out),
+                View::Container(container, parts) => replay(container, parts, out),
             },
             Self::Live(live) => write_live(live, out),
             Self::Leaf(leaf, _) => write_leaf(*leaf, out),
@@ -94,61 +95,88 @@ fn wrap<S: Serializer>(wrapper: Wrapper, inner: &Pulled<'_>, out: S) -> Result<S
     }
 }
 
-/// Replays a container. The commonest kinds have loops of their own, for speed.
-#[inline(never)]
-fn replay<S: Serializer>(recording: Recording<'_>, out: S) -> Result<S::Ok, S::Error> {
-    let View::Container(container, mut parts) = recording.view() else {
-        return Err(out_of_turn::<S>());
-    };
-    let len = container.len.and(Some(parts.len));
+/// The commonest kinds have loops of their own, for speed.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn replay<S: Serializer>(
+    container: &Container,
+    parts: RecordedParts<'_>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
     match container.kind {
-        _ if Listening::is_nested() => replay_any(&container.kind, len, parts, out),
-        Kind::List if container.order == Order::Source => {
-            let mut list = attempt!(out.serialize_seq(len));
-            while let Some(item) = parts.next_item() {
-                attempt!(list.serialize_element(&Pulled::Recorded(item)));
-            }
-            list.end()
+        _ if container.order == Order::Sorted || Listening::is_nested() => {
+            replay_any(container, parts, out)
         }
-        Kind::Tuple => {
-            let mut tuple = attempt!(out.serialize_tuple(parts.len));
-            while let Some(item) = parts.next_item() {
-                attempt!(tuple.serialize_element(&Pulled::Recorded(item)));
-            }
-            tuple.end()
-        }
-        Kind::TupleStruct(name) => {
-            let mut tuple = attempt!(out.serialize_tuple_struct(name, parts.len));
-            while let Some(item) = parts.next_item() {
-                attempt!(tuple.serialize_field(&Pulled::Recorded(item)));
-            }
-            tuple.end()
-        }
-        Kind::Struct(name) => {
-            let mut fields =
-                attempt!(out.serialize_struct(struct_name_for_format(name, parts.len), parts.len));
-            for part in parts {
-                attempt!(match part {
-                    event::RecordedPart::Field(name, value) =>
-                        fields.serialize_field(name, &Pulled::Recorded(value)),
-                    event::RecordedPart::Skipped(name) => fields.skip_field(name),
-                    _ => Ok(()),
-                });
-            }
-            fields.end()
-        }
-        _ => replay_any(&container.kind, len, parts, out),
+        Kind::List => replay_list(container.len.and(Some(parts.len)), parts, out),
+        Kind::Tuple => replay_tuple(parts, out),
+        Kind::TupleStruct(name) => replay_tuple_struct(name, parts, out),
+        Kind::Struct(name) => replay_struct(name, parts, out),
+        _ => replay_any(container, parts, out),
     }
 }
 
 #[inline(never)]
-fn replay_any<S: Serializer>(
-    kind: &Kind,
+fn replay_list<S: Serializer>(
     len: Option<usize>,
+    mut parts: RecordedParts<'_>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    let mut list = attempt!(out.serialize_seq(len));
+    while let Some(item) = parts.next_item() {
+        attempt!(list.serialize_element(&Pulled::Recorded(item)));
+    }
+    list.end()
+}
+
+#[inline(never)]
+fn replay_tuple<S: Serializer>(mut parts: RecordedParts<'_>, out: S) -> Result<S::Ok, S::Error> {
+    let mut tuple = attempt!(out.serialize_tuple(parts.len));
+    while let Some(item) = parts.next_item() {
+        attempt!(tuple.serialize_element(&Pulled::Recorded(item)));
+    }
+    tuple.end()
+}
+
+#[inline(never)]
+fn replay_tuple_struct<S: Serializer>(
+    name: &'static str,
+    mut parts: RecordedParts<'_>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    let mut tuple = attempt!(out.serialize_tuple_struct(name, parts.len));
+    while let Some(item) = parts.next_item() {
+        attempt!(tuple.serialize_field(&Pulled::Recorded(item)));
+    }
+    tuple.end()
+}
+
+#[inline(never)]
+fn replay_struct<S: Serializer>(
+    name: &'static str,
     parts: RecordedParts<'_>,
     out: S,
 ) -> Result<S::Ok, S::Error> {
-    let mut stage = attempt!(Stage::open(out, kind, len, false));
+    let mut fields =
+        attempt!(out.serialize_struct(struct_name_for_format(name, parts.len), parts.len));
+    for part in parts {
+        attempt!(match part {
+            event::RecordedPart::Field(name, value) =>
+                fields.serialize_field(name, &Pulled::Recorded(value)),
+            event::RecordedPart::Skipped(name) => fields.skip_field(name),
+            _ => Ok(()),
+        });
+    }
+    fields.end()
+}
+
+#[inline(never)]
+fn replay_any<S: Serializer>(
+    container: &Container,
+    parts: RecordedParts<'_>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    let len = container.len.and(Some(parts.len));
+    let parts = attempt!(parts.in_order(container.order), |error| S::Error::custom(error));
+    let mut stage = attempt!(Stage::open(out, &container.kind, len, false));
     for part in parts {
         attempt!(match part {
             event::RecordedPart::Skipped(name) => stage.skip(name),
