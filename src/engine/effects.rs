@@ -4,13 +4,13 @@ use compact_str::CompactString;
 
 use super::checks::Checks;
 use super::look::{Finder, Glimpse};
-use super::out::{Fate, Out, Part};
-use super::place::{Place, Reach};
+use super::out::{Fate, Out, Part, Source};
+use super::place::{Frame, Place};
 use super::trace::{Outcome, Reason};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::hint::cold_path;
 use crate::base::text::{Quoted, is_name};
-use crate::conventions::type_name::{Origin, may_read_input};
+use crate::conventions::type_name::{Origin, TypeName, may_read_input};
 use crate::event::{Leaf, Scalar, Wrapper};
 use crate::rules::{REDACTED, Transition};
 use crate::selector::{Effects, Hits};
@@ -153,17 +153,30 @@ impl Part<'_> {
         Ok(Fate::Dropped)
     }
 
-    /// A value that reads from an input must be entered even if it does not go out, or its data
-    /// would be taken for the next value's.
     #[inline]
     pub(super) fn pass_over(self) {
-        let type_name = self.place.at.type_name;
-        if self.place.parent.is_some_and(|it| it.is_stepwise) && may_read_input(type_name()) {
-            let place = &self.place.sealed(Reach::Nothing, type_name);
-            // A broken input fails again at the next value, and any other failure is not ours.
-            if let Err(error) = self.source.read(place, &mut Out::Sink(&mut ())) {
-                place.run.recover(error);
-            }
+        self.place.parent.inspect(|frame| frame.pass_over(self.source, self.place.at.type_name));
+    }
+}
+
+impl Frame<'_> {
+    /// A part that reads from an input must be entered even if it does not go out, or its data
+    /// would be taken for the next part's.
+    #[inline]
+    pub(super) fn pass_over(&self, source: &dyn Source, type_name: TypeName) {
+        if self.is_stepwise {
+            self.use_up(source, type_name);
+        }
+    }
+
+    #[inline(never)]
+    fn use_up(&self, source: &dyn Source, type_name: TypeName) {
+        // A broken input fails again at the next part, and any other failure is not ours.
+        if may_read_input(type_name())
+            && let Err(error) =
+                source.read(&self.sealed_part(None, type_name), &mut Out::Sink(&mut ()))
+        {
+            self.place.run.recover(error);
         }
     }
 }

@@ -184,25 +184,25 @@ impl Open<'_, '_> {
         source: &dyn Source,
         type_name: TypeName,
     ) -> Result<()> {
-        let frame = &self.frame;
-        let offer = Offer { source, type_name };
+        if self.writing.stage != Stage::Open {
+            return self.irregular(source, type_name);
+        }
+        let (frame, offer) = (&self.frame, Offer { source, type_name });
         match frame.inside.known(frame.field_step(name)) {
-            Some(edge) if self.writing.stage == Stage::Open => {
-                self.writing.part(frame, edge, Some(name), Key::Field(&edge.name), offer)
-            }
-            _ => self.undecided(Some(name), source, type_name),
+            Some(edge) => self.writing.part(frame, edge, Some(name), Key::Field(&edge.name), offer),
+            None => self.undecided(Some(name), source, type_name),
         }
     }
 
     #[inline(never)]
     pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
-        let frame = &self.frame;
-        let offer = Offer { source, type_name };
+        if self.writing.stage != Stage::Open {
+            return self.irregular(source, type_name);
+        }
+        let (frame, offer) = (&self.frame, Offer { source, type_name });
         match frame.inside.known(Transition::Item(frame.offered.get())) {
-            Some(edge) if self.writing.stage == Stage::Open => {
-                self.writing.part(frame, edge, None, Key::None, offer)
-            }
-            _ => self.undecided(None, source, type_name),
+            Some(edge) => self.writing.part(frame, edge, None, Key::None, offer),
+            None => self.undecided(None, source, type_name),
         }
     }
 
@@ -215,23 +215,18 @@ impl Open<'_, '_> {
         source: &dyn Source,
         type_name: TypeName,
     ) -> Result<()> {
-        let frame = &self.frame;
-        let offer = Offer { source, type_name };
-        let spare = &mut None;
-        if self.writing.stage != Stage::Open {
-            return self.irregular(offer);
-        }
+        let (frame, spare) = (&self.frame, &mut None);
         let step =
             name.map_or(Transition::Item(frame.offered.get()), |name| frame.field_step(name));
         let edge = frame.place.run.edge(&frame.inside, step, spare);
         let key = if name.is_some() { Key::Field(&edge.name) } else { Key::None };
-        self.writing.part(frame, edge, name, key, offer)
+        self.writing.part(frame, edge, name, key, Offer { source, type_name })
     }
 
     #[inline(never)]
     pub(super) fn entry(&mut self, entry: &Entry<'_>, offer: Offer<'_>) -> Result<()> {
         if self.writing.stage != Stage::Open {
-            return self.irregular(offer);
+            return self.irregular(offer.source, offer.type_name);
         }
         let (frame, run, spare) = (&self.frame, self.frame.place.run, &mut None);
         let edge = run.edge(&frame.inside, Transition::Entry(entry.text), spare);
@@ -272,7 +267,7 @@ impl Open<'_, '_> {
     #[inline]
     fn read_key(&mut self, key: Offer<'_>) -> Result<Option<Box<Tape>>> {
         match (self.wants_parts(), &self.key) {
-            (false, _) => self.irregular(key).map(|()| None),
+            (false, _) => self.irregular(key.source, key.type_name).map(|()| None),
             (_, Some(_)) => Err(Error::unpaired_entry()),
             _ => self.frame.read_key(key.source, key.type_name).map(Some),
         }
@@ -284,7 +279,7 @@ impl Open<'_, '_> {
             return if self.wants_parts() {
                 Err(Error::unpaired_entry())
             } else {
-                self.irregular(offer)
+                self.irregular(offer.source, offer.type_name)
             };
         };
         let entry = &key.as_entry();
@@ -315,7 +310,7 @@ impl Open<'_, '_> {
     /// A part that is not wanted, or is that of a format's own container.
     #[cold]
     #[inline(never)]
-    fn irregular(&mut self, Offer { source, type_name }: Offer<'_>) -> Result<()> {
+    fn irregular(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
         let (frame, writing) = (&self.frame, &mut self.writing);
         let position = frame.offered.replace(frame.offered.get() + 1);
         match (frame.role, writing.stage, self.fate) {
@@ -333,7 +328,7 @@ impl Open<'_, '_> {
                     }
                 }
             }
-            _ => Part { place: &frame.sealed_part(None, type_name), source }.pass_over(),
+            _ => frame.pass_over(source, type_name),
         }
         Ok(())
     }
@@ -392,9 +387,7 @@ impl Writing<'_, '_> {
         let traced = frame.traced.and_then(|_| frame.trace_part(label, key, &edge.hits));
         if let Some(reason) = frame.drops(edge) {
             frame.place.run.note(traced, |it| it.outcome = Outcome::Dropped(reason));
-            if frame.is_stepwise {
-                Part { place: &frame.sealed_part(label, type_name), source }.pass_over();
-            }
+            frame.pass_over(source, type_name);
             return self.leave_gap(frame, key);
         }
         let place = &mut Place { traced, ..frame.place_at(edge, label, key, type_name) };
