@@ -1,6 +1,7 @@
 //! Hands a container's parts to a visitor, and notes where a failure happened.
 
 use std::borrow::Borrow;
+use std::marker::PhantomData;
 
 use serde::de::value::{BorrowedStrDeserializer, StrDeserializer};
 use serde::de::{
@@ -18,16 +19,25 @@ use crate::value::{Dict, Payload, Value};
 
 #[inline]
 pub(super) fn visit_items<'de, N: Node<'de>, V: Visitor<'de>>(
-    mut reader: Reader<N>,
+    reader: Reader<N>,
     visitor: V,
 ) -> Result<V::Value> {
     let depth = reader.depth.in_container()?;
-    let mut items = Items { rest: reader.node.items(), taken: 0, depth };
+    let mut node = Released(reader.node, PhantomData);
+    let mut items = Items { rest: node.0.items(), taken: 0, depth };
     let value = visitor.visit_seq(&mut items)?;
-    finished(items.taken, items.rest.len())?;
-    drop(items);
-    reader.node.release();
-    Ok(value)
+    finished(items.taken, items.rest.len()).map(|()| value)
+}
+
+/// Releases a node after the result is in place. To hold the result over that call and store it
+/// last would stall the processor in the caller, which reads it at once.
+struct Released<'de, N: Node<'de>>(N, PhantomData<&'de ()>);
+
+impl<'de, N: Node<'de>> Drop for Released<'de, N> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.release();
+    }
 }
 
 #[inline]

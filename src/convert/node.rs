@@ -21,7 +21,7 @@ pub(super) trait Node<'de>: Borrow<Value> + Sized {
     fn items(&mut self) -> impl ExactSizeIterator<Item = impl Node<'de>>;
 
     /// Frees what has been read, while it is still in the processor's cache.
-    fn release(self) {}
+    fn release(&mut self) {}
 
     fn into_entries(self) -> impl ExactSizeIterator<Item = (Self::Key, Self)>;
 
@@ -56,8 +56,8 @@ impl<'de, 'a> Node<'de> for &'a mut Value {
     }
 
     #[inline]
-    fn release(self) {
-        *self = Value::None;
+    fn release(&mut self) {
+        **self = Value::None;
     }
 
     #[inline]

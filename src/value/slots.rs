@@ -49,10 +49,29 @@ impl Drop for Slots {
     }
 }
 
+/// A point, or another run of plain numbers after a name or none, is freed with no call.
+fn release(values: Box<[Value]>) {
+    let is_number = |value: &Value| {
+        matches!(
+            value,
+            Value::Float(Float(Precision::Double(_)))
+                | Value::Int(Int(Width::Unsigned(_) | Width::Negative(_)))
+        )
+    };
+    match &*values {
+        [first, rest @ ..]
+            if rest.iter().all(is_number) && (first.as_static().is_some() || is_number(first)) =>
+        {
+            free(values)
+        }
+        _ => release_each(values),
+    }
+}
+
 /// Most values own no memory. The compiler's own drop would still make a call
 /// for each, which is a quarter of the work of a whole conversion.
-fn release(values: Box<[Value]>) {
-    let mut values = values.into_vec();
+#[inline(never)]
+fn release_each(mut values: Box<[Value]>) {
     for value in &mut values {
         match value {
             name if name.as_static().is_some() => {}
@@ -62,6 +81,13 @@ fn release(values: Box<[Value]>) {
             other => *other = Value::None,
         }
     }
+    free(values);
+}
+
+/// Frees the slice, and drops none of its values.
+#[inline(always)]
+fn free(values: Box<[Value]>) {
+    let mut values = values.into_vec();
     // This compiles to nothing, where an iterator would leave a call to its drop.
     while let Some(spent) = values.pop() {
         mem::forget(spent);
