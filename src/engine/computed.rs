@@ -4,10 +4,10 @@ use std::any::type_name;
 use std::cell::{Cell, OnceCell, RefCell};
 
 use super::checks::Checks;
-use super::open::{Offer, Open, Slot};
+use super::open::{Open, Slot};
 use super::out::{Fate, Out, Part, Sink, Source};
+use super::part::Offer;
 use super::place::{Frame, Place, Reach, Sorting};
-use super::run::Target;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::forward::attempt;
 use crate::base::text::Quoted;
@@ -107,7 +107,7 @@ impl Lazy<'_> {
     /// A format may have the structs around its rows read several times, so their results are kept.
     fn result(&self) -> Result<Value> {
         let place = self.owner.place;
-        let is_kept = matches!(place.run.target, Target::Format { .. })
+        let is_kept = place.run.reads_again()
             && place.frames().enumerate().all(|(depth, it)| {
                 depth < MAX_KEPT_DEPTH && !matches!(it.kind, Kind::List | Kind::Map(_))
             });

@@ -6,7 +6,6 @@ use super::checks::Checks;
 use super::open::{Open, Slot};
 use super::out::{Fate, Items, Out, Part, Sink, Source};
 use super::place::{Frame, Place, Reach, Sorting};
-use super::run::Target;
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, is_borrowed, is_byte_list, is_hash_set};
@@ -42,10 +41,7 @@ pub(super) fn read(
 ) -> Result<Fate> {
     let Iterable { is_map, size_hint: (least, most), type_name } = iterable;
     let len = most.filter(|&most| most == least);
-    if matches!(place.run.target, Target::Format { .. })
-        && is_byte_list(type_name())
-        && spares_bytes(place, len, out)
-    {
+    if place.run.takes_byte_lists() && is_byte_list(type_name()) && spares_bytes(place, len, out) {
         return read_bytes(place, work, out);
     }
     // A set behind a wrapper such as `transparent` is known by its iterator.

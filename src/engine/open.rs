@@ -1,4 +1,4 @@
-//! An open container. Every field, entry and item goes through [`Writing::part`].
+//! An open container, which finds each part's edge in the table and hands it to [`Writing::part`].
 
 use std::mem::ManuallyDrop;
 
@@ -6,19 +6,17 @@ use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
 use super::checks::Checks;
-use super::look::Glimpse;
+use super::notes::Retagged;
 use super::out::{Fate, Out, Part, Source};
+use super::part::Offer;
 use super::place::{Frame, Inside, Place, Role};
 use super::trace::{Outcome, Reason};
-use super::wrapper::Retagged;
 use super::writing::{Stage, Writing};
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
-use crate::base::hint::cold_path;
-use crate::conventions::notes::{LeafNote, ValueNote};
 use crate::conventions::type_name::{TypeName, unseen};
-use crate::event::{Entry, Key, KeyForm, Kind, Leaf, Name, Scalar, Stays, Tape};
-use crate::rules::{Edge, Transition};
+use crate::event::{Entry, Key, KeyForm, Kind, Tape};
+use crate::rules::Transition;
 use crate::selector::Effects;
 
 pub(crate) struct Open<'a, 's> {
@@ -28,13 +26,6 @@ pub(crate) struct Open<'a, 's> {
     pub(super) fate: Option<Fate>,
     /// A map's key whose value has not come yet.
     pub(super) key: Option<Box<Tape>>,
-}
-
-/// A part as its container offers it.
-#[derive(Clone, Copy)]
-pub(crate) struct Offer<'a> {
-    pub(super) source: &'a dyn Source,
-    pub(super) type_name: TypeName,
 }
 
 /// The room for one container, on the stack of whoever reads the value. The user's code gets only a
@@ -283,11 +274,9 @@ impl Open<'_, '_> {
             };
         };
         let entry = &key.as_entry();
-        let written = match LeafNote::take_for(entry.text) {
+        let written = match Retagged::of(entry.text, offer.source) {
             None => self.entry(entry, offer),
-            Some(LeafNote(tag)) => {
-                self.entry(entry, Offer { source: &Retagged(tag, offer.source), type_name: unseen })
-            }
+            Some(tagged) => self.entry(entry, Offer { source: &tagged, type_name: unseen }),
         };
         self.frame.place.run.tapes.give_back(key);
         written
@@ -343,159 +332,10 @@ impl Open<'_, '_> {
     }
 }
 
-impl Writing<'_, '_> {
-    /// Gives a part its place and reads it. If anything is to be asked first, `admit` asks it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn part(
-        &mut self,
-        frame: &Frame<'_>,
-        edge: &Edge,
-        label: Option<&str>,
-        key: Key<'_>,
-        offer: Offer<'_>,
-    ) -> Result<()> {
-        frame.offered.set(frame.offered.get() + 1);
-        if frame.checks.has(Checks::BEFORE_READING) || !edge.hits.effects.is_empty() {
-            cold_path();
-            return self.admit(frame, edge, label, key, offer);
-        }
-        let (place, source) = (&frame.place_at(edge, label, key, offer.type_name), offer.source);
-        match source.read(place, self.out) {
-            Ok(Fate::Kept) => self.keep(frame, place),
-            other => {
-                cold_path();
-                let fate = attempt!(Part { place, source }.follow_up(other, self.out));
-                self.account(frame, Part { place, source }, fate)
-            }
-        }
-    }
-
-    /// Hands on a part, unless an inner policy, its path or a rule drops it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn admit(
-        &mut self,
-        frame: &Frame<'_>,
-        edge: &Edge,
-        label: Option<&str>,
-        key: Key<'_>,
-        Offer { source, type_name }: Offer<'_>,
-    ) -> Result<()> {
-        if frame.checks.has(Checks::ABSENT) && frame.is_absent(source, type_name) {
-            frame.offered.set(frame.position());
-            return Ok(());
-        }
-        let traced = frame.traced.and_then(|_| frame.trace_part(label, key, &edge.hits));
-        if let Some(reason) = frame.drops(edge) {
-            frame.place.run.note(traced, |it| it.outcome = Outcome::Dropped(reason));
-            frame.pass_over(source, type_name);
-            return self.leave_gap(frame, key);
-        }
-        let place = &mut Place { traced, ..frame.place_at(edge, label, key, type_name) };
-        if !edge.hits.effects.is_empty() {
-            place.take_effects(edge.hits.effects);
-        }
-        let part = Part { place, source };
-        let fate = match place.checks.has(Checks::JUDGED) {
-            true => part.copy().judge(self.out),
-            false => part.hand_on(self.out),
-        };
-        self.account(frame, Part { place, source }, attempt!(fate))
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn account(&mut self, frame: &Frame<'_>, part: Part<'_>, fate: Fate) -> Result<()> {
-        if fate == Fate::Kept {
-            self.keep(frame, part.place)
-        } else {
-            self.not_kept(frame, part.copy(), fate)
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn keep(&mut self, frame: &Frame<'_>, place: &Place<'_>) -> Result<()> {
-        self.has_kept = true;
-        let must_claim = frame.checks.has(Checks::CLAIMS) && place.label.is_some();
-        if must_claim { self.claim(frame, place) } else { Ok(()) }
-    }
-
-    #[inline]
-    fn not_kept(&mut self, frame: &Frame<'_>, part: Part<'_>, fate: Fate) -> Result<()> {
-        frame.late_rename.set(None);
-        if fate == Fate::Cut {
-            part.pass_over();
-            (self.stage, self.has_kept) = (Stage::Cut, true);
-            return Ok(());
-        }
-        if fate == Fate::Absent {
-            frame.place.run.note(part.place.traced, |it| it.outcome = Outcome::Absent);
-            frame.offered.set(frame.offered.get() - usize::from(!frame.kind.has_fixed_len()));
-        }
-        self.leave_gap(frame, part.place.at.key)
-    }
-
-    /// A format is told of a field that is left out, and a tuple keeps its length.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn leave_gap(&mut self, frame: &Frame<'_>, key: Key<'_>) -> Result<()> {
-        match key {
-            Key::Field(name) if frame.kind.has_fields() => self.out.skip(name.text),
-            Key::None if frame.kind.has_fixed_len() => self.write_none(frame),
-            _ => Ok(()),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn write_none(&mut self, frame: &Frame<'_>) -> Result<()> {
-        self.out.leaf(&frame.sealed_part(None, unseen), Leaf::Scalar(Scalar::None))
-    }
-
-    /// Fails if the member that has just been written has a name that is taken.
-    #[cold]
-    #[inline(never)]
-    fn claim(&mut self, frame: &Frame<'_>, member: &Place<'_>) -> Result<()> {
-        let run = member.run;
-        let late = frame
-            .late_rename
-            .take()
-            .and_then(|it| run.rules.table.name_given_by(it))
-            .map(Name::new);
-        let key = late.as_ref().map_or(member.at.key, Key::Field);
-        let (shown, label) = (key.text().unwrap_or_default(), member.label.unwrap_or_default());
-        // Of a large map's keys, only the few that a `rename` can give are kept.
-        if frame.kind.owner().is_none() && !run.rules.table.renames_to(shown) {
-            return Ok(());
-        }
-        self.owns_memory = true;
-        let names = self.names.get_or_insert_with(|| {
-            let mut names = run.names.take();
-            names.clear();
-            names
-        });
-        let is_new = frame.offers_computed() || !std::ptr::eq(shown, label) && shown != label;
-        names.claim(key, is_new).map_err(|error| member.locate(error))
-    }
-}
-
 impl Frame<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn field_step(&self, name: &'static str) -> Transition<'static> {
         if self.cases_names { Transition::Field(name) } else { Transition::Member(name) }
-    }
-
-    /// Whether an inner policy drops this part, if that must be known before it is read. Such a
-    /// part has no position, and does not fill its container.
-    #[cold]
-    #[inline(never)]
-    fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
-        let must_know = self.stays == Stays::IfFilled && self.position() == 0
-            || self.inside.position.has_indexes;
-        let (place, _note) = (&self.sealed_part(None, type_name), ValueNote::keep());
-        must_know
-            && Part { place, source }.glance(
-                Checks::NOTHING,
-                &mut Glimpse::default(),
-                |part, out| part.read(out),
-            ) == Fate::Absent
     }
 }
 

@@ -14,7 +14,7 @@ use crate::base::limits::Depth;
 use crate::base::path::{Path, Segment};
 use crate::conventions::type_name::TypeName;
 use crate::event::{At, Key, Kind, Name, Order, Stays};
-use crate::rules::{State, Transition};
+use crate::rules::State;
 use crate::selector::{Effects, Hits};
 
 /// Which rules act on a value and on all that is inside it.
@@ -120,38 +120,6 @@ impl<'a> Place<'a> {
     /// The same place, for a format that is human-readable or not.
     pub(crate) fn for_format(&self, is_readable: bool) -> Self {
         Self { scope: Scope { is_readable, ..self.scope }, ..*self }
-    }
-
-    /// The same place, once a look has shown that its value stays.
-    pub(crate) fn settled(&self) -> Self {
-        Self { checks: self.checks - Checks::SHAPE - Checks::PRUNE, ..*self }
-    }
-
-    /// Whether the value will go out under its present key, whatever it turns out to be.
-    #[inline]
-    pub(crate) fn is_certain(&self) -> bool {
-        !self.checks.has(Checks::SHAPE | Checks::PRUNE)
-            && (!self.scope.has_selectors() || self.run.late_effects().is_empty())
-    }
-
-    /// Whether the value may yet be dropped by a rule of the policy's.
-    pub(crate) fn may_be_dropped(&self) -> bool {
-        let matcher = self.run.rules.matcher();
-        self.checks.has(Checks::SHAPE | Checks::PRUNE)
-            || self.scope.has_selectors()
-                && (matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE)
-    }
-
-    /// Whether the value's key and fate are known at its own first event, if not before.
-    pub(crate) fn is_known_at_once(&self) -> bool {
-        !self.checks.has(Checks::PRUNE) && !self.run.late_effects().has(Effects::RENAME)
-    }
-
-    /// Whether the value reads from an input as it is serialized, and so can be entered only once.
-    #[inline]
-    pub(crate) fn reads_input(&self) -> bool {
-        let step = Transition::RustType((self.at.type_name)());
-        self.run.edge(self.run.rules.table.sealed(), step, &mut None).reads_input
     }
 
     /// How many more containers may nest, which tells a container's parts from all others.

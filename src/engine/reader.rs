@@ -12,13 +12,14 @@ use serde::{Serialize, Serializer};
 
 use super::checks::Checks;
 use super::iterator::{self, Iterable, Task, Work};
-use super::open::{Offer, Open, Slot};
+use super::notes::is_withdrawal;
+use super::open::{Open, Slot};
 use super::out::{Fate, Out, Part, Source};
+use super::part::Offer;
 use super::place::Place;
 use crate::base::error::{Error, Result};
 use crate::base::forward::{attempt, each_primitive};
 use crate::base::text::collect;
-use crate::conventions::notes::ABSENT;
 use crate::conventions::private::holds;
 use crate::conventions::type_name::Origin;
 use crate::conventions::{VariantId, tags};
@@ -171,7 +172,7 @@ impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
     }
 
     fn serialize_unit_struct(self, name: &'static str) -> Result<Fate> {
-        if name == ABSENT {
+        if is_withdrawal(name) {
             return Ok(Fate::Absent);
         }
         Leaf::Scalar(Scalar::UnitStruct(name)).read(self.place, self.out)

@@ -10,7 +10,7 @@ use super::trace::{Trace, TraceId, Traced};
 use crate::base::error::Error;
 use crate::base::limits::Stack;
 use crate::base::path::Path;
-use crate::conventions::notes::{Listening, ValueNote};
+use crate::conventions::notes::Listening;
 use crate::conventions::type_name::{Origin, TypeName};
 use crate::event::{Kind, Tape};
 use crate::rules::{Edge, Rules, State, Transition, WarmUp};
@@ -107,6 +107,17 @@ impl<'a> Run<'a> {
         matches!(self.target, Target::Plain | Target::Format { .. } | Target::Diff(_))
     }
 
+    /// Whether the output tells a list of bytes from other lists.
+    #[inline]
+    pub(super) fn takes_byte_lists(&self) -> bool {
+        matches!(self.target, Target::Format { .. })
+    }
+
+    /// Whether the output may have a value read several times.
+    pub(super) fn reads_again(&self) -> bool {
+        matches!(self.target, Target::Format { .. })
+    }
+
     pub(super) fn is_diff(&self) -> bool {
         matches!(self.target, Target::Diff(_))
     }
@@ -140,18 +151,6 @@ impl<'a> Run<'a> {
 
     pub(super) fn origin(&self, type_name: TypeName) -> Origin {
         self.edge(self.rules.table.sealed(), Transition::RustType(type_name()), &mut None).origin
-    }
-
-    /// The Rust type of the value that is being handed over, looking through an inner policy.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn noted(&self, type_name: TypeName) -> TypeName {
-        if ValueNote::peek().is_some() { self.take_note(type_name) } else { type_name }
-    }
-
-    #[cold]
-    fn take_note(&self, type_name: TypeName) -> TypeName {
-        let is_hidden = self.origin(type_name) == Origin::Hidden;
-        is_hidden.then(ValueNote::take).flatten().map_or(type_name, |note| note.type_name)
     }
 
     pub(super) fn trace<R>(&self, work: impl FnOnce(&mut Trace) -> R) -> Option<R> {

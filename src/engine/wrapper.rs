@@ -1,11 +1,11 @@
 //! Passes through `Some`, newtypes and tags, which add no step to a path.
 
 use super::checks::Checks;
+use super::notes::Arrived;
 use super::out::{Fate, Out, Part, Source};
 use super::place::{Place, Reach};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
-use crate::conventions::notes::set_tag_arrived;
 use crate::conventions::private::holds;
 use crate::conventions::tags;
 use crate::conventions::type_name::{Origin, TypeName};
@@ -33,7 +33,7 @@ impl Part<'_> {
         let link = Wrapped::around(&self.place.at, wrapper);
         let mut place = *self.place;
         place.at.wrapped = Some(&link);
-        place.at.type_name = self.place.noted(type_name);
+        place.at.type_name = self.place.run.noted(self.place.checks, type_name);
         attempt!(place.pass_wrapper(wrapper));
         Part { place: &place, source: self.source }.enter(out)
     }
@@ -64,11 +64,12 @@ impl Part<'_> {
         if !is_spare_copy(self.place, newtype) {
             return part.match_tags(newtype, type_name, out);
         }
-        let at = At { type_name: self.place.noted(type_name), ..self.place.at };
+        let at =
+            At { type_name: self.place.run.noted(self.place.checks, type_name), ..self.place.at };
         Part { place: &self.place.with_at(at), ..part }.enter(out)
     }
 
-    fn match_tags(
+    pub(super) fn match_tags(
         self,
         newtype: &'static str,
         type_name: TypeName,
@@ -107,11 +108,6 @@ impl Part<'_> {
 
 impl Place<'_> {
     #[inline]
-    fn noted(&self, type_name: TypeName) -> TypeName {
-        if self.checks.has(Checks::NOTED) { self.run.noted(type_name) } else { type_name }
-    }
-
-    #[inline]
     fn pass_wrapper(&mut self, wrapper: Wrapper) -> Result<()> {
         match wrapper {
             Wrapper::Some => self.checks = self.checks - Checks::NONE,
@@ -145,25 +141,6 @@ impl Source for Rewrapped<'_> {
         let Some((outermost, inner)) = self.0.split_last() else { return self.1.read(place, out) };
         let source = &Rewrapped(inner, self.1);
         place.inside(&[*outermost], &mut |place| Part { place, source }.read(out))
-    }
-}
-
-/// The value inside a tag, which is told each time it is entered that its tag has arrived.
-struct Arrived<'a>(&'a dyn Source);
-
-impl Source for Arrived<'_> {
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
-        set_tag_arrived(true);
-        self.0.read(place, out)
-    }
-}
-
-/// A value whose tag has come by another way than around it.
-pub(super) struct Retagged<'a>(pub(super) &'static str, pub(super) &'a dyn Source);
-
-impl Source for Retagged<'_> {
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
-        Part { place, source: self.1 }.match_tags(self.0, place.at.type_name, out)
     }
 }
 

@@ -1,0 +1,53 @@
+//! What a sink can know of a part or a container before it is read.
+
+use super::checks::Checks;
+use super::place::{Frame, Place};
+use crate::rules::Transition;
+use crate::selector::Effects;
+
+impl Place<'_> {
+    /// Whether the value will go out under its present key, whatever it turns out to be.
+    #[inline]
+    pub(crate) fn is_certain(&self) -> bool {
+        !self.checks.has(Checks::SHAPE | Checks::PRUNE)
+            && (!self.scope.has_selectors() || self.run.late_effects().is_empty())
+    }
+
+    /// Whether the value may yet be dropped by a rule of the policy's.
+    pub(crate) fn may_be_dropped(&self) -> bool {
+        let matcher = self.run.rules.matcher();
+        self.checks.has(Checks::SHAPE | Checks::PRUNE)
+            || self.scope.has_selectors()
+                && (matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE)
+    }
+
+    /// Whether the value's key and fate are known at its own first event, if not before.
+    pub(crate) fn is_known_at_once(&self) -> bool {
+        !self.checks.has(Checks::PRUNE) && !self.run.late_effects().has(Effects::RENAME)
+    }
+
+    /// Whether the value reads from an input as it is serialized, and so can be entered only once.
+    #[inline]
+    pub(crate) fn reads_input(&self) -> bool {
+        let step = Transition::RustType((self.at.type_name)());
+        self.run.edge(self.run.rules.table.sealed(), step, &mut None).reads_input
+    }
+
+    /// The same place, once a look has shown that its value stays.
+    pub(crate) fn settled(&self) -> Self {
+        Self { checks: self.checks - Checks::SHAPE - Checks::PRUNE, ..*self }
+    }
+}
+
+impl Frame<'_> {
+    /// Whether a rule may make the number of parts differ from what the source claims.
+    #[inline]
+    pub(crate) fn may_resize(&self) -> bool {
+        let position = &self.inside.position;
+        let by_path = if self.kind.has_members() { position.on_members } else { position.on_items };
+        let may_drop = self.checks.has(Checks::SHAPE | Checks::PRUNE | Checks::JUDGED)
+            || self.scope.has_selectors()
+                && (by_path | self.place.run.late_effects()).has(Effects::EXCLUDE);
+        may_drop && !self.kind.has_fixed_len() || self.place.checks.has(Checks::COMPUTED)
+    }
+}

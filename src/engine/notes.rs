@@ -1,0 +1,110 @@
+//! Reads the notes that an inner policy, a tag or a tree leaves beside serde's calls.
+//!
+//! They tell what the calls hide: a value's Rust type, a map's name, a tag that a wrapper has
+//! lost, and that a part may yet be withdrawn. With that, an inner policy is a source like any other.
+
+use super::checks::Checks;
+use super::look::Glimpse;
+use super::out::{Fate, Out, Part, Source};
+use super::place::{Frame, Place};
+use super::run::Run;
+use crate::base::error::Result;
+use crate::base::hint::cold_path;
+use crate::conventions::notes::{
+    ABSENT, ContainerNote, LeafNote, MapKind, ValueNote, set_tag_arrived,
+};
+use crate::conventions::type_name::{Origin, TypeName};
+use crate::event::{Kind, Stays};
+
+impl Run<'_> {
+    /// The Rust type of the value that is being handed over, looking through an inner policy.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn noted(&self, checks: Checks, type_name: TypeName) -> TypeName {
+        if !checks.has(Checks::NOTED) {
+            return type_name;
+        }
+        cold_path();
+        if ValueNote::peek().is_some() { self.take_type(type_name) } else { type_name }
+    }
+
+    #[cold]
+    fn take_type(&self, type_name: TypeName) -> TypeName {
+        let is_hidden = self.origin(type_name) == Origin::Hidden;
+        is_hidden.then(ValueNote::take).flatten().map_or(type_name, |note| note.type_name)
+    }
+}
+
+#[inline]
+pub(super) fn has_container_note() -> bool {
+    ContainerNote::peek().is_some()
+}
+
+/// The checks that the sender of this container asks for on its parts.
+#[inline]
+pub(super) fn take_container_note() -> Checks {
+    Checks::ABSENT.when(ContainerNote::take().is_some_and(|note| note.resizes))
+}
+
+/// Whether a unit struct of this name stands for a part that an inner policy has dropped.
+pub(super) fn is_withdrawal(name: &str) -> bool {
+    name == ABSENT
+}
+
+impl Place<'_> {
+    /// What a map of this length stands for.
+    pub(super) fn map_kind(&self, len: Option<usize>) -> Kind {
+        let run = self.run;
+        Kind::Map(match (self.parent.map(|parent| &parent.kind), ContainerNote::peek()) {
+            (Some(Kind::FlatVariant(id)), _) => MapKind::Struct(id.name),
+            (_, Some(note)) => note.kind,
+            // Only `strict` cares which real map it is, in this policy or an outer one.
+            _ if len.is_some() && !run.rules.settings.strict && !run.keeps_tags() => MapKind::Other,
+            _ => run.origin(self.at.type_name).map_kind(len),
+        })
+    }
+}
+
+impl Frame<'_> {
+    /// Whether an inner policy drops this part, if that must be known before it is read. Such a
+    /// part has no position, and does not fill its container.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
+        let must_know = self.stays == Stays::IfFilled && self.position() == 0
+            || self.inside.position.has_indexes;
+        let (place, _note) = (&self.sealed_part(None, type_name), ValueNote::keep());
+        must_know
+            && Part { place, source }.glance(
+                Checks::NOTHING,
+                &mut Glimpse::default(),
+                |part, out| part.read(out),
+            ) == Fate::Absent
+    }
+}
+
+/// The value inside a tag, which is told each time it is entered that its tag has arrived.
+pub(super) struct Arrived<'a>(pub(super) &'a dyn Source);
+
+impl Source for Arrived<'_> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        set_tag_arrived(true);
+        self.0.read(place, out)
+    }
+}
+
+/// A value whose tag has come by another way than around it.
+pub(super) struct Retagged<'a>(&'static str, &'a dyn Source);
+
+impl<'a> Retagged<'a> {
+    /// The value of the entry `key`, if a tag has been left for it.
+    #[inline]
+    pub(super) fn of(key: &str, source: &'a dyn Source) -> Option<Self> {
+        LeafNote::take_for(key).map(|LeafNote(tag)| Self(tag, source))
+    }
+}
+
+impl Source for Retagged<'_> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+        Part { place, source: self.1 }.match_tags(self.0, place.at.type_name, out)
+    }
+}

@@ -1,0 +1,194 @@
+//! The one route of every field, entry and item, from its container to its value's `Serialize`.
+
+use super::checks::Checks;
+use super::out::{Fate, Part, Source};
+use super::place::{Frame, Place};
+use super::trace::{Outcome, Reason};
+use super::writing::{Stage, Writing};
+use crate::base::error::Result;
+use crate::base::forward::attempt;
+use crate::base::hint::cold_path;
+use crate::conventions::type_name::{TypeName, unseen};
+use crate::event::{At, Key, Leaf, Name, Scalar};
+use crate::rules::Edge;
+use crate::selector::Effects;
+
+/// A part as its container offers it.
+#[derive(Clone, Copy)]
+pub(crate) struct Offer<'a> {
+    pub(super) source: &'a dyn Source,
+    pub(super) type_name: TypeName,
+}
+
+impl Writing<'_, '_> {
+    /// Gives a part its place and reads it. If anything is to be asked first, `admit` asks it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn part(
+        &mut self,
+        frame: &Frame<'_>,
+        edge: &Edge,
+        label: Option<&str>,
+        key: Key<'_>,
+        offer: Offer<'_>,
+    ) -> Result<()> {
+        frame.offered.set(frame.offered.get() + 1);
+        if frame.checks.has(Checks::BEFORE_READING) || !edge.hits.effects.is_empty() {
+            cold_path();
+            return self.admit(frame, edge, label, key, offer);
+        }
+        let (place, source) = (&frame.place_at(edge, label, key, offer.type_name), offer.source);
+        match source.read(place, self.out) {
+            Ok(Fate::Kept) => self.keep(frame, place),
+            other => {
+                cold_path();
+                let fate = attempt!(Part { place, source }.follow_up(other, self.out));
+                self.account(frame, Part { place, source }, fate)
+            }
+        }
+    }
+
+    /// Hands on a part, unless an inner policy, its path or a rule drops it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn admit(
+        &mut self,
+        frame: &Frame<'_>,
+        edge: &Edge,
+        label: Option<&str>,
+        key: Key<'_>,
+        Offer { source, type_name }: Offer<'_>,
+    ) -> Result<()> {
+        if frame.checks.has(Checks::ABSENT) && frame.is_absent(source, type_name) {
+            frame.offered.set(frame.position());
+            return Ok(());
+        }
+        let traced = frame.traced.and_then(|_| frame.trace_part(label, key, &edge.hits));
+        if let Some(reason) = frame.drops(edge) {
+            frame.place.run.note(traced, |it| it.outcome = Outcome::Dropped(reason));
+            frame.pass_over(source, type_name);
+            return self.leave_gap(frame, key);
+        }
+        let place = &mut Place { traced, ..frame.place_at(edge, label, key, type_name) };
+        if !edge.hits.effects.is_empty() {
+            place.take_effects(edge.hits.effects);
+        }
+        let part = Part { place, source };
+        let fate = match place.checks.has(Checks::JUDGED) {
+            true => part.copy().judge(self.out),
+            false => part.hand_on(self.out),
+        };
+        self.account(frame, Part { place, source }, attempt!(fate))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn account(&mut self, frame: &Frame<'_>, part: Part<'_>, fate: Fate) -> Result<()> {
+        if fate == Fate::Kept {
+            self.keep(frame, part.place)
+        } else {
+            self.not_kept(frame, part.copy(), fate)
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn keep(&mut self, frame: &Frame<'_>, place: &Place<'_>) -> Result<()> {
+        self.has_kept = true;
+        let must_claim = frame.checks.has(Checks::CLAIMS) && place.label.is_some();
+        if must_claim { self.claim(frame, place) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn not_kept(&mut self, frame: &Frame<'_>, part: Part<'_>, fate: Fate) -> Result<()> {
+        frame.late_rename.set(None);
+        if fate == Fate::Cut {
+            part.pass_over();
+            (self.stage, self.has_kept) = (Stage::Cut, true);
+            return Ok(());
+        }
+        if fate == Fate::Absent {
+            frame.place.run.note(part.place.traced, |it| it.outcome = Outcome::Absent);
+            frame.offered.set(frame.offered.get() - usize::from(!frame.kind.has_fixed_len()));
+        }
+        self.leave_gap(frame, part.place.at.key)
+    }
+
+    /// A format is told of a field that is left out, and a tuple keeps its length.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn leave_gap(&mut self, frame: &Frame<'_>, key: Key<'_>) -> Result<()> {
+        match key {
+            Key::Field(name) if frame.kind.has_fields() => self.out.skip(name.text),
+            Key::None if frame.kind.has_fixed_len() => self.write_none(frame),
+            _ => Ok(()),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_none(&mut self, frame: &Frame<'_>) -> Result<()> {
+        self.out.leaf(&frame.sealed_part(None, unseen), Leaf::Scalar(Scalar::None))
+    }
+
+    /// Fails if the member that has just been written has a name that is taken.
+    #[cold]
+    #[inline(never)]
+    fn claim(&mut self, frame: &Frame<'_>, member: &Place<'_>) -> Result<()> {
+        let run = member.run;
+        let late = frame
+            .late_rename
+            .take()
+            .and_then(|it| run.rules.table.name_given_by(it))
+            .map(Name::new);
+        let key = late.as_ref().map_or(member.at.key, Key::Field);
+        let (shown, label) = (key.text().unwrap_or_default(), member.label.unwrap_or_default());
+        // Of a large map's keys, only the few that a `rename` can give are kept.
+        if frame.kind.owner().is_none() && !run.rules.table.renames_to(shown) {
+            return Ok(());
+        }
+        self.owns_memory = true;
+        let names = self.names.get_or_insert_with(|| {
+            let mut names = run.names.take();
+            names.clear();
+            names
+        });
+        let is_new = frame.offers_computed() || !std::ptr::eq(shown, label) && shown != label;
+        names.claim(key, is_new).map_err(|error| member.locate(error))
+    }
+}
+
+impl Frame<'_> {
+    /// Why the part at the far end of `edge` is dropped, if its path decides that.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn drops(&self, edge: &Edge) -> Option<Reason> {
+        if edge.hits.effects.has(Effects::EXCLUDE) {
+            return Some(Reason::Excluded);
+        }
+        if !self.checks.has(Checks::OUTSIDE) {
+            return None;
+        }
+        let is_included = edge.leads_to_include || edge.hits.effects.has(Effects::INCLUDE);
+        (!is_included).then_some(Reason::Outside)
+    }
+
+    /// The place of the part at the far end of `edge`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn place_at<'s>(
+        &'s self,
+        edge: &'s Edge,
+        label: Option<&'s str>,
+        key: Key<'s>,
+        type_name: TypeName,
+    ) -> Place<'s> {
+        let run = self.place.run;
+        let type_name = run.noted(self.checks, type_name);
+        Place {
+            run,
+            parent: Some(self),
+            label,
+            at: At { key, wrapped: None, type_name },
+            state: run.rules.table.follow(&self.inside, edge),
+            hits: &edge.hits,
+            traced: None,
+            depth: self.depth,
+            checks: self.checks,
+            scope: self.scope,
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The names that a container answers to, and the selectors that start or end at them.
+
+use super::checks::Checks;
+use super::place::{Frame, Inside, Late, Place};
+use super::run::Run;
+use crate::conventions::VariantId;
+use crate::conventions::notes::MapKind;
+use crate::event::{Kind, Name};
+use crate::rules::{State, Transition};
+use crate::selector::{Effects, Hits};
+use smallvec::SmallVec;
+
+impl<'a> Frame<'a> {
+    /// Starts the type selectors for this container's names, and takes its variant's step.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn enter_types(&mut self) {
+        let (place, kind, run) = (self.place, self.kind, self.place.run);
+        let has_types = run.rules.selects_types();
+        let (mut own, mut step, mut step_name) = (Hits::default(), Hits::default(), None);
+        // The fields of a struct variant with `flatten` come as a map inside the variant.
+        let mut fields_of = self.flat_variant().map(|(id, outer)| (id, outer.at.type_name));
+        if let (true, None, Some(name)) = (has_types, fields_of, kind.type_name()) {
+            self.advance(Transition::Type(name), &mut own);
+        }
+        if let Some(&id) = kind.variant() {
+            let leads_to_include = self.advance(Transition::Member(id.name), &mut step);
+            step_name = run.rules.table.new_name(&step);
+            if self.checks.has(Checks::OUTSIDE) && !leads_to_include {
+                step.effects |= Effects::EXCLUDE;
+            }
+            fields_of = kind.has_members().then_some((id, place.at.type_name));
+        }
+        if let (true, Some((id, rust_type))) = (has_types, fields_of) {
+            let (inside, spare) = (&mut self.inside, &mut Hits::default());
+            inside.advance(run, Transition::Type(id.enum_name), spare);
+            inside.advance(run, Transition::RustType(rust_type()), spare);
+            self.advance(
+                Transition::Type(id.name),
+                if kind.variant().is_some() { &mut step } else { &mut own },
+            );
+        }
+        if has_types && run.rules.settings.strict && self.may_be_another_struct() {
+            self.inside.advance(run, Transition::Type(""), &mut Hits::default());
+        }
+        if !(own.effects | step.effects).is_empty() {
+            let (mut matched, hits) = (*place, place.hits.with(&own));
+            let name = place.note_hits(&own, &hits).map(Name::new);
+            matched.take_effects(own.effects);
+            self.late =
+                Some(Box::new(Late { own: hits, checks: matched.checks, name, step, step_name }));
+        }
+    }
+
+    fn advance(&mut self, step: Transition<'_>, hits: &mut Hits) -> bool {
+        let leads_to_include = self.inside.advance(self.place.run, step, hits);
+        self.checks = self.checks - Checks::OUTSIDE.when(hits.effects.has(Effects::INCLUDE));
+        leads_to_include
+    }
+
+    /// Whether the members may belong to a struct whose name serde does not show.
+    fn may_be_another_struct(&self) -> bool {
+        match (self.kind, self.place.parent.map(|parent| parent.kind)) {
+            (Kind::Map(map), _) => map != MapKind::Std,
+            // A flattened struct variant has lost the name of its enum.
+            (Kind::Struct(name), Some(Kind::Map(map))) => {
+                map != MapKind::Std && self.place.label == Some(name)
+            }
+            _ => false,
+        }
+    }
+
+    fn flat_variant(&self) -> Option<(VariantId, &Place<'a>)> {
+        match (self.kind, self.place.parent?) {
+            (Kind::Map(_), Frame { kind: Kind::FlatVariant(id), place, .. }) => Some((*id, place)),
+            _ => None,
+        }
+    }
+
+    /// The names that this struct answers to, the most telling first. A map has none.
+    pub(super) fn owner_names(&self) -> SmallVec<[&'static str; 3]> {
+        let Some(owner) = self.kind.owner() else { return SmallVec::new() };
+        let (own, of_enum, place) = match self.flat_variant() {
+            Some((id, outer)) => (id.name, Some(id.enum_name), outer),
+            None => (owner, self.kind.variant().map(|id| id.enum_name), self.place),
+        };
+        let of_rust = place.run.origin(place.at.type_name).name();
+        [Some(own), of_enum, of_rust]
+            .into_iter()
+            .flatten()
+            .filter(|name| !name.is_empty())
+            .collect()
+    }
+}
+
+impl<'a> Inside<'a> {
+    /// Takes `step`, adds what matches there to `hits`, and says whether an include may match further in.
+    fn advance(&mut self, run: &'a Run<'a>, step: Transition<'_>, hits: &mut Hits) -> bool {
+        let (table, mut spare) = (&run.rules.table, None);
+        let edge = run.edge(self, step, &mut spare);
+        let leads_to_include = edge.leads_to_include;
+        hits.add(&edge.hits);
+        if !edge.stays_in_state() {
+            let own =
+                || Self::Own(State::passing(table.follow(self, edge).position.clone()).into());
+            *self = table.shared_state(edge).map_or_else(own, Self::Shared);
+        }
+        leads_to_include
+    }
+}
