@@ -37,12 +37,10 @@ pub(crate) enum Holds {
 /// What a type of this name holds, if it belongs to a format.
 #[inline]
 pub(crate) fn holds(name: &str) -> Option<Holds> {
-    if may_be_private(name) { look_up(name) } else { None }
-}
-
-#[inline]
-pub(crate) fn may_be_private(name: &str) -> bool {
-    matches!(name.as_bytes().first(), Some(b'$' | b'@' | b'_' | 1))
+    match name.as_bytes().first() {
+        Some(b'$' | b'@' | b'_' | 1) => look_up(name),
+        _ => None,
+    }
 }
 
 /// Each comment names the crate, and the file in its source that sends the name.

@@ -47,12 +47,10 @@ impl Checks {
     pub(super) const SHAPE: Self =
         Self::NONE.and(Self::EMPTY).and(Self::ON_THE_WAY).and(Self::ABSENT);
 
-    /// The checks for which a part must be admitted, and those for which a container must be
-    /// prepared. Each is all but a few, so that a new check cannot be forgotten.
-    pub(super) const BEFORE_READING: Self =
-        Self(!Self::NEITHER.and(Self::EMPTY).and(Self::PRUNE).0);
-    pub(super) const BEFORE_OPENING: Self = Self(!Self::NEITHER.and(Self::JUDGED).0);
-    const NEITHER: Self = Self::NONE.and(Self::STRINGS).and(Self::CLAIMS).and(Self::NOTED);
+    /// The checks for which a part must be admitted. It is all but a few, so that a new check
+    /// cannot be forgotten.
+    pub(super) const BEFORE_READING: Self = Self(!Self::LATER.and(Self::CLAIMS).and(Self::NOTED).0);
+    const LATER: Self = Self::NONE.and(Self::EMPTY).and(Self::PRUNE).and(Self::STRINGS);
 
     pub(super) const fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)

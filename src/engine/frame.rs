@@ -3,18 +3,19 @@
 use std::cell::Cell;
 
 use super::checks::Checks;
-use super::notes::{has_container_note, take_container_note};
+use super::notes::take_resize_note;
 use super::place::{Frame, Inside, Place, Reach, Role, Sorting};
 use super::run::Run;
 use crate::base::error::Result;
 use crate::base::forward::attempt;
-use crate::conventions::private::{Holds, holds, may_be_private};
+use crate::base::hint::cold_path;
+use crate::conventions::private::{Holds, holds};
 use crate::conventions::type_name::{TypeName, is_hash_set};
 use crate::event::{Container, Kind, Order, Stays};
 use crate::selector::Effects;
 
 impl<'a> Frame<'a> {
-    /// The frame of a container about which nothing is in question. [`Self::prepare`] amends it.
+    /// A frame that [`Self::prepare`] has yet to amend.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(place: &'a Place<'a>, kind: Kind) -> Self {
         Self {
@@ -33,45 +34,50 @@ impl<'a> Frame<'a> {
             cases_names: place.scope.has_selectors() && !kind.is_step(),
             is_stepwise: false,
             late_rename: Cell::new(None),
+            owns_memory: Cell::new(false),
             offered: Cell::new(0),
         }
     }
 
-    /// Counts the container against the limits on nesting.
+    /// Works out what each part starts with, and what the container needs in order to stay.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn descend(&mut self, kind: Kind) -> Result<()> {
+    pub(super) fn prepare(&mut self, kind: Kind) -> Result<()> {
+        let (place, checks, is_variant) = (self.place, self.place.checks, kind.variant().is_some());
+        attempt!(place.run.stack.check());
         // The map of a struct variant's fields is the variant's one container.
         if !matches!(kind, Kind::FlatVariant(_)) {
-            self.depth = attempt!(self.depth.in_container());
+            self.depth = attempt!(place.depth.in_container());
         }
-        self.place.run.stack.check()
-    }
-
-    /// Works out what each part starts with, and what the container needs in order to stay.
-    #[inline]
-    pub(super) fn prepare(&mut self) -> Result<()> {
-        let (place, kind) = (self.place, self.kind);
-        self.checks |= place.checks.only(Checks::OUTSIDE);
-        self.traced = place.traced;
         if let Some(holds) = kind.type_name().and_then(holds) {
             attempt!(self.enter_private(holds));
         }
+        if checks.has(Checks::TYPES | Checks::OUTSIDE) || is_variant {
+            self.enter_selectors();
+        }
+        if take_resize_note() {
+            cold_path();
+            self.checks |= Checks::ABSENT;
+        }
+        if checks.has(Checks::EMPTY | Checks::PRUNE | Checks::PAST_MASK) || is_variant {
+            self.set_stays();
+        }
+        if place.scope.sorting != Sorting::Nothing && self.is_sorted() {
+            self.order = Order::Sorted;
+        }
+        Ok(())
+    }
+
+    /// Carries on the selectors for types and variants, and the search for an include.
+    #[cold]
+    #[inline(never)]
+    fn enter_selectors(&mut self) {
+        self.checks |= self.place.checks.only(Checks::OUTSIDE).when(self.role != Role::Leaf);
         if self.scope.has_selectors() && self.role != Role::CborTag {
-            if place.checks.has(Checks::TYPES) || kind.variant().is_some() {
+            if self.place.checks.has(Checks::TYPES) || self.kind.variant().is_some() {
                 self.enter_types();
             }
             self.checks |= Checks::ON_THE_WAY.when(self.checks.has(Checks::OUTSIDE));
         }
-        self.checks |= take_container_note();
-        if place.checks.has(Checks::EMPTY | Checks::PRUNE | Checks::PAST_MASK)
-            || kind.variant().is_some()
-        {
-            self.set_stays();
-        }
-        if self.scope.sorting != Sorting::Nothing && self.is_sorted() {
-            self.order = Order::Sorted;
-        }
-        Ok(())
     }
 
     #[cold]
@@ -79,7 +85,7 @@ impl<'a> Frame<'a> {
     fn set_stays(&mut self) {
         let (checks, kind) = (self.place.checks, &self.kind);
         if checks.has(Checks::PAST_MASK) {
-            (self.checks, self.traced) = (self.checks - Checks::JUDGED - Checks::PRUNE, None);
+            self.checks = self.checks - Checks::JUDGED - Checks::PRUNE;
         }
         // The fields of a struct variant are a member themselves, wherever the variant stands.
         let is_pruned = checks.has(Checks::PRUNE) && (kind.has_members() || kind.is_collection())
@@ -104,13 +110,13 @@ impl<'a> Frame<'a> {
             (Holds::Unreadable, _) => self.place.check_unreadable().map(|()| Role::Leaf)?,
             _ => Role::Private,
         };
-        let inside = self.place.run.checks_inside(self.scope.reach, self.kind, self.role);
-        (self.checks, self.cases_names) = (inside | self.checks.only(Checks::OUTSIDE), false);
+        self.checks = self.place.run.checks_inside(self.scope.reach, self.kind, self.role);
+        self.cases_names = false;
         if self.role == Role::CborTag {
             self.stays = Stays::IfKept;
         } else if self.role == Role::Leaf {
             let sealed = self.place.sealed(self.scope.sealed_reach(), self.place.at.type_name);
-            (self.inside, self.traced) = (Inside::Shared(sealed.state), None);
+            self.inside = Inside::Shared(sealed.state);
             (self.checks, self.scope) = (sealed.checks, sealed.scope);
         }
         Ok(())
@@ -182,19 +188,5 @@ impl Run<'_> {
             (Reach::All, _) if !kind.is_step() => self.on_parts | self.on_members,
             _ => self.on_parts | self.on_members.only(Checks::PRUNE),
         }
-    }
-}
-
-impl Place<'_> {
-    /// Whether a container of this kind must be prepared here.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn has_questions_for(&self, kind: Kind) -> bool {
-        self.checks.has(Checks::BEFORE_OPENING)
-            || self.traced.is_some()
-            || self.scope.sorting != Sorting::Nothing
-            || self.run.rules.has_container_hooks && self.scope.reach == Reach::All
-            || kind.variant().is_some()
-            || kind.type_name().is_some_and(may_be_private)
-            || has_container_note()
     }
 }

@@ -104,7 +104,7 @@ impl Items for Running<'_, '_> {
 
     fn may_resize(&self) -> bool {
         let mut frame = Frame::new(self.place, self.kind);
-        self.len.is_some() && frame.prepare().is_ok() && frame.may_resize()
+        self.len.is_some() && frame.prepare(self.kind).is_ok() && frame.may_resize()
     }
 
     fn use_up(&self) {

@@ -34,15 +34,10 @@ impl Run<'_> {
     }
 }
 
+/// Whether the container that is being opened comes from an inner policy that may withdraw parts.
 #[inline]
-pub(super) fn has_container_note() -> bool {
-    ContainerNote::peek().is_some()
-}
-
-/// The checks that the sender of this container asks for on its parts.
-#[inline]
-pub(super) fn take_container_note() -> Checks {
-    Checks::ABSENT.when(ContainerNote::take().is_some_and(|note| note.resizes))
+pub(super) fn take_resize_note() -> bool {
+    ContainerNote::take().is_some_and(|note| note.resizes)
 }
 
 /// Whether a unit struct of this name stands for a part that an inner policy has dropped.

@@ -9,7 +9,7 @@ use super::checks::Checks;
 use super::notes::Retagged;
 use super::out::{Fate, Out, Part, Source};
 use super::part::Offer;
-use super::place::{Frame, Inside, Place, Role};
+use super::place::{Frame, Place, Role};
 use super::trace::{Outcome, Reason};
 use super::writing::{Stage, Writing};
 use crate::base::error::{Error, Result};
@@ -48,14 +48,7 @@ impl<'a, 's> Slot<'a, 's> {
             fate: None,
             key: None,
         });
-        attempt!(open.frame.descend(kind));
-        if place.has_questions_for(kind) || matches!(open.writing.out, Out::Sink(_)) {
-            attempt!(open.prepare(len));
-            if open.fate.is_some() {
-                return Ok(open);
-            }
-        }
-        attempt!(open.writing.open(&open.frame, kind, len));
+        attempt!(open.start(kind, len));
         Ok(open)
     }
 
@@ -93,7 +86,7 @@ impl Drop for Slot<'_, '_> {
         if self
             .0
             .as_ref()
-            .is_some_and(|open| open.writing.owns_memory || open.writing.stage != Stage::Idle)
+            .is_some_and(|open| open.frame.owns_memory.get() || open.writing.stage != Stage::Idle)
         {
             self.free();
         }
@@ -101,26 +94,21 @@ impl Drop for Slot<'_, '_> {
 }
 
 impl Open<'_, '_> {
-    /// Settles all that is in question before the container opens.
-    #[inline(never)]
-    fn prepare(&mut self, len: Option<usize>) -> Result<()> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn start(&mut self, kind: Kind, len: Option<usize>) -> Result<()> {
         let frame = &mut self.frame;
-        attempt!(frame.prepare());
-        self.writing.owns_memory = frame.late.is_some() || matches!(frame.inside, Inside::Own(_));
-        let may_compute = frame.place.run.rules.has_typed_hooks && frame.kind.has_members();
+        let may_compute = kind.has_members() && frame.place.run.rules.has_typed_hooks;
+        attempt!(frame.prepare(kind));
         if frame.role != Role::Plain || frame.late.is_some() || may_compute {
             self.fate = attempt!(self.preempt());
             if self.fate.is_some() {
                 return Ok(());
             }
         }
-        if self.frame.traced.is_some() {
+        if self.frame.place.traced.is_some() {
             self.frame.trace_opening();
         }
-        self.writing.hold(&mut self.frame, len);
-        let is_watched = self.frame.traced.is_some() || matches!(self.writing.out, Out::Sink(_));
-        self.frame.checks |= Checks::WATCHED.when(is_watched);
-        Ok(())
+        self.writing.open(&mut self.frame, kind, len)
     }
 
     /// What becomes of the container, if that does not depend on its parts.

@@ -60,7 +60,7 @@ impl Progress {
         swap(&mut self.fate, &mut open.fate);
         swap(&mut self.names, &mut open.writing.names);
         swap(&mut self.key, &mut open.key);
-        open.writing.owns_memory = true;
+        open.frame.owns_memory.set(true);
     }
 }
 

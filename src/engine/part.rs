@@ -142,7 +142,7 @@ impl Writing<'_, '_> {
         if frame.kind.owner().is_none() && !run.rules.table.renames_to(shown) {
             return Ok(());
         }
-        self.owns_memory = true;
+        frame.owns_memory.set(true);
         let names = self.names.get_or_insert_with(|| {
             let mut names = run.names.take();
             names.clear();

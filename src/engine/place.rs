@@ -292,6 +292,8 @@ pub(crate) struct Frame<'a> {
     pub(super) is_stepwise: bool,
     /// The selector that has renamed the member in hand for its tag or its type.
     pub(super) late_rename: Cell<Option<u16>>,
+    /// Whether it or its output's side has anything to free, once it has closed.
+    pub(super) owns_memory: Cell<bool>,
     /// How many parts the source has offered.
     pub(super) offered: Cell<usize>,
 }

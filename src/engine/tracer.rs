@@ -1,5 +1,6 @@
 //! Adds containers and their parts to the trace.
 
+use super::checks::Checks;
 use super::place::{Frame, Role};
 use super::trace::{TraceId, Traced};
 use crate::base::path::Segment;
@@ -12,7 +13,11 @@ impl Frame<'_> {
     #[cold]
     #[inline(never)]
     pub(super) fn trace_opening(&mut self) {
+        if self.role == Role::Leaf || self.place.checks.has(Checks::PAST_MASK) {
+            return;
+        }
         let (run, kind, container) = (self.place.run, self.kind, self.container(self.kind, None));
+        (self.traced, self.checks) = (self.place.traced, self.checks | Checks::WATCHED);
         run.note(self.traced.filter(|_| self.role != Role::CborTag), |it| it.kind = Some(kind));
         if let (Some(id), Some(shown), false) =
             (kind.variant(), container.kind.variant(), self.role == Role::CborTag)

@@ -50,6 +50,7 @@ impl<'a> Frame<'a> {
             self.late =
                 Some(Box::new(Late { own: hits, checks: matched.checks, name, step, step_name }));
         }
+        self.owns_memory.set(self.late.is_some() || matches!(self.inside, Inside::Own(_)));
     }
 
     fn advance(&mut self, step: Transition<'_>, hits: &mut Hits) -> bool {

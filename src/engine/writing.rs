@@ -28,8 +28,6 @@ pub(super) struct Writing<'a, 's> {
     pub(super) out: &'a mut Out<'s>,
     pub(super) stage: Stage,
     pub(super) has_kept: bool,
-    /// Whether it or its frame has anything to free, once it has closed.
-    pub(super) owns_memory: bool,
     /// Where the container began in `out`.
     mark: usize,
     /// The real output, while `out` is a tree or a tape that holds the container.
@@ -40,19 +38,24 @@ pub(super) struct Writing<'a, 's> {
 impl<'a, 's> Writing<'a, 's> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(out: &'a mut Out<'s>) -> Self {
-        Self {
-            out,
-            stage: Stage::Idle,
-            has_kept: false,
-            owns_memory: false,
-            mark: 0,
-            outer: None,
-            names: None,
-        }
+        Self { out, stage: Stage::Idle, has_kept: false, mark: 0, outer: None, names: None }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn open(&mut self, frame: &Frame<'_>, kind: Kind, len: Option<usize>) -> Result<()> {
+    pub(super) fn open(
+        &mut self,
+        frame: &mut Frame<'_>,
+        kind: Kind,
+        len: Option<usize>,
+    ) -> Result<()> {
+        if frame.may_have_hook() {
+            frame.has_hook = frame.has_hook();
+        }
+        let is_unsettled =
+            frame.has_hook || frame.order == Order::Sorted || frame.stays != Stays::Always;
+        if is_unsettled || matches!(self.out, Out::Sink(_)) {
+            self.hold(frame, len);
+        }
         let wants_parts = match &mut *self.out {
             Out::Json(json) => {
                 self.mark = json.mark();
@@ -66,7 +69,10 @@ impl<'a, 's> Writing<'a, 's> {
                 self.mark = tree.open(&kind, len);
                 Ok(true)
             }
-            Out::Sink(sink) => sink.open(frame, &frame.container(kind, len)),
+            Out::Sink(sink) => {
+                frame.checks |= Checks::WATCHED;
+                sink.open(frame, &frame.container(kind, len))
+            }
         };
         self.stage = match attempt!(wants_parts) {
             false => Stage::Cut,
@@ -79,9 +85,9 @@ impl<'a, 's> Writing<'a, 's> {
     }
 
     /// Diverts the output to a tree for a hook, or to a tape if the container must be whole first.
-    #[inline]
-    pub(super) fn hold(&mut self, frame: &mut Frame<'_>, len: Option<usize>) {
-        frame.has_hook = frame.may_have_hook() && frame.has_hook();
+    #[cold]
+    #[inline(never)]
+    fn hold(&mut self, frame: &mut Frame<'_>, len: Option<usize>) {
         let container = &frame.container(frame.kind, len);
         // A CBOR tag's number comes before the data, which may yet be dropped.
         let is_whole = frame.order == Order::Sorted || frame.role == Role::CborTag;
@@ -106,7 +112,7 @@ impl<'a, 's> Writing<'a, 's> {
         } else {
             return;
         };
-        self.owns_memory = true;
+        frame.owns_memory.set(true);
         self.outer = Some(Box::new(std::mem::replace(self.out, held)));
     }
 
@@ -200,8 +206,7 @@ impl<'a, 's> Writing<'a, 's> {
 fn empty_variant(pruned: &Frame<'_>, kind: Kind, out: &mut Out<'_>) -> Result<Fate> {
     let place = &pruned.own_place();
     let (mut frame, mut writing) = (Frame::new(place, kind), Writing::new(out));
-    writing.hold(&mut frame, Some(0));
-    writing.open(&frame, kind, Some(0))?;
+    writing.open(&mut frame, kind, Some(0))?;
     writing.close(&frame)
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 
+use asdict::json::Keys;
 use asdict::{ErrorKind, Policy, Value};
 use fastrand::Rng;
 use serde::Serialize;
@@ -101,7 +102,7 @@ fn law_2_a_path_means_what_it_means_in_the_json() {
 }
 
 /// Each output of `policy` as JSON, or `None` where it fails.
-fn every_json(policy: &Policy, value: &Any) -> [Option<String>; 7] {
+fn every_json(policy: &Policy, value: &Any) -> [Option<String>; 8] {
     let mut written = Vec::new();
     let streamed = policy.json().to_writer(&mut written, value);
     let listening = Policy::builder().exclude("#absent, <Absent>").build().unwrap();
@@ -109,6 +110,7 @@ fn every_json(policy: &Policy, value: &Any) -> [Option<String>; 7] {
         policy.to_json(value).ok(),
         policy.to_value(value).ok().map(|tree| serde_json::to_string(&tree).unwrap()),
         streamed.ok().map(|()| String::from_utf8(written).unwrap()),
+        policy.json().keys(Keys::Pairs).to_string(value).ok(),
         serde_json::to_string(&policy.apply(value)).ok(),
         serde_json::to_string(&policy.apply(value).single_pass()).ok(),
         asdict::to_json(&policy.apply(value)).ok(),
