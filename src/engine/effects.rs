@@ -189,9 +189,9 @@ struct Masked {
 }
 
 impl Finder for Masked {
-    fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
+    fn see(&mut self, place: &Place<'_>, leaf: Option<&Leaf<'_>>) -> Result<()> {
         self.is_in_some |= place.at.wrappers().any(|it| matches!(it, Wrapper::Some));
-        let (rules, Some(leaf)) = (place.run.rules, leaf) else { return Ok(()) };
+        let (rules, Some(&leaf)) = (place.run.rules, leaf) else { return Ok(()) };
         self.text = match (leaf, place.checks.has(Checks::PAST_MASK)) {
             (Leaf::Str(text), true) => Some(rules.masked_text(place.hits, text)),
             (_, true) => rules.masked(place.hits, &leaf.to_value()?),

@@ -16,7 +16,7 @@ pub(crate) trait Finder {
 
     /// The value has come to its first event. `leaf` is all of it, unless it is a container.
     /// Any later call is about a value further in.
-    fn see(&mut self, _place: &Place<'_>, _leaf: Option<Leaf<'_>>) -> Result<()> {
+    fn see(&mut self, _place: &Place<'_>, _leaf: Option<&Leaf<'_>>) -> Result<()> {
         Ok(())
     }
 
@@ -57,7 +57,7 @@ impl<F: Finder> Sink for Look<'_, F> {
     #[inline]
     fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.is_sure = true;
-        self.finder.see(place, (!self.is_inside).then_some(leaf))
+        self.finder.see(place, (!self.is_inside).then_some(&leaf))
     }
 
     fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
@@ -170,7 +170,7 @@ impl Glimpse<'_> {
 }
 
 impl Finder for Glimpse<'_> {
-    fn see(&mut self, place: &Place<'_>, _: Option<Leaf<'_>>) -> Result<()> {
+    fn see(&mut self, place: &Place<'_>, _: Option<&Leaf<'_>>) -> Result<()> {
         self.hits.add(place.hits);
         Ok(())
     }

@@ -58,6 +58,7 @@ impl Serialize for Pulled<'_> {
                 View::Container(container, parts) => replay(container, parts, out),
             },
             Self::Live(live) => write_live(live, out),
+            Self::Leaf(&Leaf::Scalar(scalar), _) => write_scalar(scalar, out),
             Self::Leaf(leaf, _) => write_leaf(*leaf, out),
             Self::Wrapped(wrapper, _, inner) => wrap(wrapper, inner, out),
         }
@@ -220,8 +221,11 @@ struct Format<S: Serializer> {
 }
 
 impl<S: Serializer> Format<S> {
+    #[inline]
     fn check(&mut self, result: Result<(), S::Error>) -> Result<()> {
-        self.failure = result.err().or(self.failure.take());
+        if let Err(failure) = result {
+            self.failure = Some(failure);
+        }
         if self.failure.is_some() { Err(format_failed()) } else { Ok(()) }
     }
 

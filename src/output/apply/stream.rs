@@ -189,8 +189,8 @@ impl Stream<'_> {
     }
 
     #[inline]
-    fn send_leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
-        let leaf = Pulled::Leaf(&leaf, at.type_name);
+    fn send_leaf(&mut self, at: &At<'_>, leaf: &Leaf<'_>) -> Result<()> {
+        let leaf = Pulled::Leaf(leaf, at.type_name);
         match at.wrapped {
             None => self.send(at.key, leaf),
             wrapped => leaf.inside(wrapped, &mut |leaf| self.send(at.key, leaf)),
@@ -213,7 +213,7 @@ impl Sink for Stream<'_> {
     fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
         if let Pass::Writing(_) = self.pass {
             self.count += 1;
-            return self.send_leaf(&place.at, leaf);
+            return self.send_leaf(&place.at, &leaf);
         }
         let _note = self.plan.tag.map(|tag| LeafNote(tag).post());
         Pulled::Leaf(&leaf, place.at.type_name)
@@ -292,9 +292,9 @@ struct Leaves<'a>(&'a mut Option<Box<Tape>>);
 impl Finder for Leaves<'_> {
     const READS_AGAIN: bool = true;
 
-    fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
+    fn see(&mut self, place: &Place<'_>, leaf: Option<&Leaf<'_>>) -> Result<()> {
         self.0.take_if(|_| leaf.is_none() || place.is_hooked());
-        self.0.as_mut().zip(leaf).map_or(Ok(()), |(tape, leaf)| tape.leaf(&place.at, leaf))
+        self.0.as_mut().zip(leaf).map_or(Ok(()), |(tape, leaf)| tape.leaf(&place.at, *leaf))
     }
 
     fn useful_chars(&self) -> Option<usize> {
@@ -324,7 +324,7 @@ impl Finder for Taker<'_, '_> {
     const READS_AGAIN: bool = true;
 
     #[inline]
-    fn see(&mut self, place: &Place<'_>, leaf: Option<Leaf<'_>>) -> Result<()> {
+    fn see(&mut self, place: &Place<'_>, leaf: Option<&Leaf<'_>>) -> Result<()> {
         self.seen = match (self.seen, leaf, place.at.key) {
             (Seen::Nothing, ..) if place.is_hooked() => Seen::ForHook,
             (Seen::Nothing, Some(leaf), _) => {
