@@ -119,7 +119,7 @@ impl Frame<'_> {
                 && self.place.run.rules.settings.record_factory.is_some()
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn dict_factory(&self) -> Option<&Hook<Dict>> {
         let rules = self.place.run.rules;
         self.kind.owner().filter(|_| self.takes_hooks())?;
@@ -130,12 +130,13 @@ impl Frame<'_> {
     }
 
     /// Runs all the hooks on this container's tree, and writes the result.
-    #[inline(never)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn deliver(&self, value: Value, out: &mut Out<'_>) -> Result<Fate> {
         let run = self.place.run;
         let record_factory =
             run.rules.settings.record_factory.as_ref().filter(|_| self.takes_hooks());
-        let make = |fields| match (fields, self.dict_factory(), record_factory) {
+        let dict_factory = self.dict_factory();
+        let make = |fields| match (fields, dict_factory, record_factory) {
             (Value::Dict(fields), Some(factory), _) => factory(fields),
             (Value::Record(record), _, Some(factory)) => factory(record),
             (fields, ..) => Ok(fields),
@@ -175,7 +176,7 @@ impl Run<'_> {
     }
 
     /// Runs a hook, whose argument has tags if the output wants them.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn hook(&self, value: Value, hook: impl FnOnce(Value) -> Result<Value>) -> Result<Value> {
         if self.keeps_tags() { LooseTags::around(value, hook) } else { hook(value) }
     }

@@ -48,7 +48,7 @@ impl<'a, 's> Writing<'a, 's> {
         kind: Kind,
         len: Option<usize>,
     ) -> Result<()> {
-        if frame.may_have_hook() {
+        if frame.may_have_hook(&kind) {
             frame.has_hook = frame.has_hook();
         }
         let is_unsettled =
@@ -211,9 +211,9 @@ fn empty_variant(pruned: &Frame<'_>, kind: Kind, out: &mut Out<'_>) -> Result<Fa
 }
 
 impl Frame<'_> {
-    #[inline]
-    fn may_have_hook(&self) -> bool {
-        self.place.run.rules.has_container_hooks
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn may_have_hook(&self, kind: &Kind) -> bool {
+        self.place.run.rules.has_factories && !matches!(kind, Kind::List | Kind::Tuple)
             || self.place.checks.has(Checks::HIT | Checks::IN_RECORD)
             || self.late.is_some()
     }

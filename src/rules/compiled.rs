@@ -48,11 +48,10 @@ pub(crate) struct Rules {
     pub(crate) has_include: bool,
     /// Whether some member may go out under another name.
     pub(crate) renames: bool,
-    pub(crate) has_dict_factories: bool,
+    /// Whether there is a factory for dicts or for records.
+    pub(crate) has_factories: bool,
     /// Whether some hook is for one type only.
     pub(crate) has_typed_hooks: bool,
-    /// Whether there is any factory or computed field.
-    pub(crate) has_container_hooks: bool,
     /// Whether some rule holds for one type only, and so needs types' names.
     pub(crate) names_types: bool,
     /// Whether some rule asks for a value's Rust type, by name or not.
@@ -122,12 +121,10 @@ impl Rules {
         let names_types = has_typed_hooks || !by_type.is_empty() || !settings.defaults.is_empty();
         Self {
             renames: settings.rename_all.is_some() || new_names.clone().next().is_some(),
-            has_dict_factories: settings.dict_factory.is_some()
+            has_factories: settings.dict_factory.is_some()
+                || settings.record_factory.is_some()
                 || !settings.typed_factories.is_empty(),
             has_typed_hooks,
-            has_container_hooks: has_typed_hooks
-                || settings.dict_factory.is_some()
-                || settings.record_factory.is_some(),
             names_types,
             needs_types: names_types || settings.sort_keys || !settings.judges.is_empty(),
             table: Table::new(matcher, new_names.collect(), settings.rename_all),

@@ -91,6 +91,7 @@ impl Tree {
         self.within = mark & 3;
         let parts = match self.within {
             ROOT => std::mem::take(&mut self.stack),
+            _ if mark >> 2 == self.stack.len() => Vec::new(),
             _ => self.stack.split_off(mark >> 2),
         };
         kind.assemble(parts, order)

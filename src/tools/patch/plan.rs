@@ -32,7 +32,7 @@ pub(super) trait Type {
 
 /// Has `of_type` choose the patched value. That counts only if this succeeds.
 pub(super) fn run(rules: &Rules, old: Root<'_>, body: &Value, of_type: &dyn Type) -> Result<()> {
-    if rules.has_dict_factories || rules.settings.record_factory.is_some() {
+    if rules.has_factories {
         return Err(refusal::factory());
     }
     check_is_dict(body)?;
