@@ -42,6 +42,8 @@ impl Checks {
     pub(super) const CLAIMS: Self = Self(1 << 15);
     /// A sink or the trace is told of it before it is read.
     pub(super) const WATCHED: Self = Self(1 << 16);
+    /// Its first transform has matched a tag or a string, and not the wrappers around that.
+    pub(super) const INNER_MATCH: Self = Self(1 << 17);
 
     /// The checks that may drop a value for the shape of its source.
     pub(super) const SHAPE: Self =

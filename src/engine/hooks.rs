@@ -13,6 +13,7 @@ use super::wrapper::{Rewrapped, Wrappers, is_record};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::private::holds;
+use crate::conventions::tags;
 use crate::convert::newtype;
 use crate::event::{Kind, Leaf, Wrapper};
 use crate::rules::Hook;
@@ -59,7 +60,7 @@ impl Place<'_> {
     /// result.
     #[inline(never)]
     pub(super) fn deliver(&self, mut value: Value, out: &mut Out<'_>) -> Result<Fate> {
-        let mut wrappers: Wrappers = self.at.wrappers().collect();
+        let wrappers: Wrappers = self.at.wrappers().collect();
         let factory = self
             .run
             .rules
@@ -67,13 +68,11 @@ impl Place<'_> {
             .record_factory
             .as_ref()
             .filter(|_| self.checks.has(Checks::IN_RECORD));
-        // A transform takes all the wrappers with it, and a factory those up to its last record.
-        let last_record =
-            || factory.and(wrappers.iter().rposition(|it| it.newtype().is_some_and(is_record)));
-        let taken = match self.hits.effects.has(Effects::TRANSFORM | Effects::REDACT) {
-            true => wrappers.len(),
-            false => last_record().map_or(0, |at| at + 1),
-        };
+        // A transform gets all the wrappers, and a factory those up to its last record.
+        let is_record_at = |it: &Wrapper| it.newtype().is_some_and(is_record);
+        let records = factory.and(wrappers.iter().rposition(is_record_at)).map_or(0, |at| at + 1);
+        let is_whole = self.hits.effects.has(Effects::TRANSFORM | Effects::REDACT);
+        let mut taken = if is_whole { wrappers.len() } else { records };
         for name in wrappers[..taken].iter().filter_map(|wrapper| wrapper.newtype()) {
             value = newtype(name, value);
             if let Some(factory) = factory.filter(|_| is_record(name)) {
@@ -83,10 +82,33 @@ impl Place<'_> {
                 })?;
             }
         }
-        if taken > 0 {
-            wrappers = self.kept_tags().chain(wrappers.drain(taken..)).collect();
+        value = self.run.transform(self.hits, value)?;
+        if self.rewraps(out) && !value.is_none() {
+            taken = records.max(self.matched_wrappers(&wrappers));
+            value = wrappers[taken..].iter().rev().fold(value, peel);
         }
-        self.write_tree(&wrappers, self.run.transform(self.hits, value)?, out).map(|()| Fate::Kept)
+        let tags = wrappers[..taken].iter().filter(|it| it.is_tag() && self.run.keeps_tags());
+        let wrappers: Wrappers = tags.chain(&wrappers[taken..]).copied().collect();
+        self.write_tree(&wrappers, value, out).map(|()| Fate::Kept)
+    }
+
+    /// Whether a transform's result goes back into the wrappers that stand around its match. A
+    /// format's reader still expects the `Some` of an `Option<String>`.
+    fn rewraps(&self, out: &Out<'_>) -> bool {
+        self.checks.has(Checks::INNER_MATCH)
+            && self.run.shows_model()
+            && !matches!(out, Out::Tree(_))
+    }
+
+    /// How many of `wrappers` lie within the outermost tag that a transform matches.
+    fn matched_wrappers(&self, wrappers: &[Wrapper]) -> usize {
+        let mut hits = Hits::default();
+        let is_match = |wrapper: &Wrapper| {
+            let tags = wrapper.newtype().into_iter().flat_map(tags::names);
+            tags.for_each(|tag| self.run.rules.matcher().match_tag(tag, &mut hits));
+            hits.effects.has(Effects::TRANSFORM)
+        };
+        wrappers.iter().rposition(is_match).map_or(0, |at| at + 1)
     }
 
     fn kept_tags(&self) -> impl Iterator<Item = Wrapper> {
@@ -104,6 +126,16 @@ impl Place<'_> {
             Out::Json(_) => (&AsStructs(&value)).read(&place, out).map(drop),
             _ => Rewrapped(wrappers, &&value).read(&place, out).map(drop),
         }
+    }
+}
+
+/// Takes `wrapper` off a hook's result, if that still has it.
+fn peel(value: Value, wrapper: &Wrapper) -> Value {
+    match value {
+        Value::Record(it) if it.inner().is_some() && wrapper.newtype() == Some(it.name()) => {
+            Vec::from(it).pop().unwrap_or_default()
+        }
+        other => other,
     }
 }
 

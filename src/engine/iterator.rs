@@ -41,7 +41,7 @@ pub(super) fn read(
 ) -> Result<Fate> {
     let Iterable { is_map, size_hint: (least, most), type_name } = iterable;
     let len = most.filter(|&most| most == least);
-    if place.run.takes_byte_lists() && is_byte_list(type_name()) && spares_bytes(place, len, out) {
+    if place.run.shows_model() && is_byte_list(type_name()) && spares_bytes(place, len, out) {
         return read_bytes(place, work, out);
     }
     // A set behind a wrapper such as `transparent` is known by its iterator.

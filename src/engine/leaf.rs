@@ -53,16 +53,19 @@ impl Place<'_> {
     #[cold]
     #[inline(never)]
     fn match_leaf(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
-        let spare = &mut None;
+        let (spare, mut place) = (&mut None, *self);
         let hits: &Hits = match leaf {
             Leaf::Scalar(Scalar::UnitStruct(name))
             | Leaf::UnitVariant(&VariantId { enum_name: name, .. }) => {
                 &self.run.edge(self.state, Transition::Type(name), spare).hits
             }
-            _ => &self.run.rules.on_strings,
+            _ => {
+                place.note_inner_match(&self.run.rules.on_strings);
+                &self.run.rules.on_strings
+            }
         };
-        let place = &Place { checks: self.checks - Checks::TYPES - Checks::STRINGS, ..*self };
-        Part { place, source: &leaf }.obey_also(hits, out)
+        place.checks = place.checks - Checks::TYPES - Checks::STRINGS;
+        Part { place: &place, source: &leaf }.obey_also(hits, out)
     }
 
     #[cold]

@@ -140,6 +140,13 @@ impl<'a> Place<'a> {
             Checks::HIT.when(effects.has(Effects::HIDING | Effects::GUARD | Effects::UNSURE));
     }
 
+    /// Notes that `more` selectors are about to match a tag or a string here.
+    #[inline]
+    pub(super) fn note_inner_match(&mut self, more: &Hits) {
+        let transforms = |hits: &Hits| hits.effects.has(Effects::TRANSFORM);
+        self.checks |= Checks::INNER_MATCH.when(transforms(more) && !transforms(self.hits));
+    }
+
     /// Calls `then` with this place, after `more` selectors have matched its tags or its type.
     #[inline]
     pub(super) fn with_hits<R>(&self, more: &Hits, then: impl FnOnce(&Place<'_>) -> R) -> R {

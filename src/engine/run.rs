@@ -107,9 +107,9 @@ impl<'a> Run<'a> {
         matches!(self.target, Target::Plain | Target::Format { .. } | Target::Diff(_))
     }
 
-    /// Whether the output tells a list of bytes from other lists.
+    /// Whether the output shows all of serde's data model, such as `Some` and lists of bytes.
     #[inline]
-    pub(super) fn takes_byte_lists(&self) -> bool {
+    pub(super) fn shows_model(&self) -> bool {
         matches!(self.target, Target::Format { .. })
     }
 

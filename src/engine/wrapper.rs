@@ -89,7 +89,9 @@ impl Part<'_> {
                 hits.effects |= guard(place, tag);
             }
         }
-        self.enter_matched(newtype, &hits, type_name, out)
+        let mut place = *place;
+        place.note_inner_match(&hits);
+        Part { place: &place, ..self }.enter_matched(newtype, &hits, type_name, out)
     }
 
     fn enter_matched(

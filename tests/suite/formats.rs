@@ -412,3 +412,53 @@ fn numbers_around_the_rows_are_counted_once_the_policy_knows_the_names() {
     check(&policy, vec![3, 4, 5]);
     check(&policy, Page { number: 3, pin: 4, next: None, rows: vec![5], total: 1.5 });
 }
+
+#[test]
+fn a_transform_of_strings_or_of_a_tag_keeps_the_wrappers_around_its_match() {
+    #[derive(Serialize, Deserialize, Debug, PartialEq)]
+    struct Url(String);
+    #[derive(Serialize, Deserialize, Debug, PartialEq)]
+    struct Maybe(Option<String>);
+    #[derive(Serialize, Deserialize, Debug, PartialEq)]
+    struct Texts {
+        plain: Option<String>,
+        twice: Option<Option<String>>,
+        url: Option<Url>,
+        maybe: Maybe,
+        list: Vec<Option<Url>>,
+    }
+    let texts = |text: &str| Texts {
+        plain: Some(text.into()),
+        twice: Some(Some(text.into())),
+        url: Some(Url(text.into())),
+        maybe: Maybe(Some(text.into())),
+        list: vec![None, Some(Url(text.into()))],
+    };
+    let same = policy().transform("<str>", Ok).build().unwrap();
+    let other = policy().transform("<str>", |_| Ok("y".into())).build().unwrap();
+    for (policy, expected) in [(same, texts("x")), (other, texts("y"))] {
+        let applied = policy.apply(texts("x"));
+        assert_eq!(ron::to_string(&applied).unwrap(), ron::to_string(&expected).unwrap());
+        let bytes = postcard::to_stdvec(&policy.apply([texts("x")].as_slice())).unwrap();
+        assert_eq!(postcard::from_bytes::<Vec<Texts>>(&bytes).unwrap(), [expected]);
+    }
+
+    // The hook gets the same value in every output.
+    let shown = policy().transform("<str>", |it| Ok(it.to_string().into()));
+    assert_eq!(json(shown, &hold(Some(Url("x".into())))), r#"{"item":"Url('x')"}"#);
+
+    #[derive(Serialize)]
+    struct Pin(#[serde(serialize_with = "asdict::tag::secret")] u8);
+    #[derive(Serialize)]
+    struct Card {
+        pin: Option<Pin>,
+    }
+    let ron = |selector: &str, result: Option<u8>| {
+        let policy = policy().transform(selector, move |_| Ok(result.into())).build().unwrap();
+        ron::to_string(&policy.apply(Card { pin: Some(Pin(1)) })).unwrap()
+    };
+    assert_eq!(ron("#secret", Some(7)), "(pin:Some((7)))");
+    assert_eq!(ron("#secret", None), "(pin:None)");
+    assert_eq!(ron("pin", Some(7)), "(pin:7)");
+    assert_eq!(ron("pin, #secret", Some(7)), "(pin:7)");
+}
