@@ -40,19 +40,12 @@ impl Checks {
     pub(super) const READABLE: Self = Self(1 << 14);
     /// Another member may end up with its name.
     pub(super) const CLAIMS: Self = Self(1 << 15);
-    /// A sink or the trace is told of it before it is read.
-    pub(super) const WATCHED: Self = Self(1 << 16);
     /// Its first transform has matched a tag or a string, and not the wrappers around that.
-    pub(super) const INNER_MATCH: Self = Self(1 << 17);
+    pub(super) const INNER_MATCH: Self = Self(1 << 16);
 
     /// The checks that may drop a value for the shape of its source.
     pub(super) const SHAPE: Self =
         Self::NONE.and(Self::EMPTY).and(Self::ON_THE_WAY).and(Self::ABSENT);
-
-    /// The checks for which a part must be admitted. It is all but a few, so that a new check
-    /// cannot be forgotten.
-    pub(super) const BEFORE_READING: Self = Self(!Self::LATER.and(Self::CLAIMS).and(Self::NOTED).0);
-    const LATER: Self = Self::NONE.and(Self::EMPTY).and(Self::PRUNE).and(Self::STRINGS);
 
     pub(super) const fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)

@@ -124,25 +124,19 @@ impl Part<'_> {
     /// Runs the value's `Serialize`, with no more questions.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read(self, out: &mut Out<'_>) -> Result<Fate> {
-        if self.place.at.wrapped.is_some()
-            && let Out::Sink(sink) = out
-        {
+        if let Out::Sink(sink) = out {
             cold_path();
-            if let Some(fate) = sink.wrapped(self.copy()) {
+            if let Some(fate) = self.place.at.wrapped.and_then(|_| sink.wrapped(self.copy())) {
                 return fate;
             }
         }
-        match self.source.read(self.place, out) {
-            Ok(Fate::Kept) => Ok(Fate::Kept),
-            other => self.follow_up(other, out),
+        let fate = self.source.read(self.place, out);
+        if let Ok(Fate::Kept) = fate {
+            return Ok(Fate::Kept);
         }
-    }
-
-    /// Sees to what a value's `Serialize` has left undone.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn follow_up(self, read: Result<Fate>, out: &mut Out<'_>) -> Result<Fate> {
-        let is_due = matches!(read, Ok(Fate::Computes));
-        let fate = if is_due { self.copy().read_with_computed(out) } else { read };
+        cold_path();
+        let is_due = matches!(fate, Ok(Fate::Computes));
+        let fate = if is_due { self.copy().read_with_computed(out) } else { fate };
         fate.map_err(|error| self.place.fail(error, out))
     }
 

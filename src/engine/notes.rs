@@ -65,7 +65,7 @@ impl Frame<'_> {
     #[cold]
     #[inline(never)]
     pub(super) fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
-        let must_know = self.stays == Stays::IfFilled && self.position() == 0
+        let must_know = self.stays == Stays::IfFilled && self.offered.get() == 0
             || self.inside.position.has_indexes;
         let (place, _note) = (&self.sealed_part(None, type_name), ValueNote::keep());
         must_know

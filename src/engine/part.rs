@@ -21,35 +21,9 @@ pub(crate) struct Offer<'a> {
 }
 
 impl Writing<'_, '_> {
-    /// Gives a part its place and reads it. If anything is to be asked first, `admit` asks it.
+    /// Gives a part its place and enters it, unless an inner policy, its path or a rule drops it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn part(
-        &mut self,
-        frame: &Frame<'_>,
-        edge: &Edge,
-        label: Option<&str>,
-        key: Key<'_>,
-        offer: Offer<'_>,
-    ) -> Result<()> {
-        frame.offered.set(frame.offered.get() + 1);
-        if frame.checks.has(Checks::BEFORE_READING) || !edge.hits.effects.is_empty() {
-            cold_path();
-            return self.admit(frame, edge, label, key, offer);
-        }
-        let (place, source) = (&frame.place_at(edge, label, key, offer.type_name), offer.source);
-        match source.read(place, self.out) {
-            Ok(Fate::Kept) => self.keep(frame, place),
-            other => {
-                cold_path();
-                let fate = attempt!(Part { place, source }.follow_up(other, self.out));
-                self.account(frame, Part { place, source }, fate)
-            }
-        }
-    }
-
-    /// Hands on a part, unless an inner policy, its path or a rule drops it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn admit(
         &mut self,
         frame: &Frame<'_>,
         edge: &Edge,
@@ -58,40 +32,34 @@ impl Writing<'_, '_> {
         Offer { source, type_name }: Offer<'_>,
     ) -> Result<()> {
         if frame.checks.has(Checks::ABSENT) && frame.is_absent(source, type_name) {
-            frame.offered.set(frame.position());
             return Ok(());
         }
+        frame.offered.set(frame.offered.get() + 1);
         let traced = frame.traced.and_then(|_| frame.trace_part(label, key, &edge.hits));
         if let Some(reason) = frame.drops(edge) {
+            cold_path();
             frame.place.run.note(traced, |it| it.outcome = Outcome::Dropped(reason));
             frame.pass_over(source, type_name);
             return self.leave_gap(frame, key);
         }
         let place = &mut Place { traced, ..frame.place_at(edge, label, key, type_name) };
         if !edge.hits.effects.is_empty() {
+            cold_path();
             place.take_effects(edge.hits.effects);
         }
         let part = Part { place, source };
-        let fate = match place.checks.has(Checks::JUDGED) {
-            true => part.copy().judge(self.out),
-            false => part.hand_on(self.out),
-        };
-        self.account(frame, Part { place, source }, attempt!(fate))
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn account(&mut self, frame: &Frame<'_>, part: Part<'_>, fate: Fate) -> Result<()> {
-        if fate == Fate::Kept {
-            self.keep(frame, part.place)
+        let fate = if place.checks.has(Checks::JUDGED) {
+            cold_path();
+            part.copy().judge(self.out)
         } else {
-            self.not_kept(frame, part.copy(), fate)
+            part.hand_on(self.out)
+        };
+        if !matches!(fate, Ok(Fate::Kept)) {
+            cold_path();
+            return self.not_kept(frame, part.copy(), attempt!(fate));
         }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn keep(&mut self, frame: &Frame<'_>, place: &Place<'_>) -> Result<()> {
         self.has_kept = true;
-        let must_claim = frame.checks.has(Checks::CLAIMS) && place.label.is_some();
+        let must_claim = label.is_some() && frame.checks.has(Checks::CLAIMS);
         if must_claim { self.claim(frame, place) } else { Ok(()) }
     }
 
@@ -163,6 +131,7 @@ impl Frame<'_> {
         if !self.checks.has(Checks::OUTSIDE) {
             return None;
         }
+        cold_path();
         let is_included = edge.leads_to_include || edge.hits.effects.has(Effects::INCLUDE);
         (!is_included).then_some(Reason::Outside)
     }

@@ -17,7 +17,7 @@ impl Frame<'_> {
             return;
         }
         let (run, kind, container) = (self.place.run, self.kind, self.container(self.kind, None));
-        (self.traced, self.checks) = (self.place.traced, self.checks | Checks::WATCHED);
+        self.traced = self.place.traced;
         run.note(self.traced.filter(|_| self.role != Role::CborTag), |it| it.kind = Some(kind));
         if let (Some(id), Some(shown), false) =
             (kind.variant(), container.kind.variant(), self.role == Role::CborTag)

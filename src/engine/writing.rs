@@ -69,10 +69,7 @@ impl<'a, 's> Writing<'a, 's> {
                 self.mark = tree.open(&kind, len);
                 Ok(true)
             }
-            Out::Sink(sink) => {
-                frame.checks |= Checks::WATCHED;
-                sink.open(frame, &frame.container(kind, len))
-            }
+            Out::Sink(sink) => sink.open(frame, &frame.container(kind, len)),
         };
         self.stage = match attempt!(wants_parts) {
             false => Stage::Cut,
