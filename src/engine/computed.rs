@@ -4,9 +4,8 @@ use std::any::type_name;
 use std::cell::{Cell, OnceCell, RefCell};
 
 use super::checks::Checks;
-use super::open::{Open, Slot};
+use super::open::{Offer, Open, Slot};
 use super::out::{Fate, Out, Part, Sink, Source};
-use super::part::Offer;
 use super::place::{Frame, Place, Reach, Sorting};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::forward::attempt;

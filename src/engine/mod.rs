@@ -1,7 +1,7 @@
 //! Reads a value through serde, asks the rules about each part, and writes what stays.
 //!
 //! ```text
-//! reader ─> open ─> part ─> effects ─> reader ─> leaf ─> out
+//! reader ─> part ─> effects ─> reader ─> leaf ─> out
 //! ```
 //!
 //! `reader` is the serializer. Every field, entry and item goes through `Writing::part`, and every
@@ -16,9 +16,9 @@ mod reader;
 mod computed;
 mod iterator;
 
-mod open;
-
 mod part;
+
+mod open;
 
 mod effects;
 mod judge;
@@ -50,10 +50,9 @@ mod names;
 mod trace;
 
 pub(crate) use self::look::Finder;
-pub(crate) use self::open::Slot;
+pub(crate) use self::open::{Offer, Slot};
 pub(crate) use self::open_root::{Call, OpenRoot, needs_root, read_unseen};
 pub(crate) use self::out::{Fate, Items, Out, Part, Sink, Source};
-pub(crate) use self::part::Offer;
 pub(crate) use self::place::{Frame, Place};
 pub(crate) use self::reader::Reader;
 pub(crate) use self::run::{Run, Target};

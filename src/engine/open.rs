@@ -1,4 +1,4 @@
-//! An open container, which finds each part's edge in the table and hands it to [`Writing::part`].
+//! Opens and closes a container, and pairs a map's keys with its values. `part` takes the parts.
 
 use std::mem::ManuallyDrop;
 
@@ -8,14 +8,13 @@ use serde::{Serialize, Serializer};
 use super::checks::Checks;
 use super::notes::Retagged;
 use super::out::{Fate, Out, Part, Source};
-use super::part::Offer;
 use super::place::{Frame, Place, Role};
 use super::trace::{Outcome, Reason};
 use super::writing::{Stage, Writing};
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, unseen};
-use crate::event::{Entry, Key, KeyForm, Kind, Tape};
+use crate::event::{Key, Kind, Tape};
 use crate::rules::Transition;
 use crate::selector::Effects;
 
@@ -26,6 +25,13 @@ pub(crate) struct Open<'a, 's> {
     pub(super) fate: Option<Fate>,
     /// A map's key whose value has not come yet.
     pub(super) key: Option<Box<Tape>>,
+}
+
+/// A part as its container offers it.
+#[derive(Clone, Copy)]
+pub(crate) struct Offer<'a> {
+    pub(super) source: &'a dyn Source,
+    pub(super) type_name: TypeName,
 }
 
 /// The room for one container, on the stack of whoever reads the value. The user's code gets only a
@@ -156,74 +162,6 @@ impl Open<'_, '_> {
         matches!(self.writing.stage, Stage::Open | Stage::OpenTag)
     }
 
-    #[inline(never)]
-    pub(super) fn field(
-        &mut self,
-        name: &'static str,
-        source: &dyn Source,
-        type_name: TypeName,
-    ) -> Result<()> {
-        if self.writing.stage != Stage::Open {
-            return self.irregular(source, type_name);
-        }
-        let (frame, offer) = (&self.frame, Offer { source, type_name });
-        match frame.inside.known(frame.field_step(name)) {
-            Some(edge) => self.writing.part(frame, edge, Some(name), Key::Field(&edge.name), offer),
-            None => self.undecided(Some(name), source, type_name),
-        }
-    }
-
-    #[inline(never)]
-    pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
-        if self.writing.stage != Stage::Open {
-            return self.irregular(source, type_name);
-        }
-        let (frame, offer) = (&self.frame, Offer { source, type_name });
-        match frame.inside.known(Transition::Item(frame.offered.get())) {
-            Some(edge) => self.writing.part(frame, edge, None, Key::None, offer),
-            None => self.undecided(None, source, type_name),
-        }
-    }
-
-    /// A field or an item for which the table has no edge at hand.
-    #[cold]
-    #[inline(never)]
-    fn undecided(
-        &mut self,
-        name: Option<&'static str>,
-        source: &dyn Source,
-        type_name: TypeName,
-    ) -> Result<()> {
-        let (frame, spare) = (&self.frame, &mut None);
-        let step =
-            name.map_or(Transition::Item(frame.offered.get()), |name| frame.field_step(name));
-        let edge = frame.place.run.edge(&frame.inside, step, spare);
-        let key = if name.is_some() { Key::Field(&edge.name) } else { Key::None };
-        self.writing.part(frame, edge, name, key, Offer { source, type_name })
-    }
-
-    #[inline(never)]
-    pub(super) fn entry(&mut self, entry: &Entry<'_>, offer: Offer<'_>) -> Result<()> {
-        if self.writing.stage != Stage::Open {
-            return self.irregular(offer.source, offer.type_name);
-        }
-        let (frame, run, spare) = (&self.frame, self.frame.place.run, &mut None);
-        let edge = run.edge(&frame.inside, Transition::Entry(entry.text), spare);
-        let case = run
-            .rules
-            .settings
-            .rename_all
-            .filter(|_| entry.form == KeyForm::Field && frame.cases_names);
-        let cased = case.map(|case| case.apply(entry.text));
-        let shown = Entry { text: cased.as_deref().unwrap_or(entry.text), ..*entry };
-        let key = if edge.hits.effects.has(Effects::RENAME) {
-            Key::Field(&edge.name)
-        } else {
-            Key::Entry(&shown)
-        };
-        self.writing.part(frame, edge, Some(entry.text), key, offer)
-    }
-
     pub(super) fn key(&mut self, key: Offer<'_>) -> Result<()> {
         self.frame.is_stepwise = true;
         self.read_key(key).map(|key| self.key = key)
@@ -287,7 +225,7 @@ impl Open<'_, '_> {
     /// A part that is not wanted, or is that of a format's own container.
     #[cold]
     #[inline(never)]
-    fn irregular(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+    pub(super) fn irregular(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
         let (frame, writing) = (&self.frame, &mut self.writing);
         let position = frame.offered.replace(frame.offered.get() + 1);
         match (frame.role, writing.stage, self.fate) {
@@ -322,7 +260,7 @@ impl Open<'_, '_> {
 
 impl Frame<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn field_step(&self, name: &'static str) -> Transition<'static> {
+    pub(super) fn field_step(&self, name: &'static str) -> Transition<'static> {
         if self.cases_names { Transition::Field(name) } else { Transition::Member(name) }
     }
 }

@@ -4,9 +4,8 @@
 //! part, and given what the earlier parts have left.
 
 use super::names::Names;
-use super::open::{Open, Slot};
+use super::open::{Offer, Open, Slot};
 use super::out::{Fate, Out};
-use super::part::Offer;
 use super::place::Place;
 use super::run::{Run, Target};
 use super::writing::Stage;

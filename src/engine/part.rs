@@ -1,6 +1,7 @@
 //! The one route of every field, entry and item, from its container to its value's `Serialize`.
 
 use super::checks::Checks;
+use super::open::{Offer, Open};
 use super::out::{Fate, Part, Source};
 use super::place::{Frame, Place};
 use super::trace::{Outcome, Reason};
@@ -9,21 +10,84 @@ use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::base::hint::cold_path;
 use crate::conventions::type_name::{TypeName, unseen};
-use crate::event::{At, Key, Leaf, Name, Scalar};
-use crate::rules::Edge;
+use crate::event::{At, Entry, Key, KeyForm, Leaf, Name, Scalar};
+use crate::rules::{Edge, Transition};
 use crate::selector::Effects;
 
-/// A part as its container offers it.
-#[derive(Clone, Copy)]
-pub(crate) struct Offer<'a> {
-    pub(super) source: &'a dyn Source,
-    pub(super) type_name: TypeName,
+impl Open<'_, '_> {
+    #[inline(never)]
+    pub(super) fn field(
+        &mut self,
+        name: &'static str,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
+        if self.writing.stage != Stage::Open {
+            return self.irregular(source, type_name);
+        }
+        let (frame, offer) = (&self.frame, Offer { source, type_name });
+        match frame.inside.known(frame.field_step(name)) {
+            Some(edge) => self.writing.part(frame, edge, Some(name), Key::Field(&edge.name), offer),
+            None => self.undecided(Some(name), source, type_name),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+        if self.writing.stage != Stage::Open {
+            return self.irregular(source, type_name);
+        }
+        let (frame, offer) = (&self.frame, Offer { source, type_name });
+        match frame.inside.known(Transition::Item(frame.offered.get())) {
+            Some(edge) => self.writing.part(frame, edge, None, Key::None, offer),
+            None => self.undecided(None, source, type_name),
+        }
+    }
+
+    /// A field or an item for which the table has no edge at hand.
+    #[cold]
+    #[inline(never)]
+    fn undecided(
+        &mut self,
+        name: Option<&'static str>,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
+        let (frame, spare) = (&self.frame, &mut None);
+        let step =
+            name.map_or(Transition::Item(frame.offered.get()), |name| frame.field_step(name));
+        let edge = frame.place.run.edge(&frame.inside, step, spare);
+        let key = if name.is_some() { Key::Field(&edge.name) } else { Key::None };
+        self.writing.part(frame, edge, name, key, Offer { source, type_name })
+    }
+
+    #[inline(never)]
+    pub(super) fn entry(&mut self, entry: &Entry<'_>, offer: Offer<'_>) -> Result<()> {
+        if self.writing.stage != Stage::Open {
+            return self.irregular(offer.source, offer.type_name);
+        }
+        let (frame, run, spare) = (&self.frame, self.frame.place.run, &mut None);
+        let edge = run.edge(&frame.inside, Transition::Entry(entry.text), spare);
+        let case = run
+            .rules
+            .settings
+            .rename_all
+            .filter(|_| entry.form == KeyForm::Field && frame.cases_names);
+        let cased = case.map(|case| case.apply(entry.text));
+        let shown = Entry { text: cased.as_deref().unwrap_or(entry.text), ..*entry };
+        let key = if edge.hits.effects.has(Effects::RENAME) {
+            Key::Field(&edge.name)
+        } else {
+            Key::Entry(&shown)
+        };
+        self.writing.part(frame, edge, Some(entry.text), key, offer)
+    }
 }
 
 impl Writing<'_, '_> {
     /// Gives a part its place and enters it, unless an inner policy, its path or a rule drops it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn part(
+    fn part(
         &mut self,
         frame: &Frame<'_>,
         edge: &Edge,
