@@ -23,6 +23,7 @@ fn memory_is_bounded() {
     streaming_allocates_nothing_for_each_row();
     #[cfg(feature = "csv")]
     csv_allocates_nothing_for_each_row_past_the_first_thousand();
+    sorting_wide_rows_allocates_no_more_than_narrow_ones();
     a_false_hint_allocates_nothing_large();
     run_time_names_are_not_kept();
     a_failure_frees_what_was_built();
@@ -195,4 +196,17 @@ fn every_rule_frees_what_it_held() {
         let stats = measure(convert);
         assert_eq!(stats.bytes_allocated, stats.bytes_deallocated, "{policy:?}");
     }
+}
+
+fn sorting_wide_rows_allocates_no_more_than_narrow_ones() {
+    let policy = Policy::builder().sort_keys().build().unwrap();
+    let [narrow, wide] = [2, 64].map(|width| {
+        let row: BTreeMap<_, _> = (0..width).map(|n| (format!("key {n}"), n)).collect();
+        let [_warm_up, few, many] = [10, 200, 400].map(|count| {
+            let rows = vec![&row; count];
+            measure(|| policy.json().to_writer(sink(), &rows).unwrap())
+        });
+        many.allocations - few.allocations
+    });
+    assert_eq!(wide, narrow);
 }

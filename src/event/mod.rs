@@ -10,6 +10,7 @@ mod tape;
 mod to_value;
 mod writer;
 
+pub(crate) use self::play::Starts;
 pub(crate) use self::shape::{Container, Kind, Leaf, Name, Order, Scalar, Stays, Wrapper};
 pub(crate) use self::tape::{KeyForm, RecordedPart, RecordedParts, Recording, Tape, View};
 pub(crate) use self::writer::{At, Entry, Key, Space, Wrapped, Writer};

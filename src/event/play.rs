@@ -8,8 +8,8 @@ use super::writer::{At, Entry, Key, Space, Wrapped, Writer};
 use crate::base::error::{Error, Result};
 use crate::base::path::Segment;
 
-/// The first node of each part of a container.
-type Starts = SmallVec<[usize; 16]>;
+/// The first node of each part of a container. It is large, and each level has one, so it is lent.
+pub(crate) type Starts = SmallVec<[usize; 64]>;
 
 impl Recording<'_> {
     /// Sends this value to `writer`, at `at`.
@@ -34,19 +34,20 @@ impl Recording<'_> {
                         ..*container
                     },
                 )?;
-                play_parts(&container.kind, parts.in_order(container.order)?, writer)?;
+                play_parts(container, parts, writer)?;
                 writer.close(&container.kind)
             }
         }
     }
 }
 
-fn play_parts<'a, S: Writer + ?Sized>(
-    kind: &Kind,
-    parts: impl Iterator<Item = RecordedPart<'a>>,
+fn play_parts<S: Writer + ?Sized>(
+    container: &Container,
+    parts: RecordedParts<'_>,
     writer: &mut S,
 ) -> Result<()> {
-    for (position, part) in parts.enumerate() {
+    let (kind, starts) = (&container.kind, &mut Starts::new());
+    for (position, part) in parts.in_order(container.order, starts)?.enumerate() {
         match (part, writer.space()) {
             (RecordedPart::Skipped(name), _) => writer.skip(name)?,
             (_, Space::None) => break,
@@ -61,21 +62,23 @@ fn play_parts<'a, S: Writer + ?Sized>(
 }
 
 impl<'a> RecordedParts<'a> {
-    /// The parts as they go out.
+    /// The parts as they go out. `starts` is empty room for their order.
     #[inline]
     pub(crate) fn in_order(
         mut self,
         order: Order,
+        starts: &mut Starts,
     ) -> Result<impl Iterator<Item = RecordedPart<'a>>> {
-        let is_sorted = order == Order::Sorted && self.len > 1;
-        let (tape, sorted) =
-            (self.tape, if is_sorted { self.take_sorted()? } else { Starts::new() });
-        Ok(sorted.into_iter().map(|start| tape.part(start)).chain(self))
+        if order == Order::Sorted && self.len > 1 {
+            self.take_sorted(starts)?;
+        }
+        let tape = self.tape;
+        Ok(starts.iter().map(|&start| tape.part(start)).chain(self))
     }
 
     /// Sorts members by their keys, and items by their values.
     #[inline(never)]
-    fn take_sorted(&mut self) -> Result<Starts> {
+    fn take_sorted(&mut self, starts: &mut Starts) -> Result<()> {
         // Text is compared by its first eight bytes, and only then whole.
         let (mut texts, mut others) = (SmallVec::<[_; 64]>::new(), Vec::new());
         while let (start, Some(part)) = (self.nodes.start, self.next()) {
@@ -89,12 +92,14 @@ impl<'a> RecordedParts<'a> {
         }
         if others.is_empty() {
             texts.sort_unstable();
-            return Ok(texts.iter().map(|&(.., start)| start).collect());
+            starts.extend(texts.iter().map(|&(.., start)| start));
+            return Ok(());
         }
         others.extend(texts.iter().map(|&(_, text, start)| (text.into(), start)));
         others
             .sort_unstable_by(|left, right| left.0.key_order(&right.0).then(left.1.cmp(&right.1)));
-        Ok(others.iter().map(|&(_, start)| start).collect())
+        starts.extend(others.iter().map(|&(_, start)| start));
+        Ok(())
     }
 }
 

@@ -18,7 +18,7 @@ use crate::conventions::tags::{copy_of, is_tag};
 use crate::conventions::type_name::ignores_lengths;
 use crate::engine::{Part, Place, Reader, Root, Run, Target};
 use crate::event::{
-    self, Container, Key, Kind, Leaf, Order, RecordedParts, Recording, View, Wrapper,
+    self, Container, Key, Kind, Leaf, Order, RecordedParts, Recording, Starts, View, Wrapper,
 };
 use crate::rules::Rules;
 
@@ -176,7 +176,8 @@ fn replay_any<S: Serializer>(
     out: S,
 ) -> Result<S::Ok, S::Error> {
     let len = container.len.and(Some(parts.len));
-    let parts = attempt!(parts.in_order(container.order), |error| S::Error::custom(error));
+    let starts = &mut Starts::new();
+    let parts = attempt!(parts.in_order(container.order, starts), |error| S::Error::custom(error));
     let mut stage = attempt!(Stage::open(out, &container.kind, len, false));
     for part in parts {
         attempt!(match part {
