@@ -34,7 +34,6 @@ impl<'a> Frame<'a> {
             cases_names: place.scope.has_selectors() && !kind.is_step(),
             is_stepwise: false,
             late_rename: Cell::new(None),
-            owns_memory: Cell::new(false),
             offered: Cell::new(0),
         }
     }

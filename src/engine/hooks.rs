@@ -38,7 +38,7 @@ impl Place<'_> {
             Place { at: self.at.key_only(), checks: self.checks - Checks::IN_RECORD, ..*self };
         let mut wrappers = Wrappers::new();
         let some = is_in_some.then_some(Wrapper::Some);
-        some.into_iter().chain(self.kept_tags()).for_each(|it| wrappers.push(it));
+        some.into_iter().chain(self.kept_tags(self.at.wrappers())).for_each(|it| wrappers.push(it));
         place.inside(&wrappers, &mut |place| out.leaf(place, mask)).map(|()| Fate::Kept)
     }
 
@@ -87,8 +87,8 @@ impl Place<'_> {
             taken = records.max(self.matched_wrappers(&wrappers));
             value = wrappers[taken..].iter().rev().fold(value, peel);
         }
-        let tags = wrappers[..taken].iter().filter(|it| it.is_tag() && self.run.keeps_tags());
-        let wrappers: Wrappers = tags.chain(&wrappers[taken..]).copied().collect();
+        let tags = self.kept_tags(wrappers[..taken].iter().copied());
+        let wrappers: Wrappers = tags.chain(wrappers[taken..].iter().copied()).collect();
         self.write_tree(&wrappers, value, out).map(|()| Fate::Kept)
     }
 
@@ -111,8 +111,8 @@ impl Place<'_> {
         wrappers.iter().rposition(is_match).map_or(0, |at| at + 1)
     }
 
-    fn kept_tags(&self) -> impl Iterator<Item = Wrapper> {
-        self.at.wrappers().take_while(|_| self.run.keeps_tags()).filter(|it| it.is_tag())
+    fn kept_tags(&self, among: impl Iterator<Item = Wrapper>) -> impl Iterator<Item = Wrapper> {
+        among.filter(|it| self.run.keeps_tags() && it.is_tag())
     }
 
     /// Writes a finished tree. No rule looks at it again, though the output still sorts it.

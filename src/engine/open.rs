@@ -15,7 +15,6 @@ use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, unseen};
 use crate::event::{Key, Kind, Tape};
-use crate::rules::Transition;
 use crate::selector::Effects;
 
 pub(crate) struct Open<'a, 's> {
@@ -76,6 +75,16 @@ impl<'a, 's> Slot<'a, 's> {
 
     /// A container that has failed leaves nothing behind, in case the `Serialize` around it goes on.
     #[inline(never)]
+    fn clear(&mut self) {
+        let Some(Open { frame, writing, .. }) = self.get() else { return };
+        // Most own nothing, and to drop them field by field would take as long as to close them.
+        if writing.is_busy() || frame.owns_memory() {
+            self.free();
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
     fn free(&mut self) {
         if let Some(Open { frame, writing, .. }) = self.get() {
             writing.take_back(frame);
@@ -88,13 +97,8 @@ impl<'a, 's> Slot<'a, 's> {
 impl Drop for Slot<'_, '_> {
     #[inline]
     fn drop(&mut self) {
-        // Most own nothing, and to drop them field by field would take as long as to close them.
-        if self
-            .0
-            .as_ref()
-            .is_some_and(|open| open.frame.owns_memory.get() || open.writing.stage != Stage::Idle)
-        {
-            self.free();
+        if self.0.is_some() {
+            self.clear();
         }
     }
 }
@@ -255,13 +259,6 @@ impl Open<'_, '_> {
             None if self.key.is_some() => Err(Error::unpaired_entry()),
             None => self.writing.close(&self.frame),
         }
-    }
-}
-
-impl Frame<'_> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn field_step(&self, name: &'static str) -> Transition<'static> {
-        if self.cases_names { Transition::Field(name) } else { Transition::Member(name) }
     }
 }
 

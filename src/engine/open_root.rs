@@ -59,7 +59,6 @@ impl Progress {
         swap(&mut self.fate, &mut open.fate);
         swap(&mut self.names, &mut open.writing.names);
         swap(&mut self.key, &mut open.key);
-        open.frame.owns_memory.set(true);
     }
 }
 

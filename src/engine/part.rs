@@ -4,7 +4,7 @@ use super::checks::Checks;
 use super::open::{Offer, Open};
 use super::out::{Fate, Part, Source};
 use super::place::{Frame, Place};
-use super::trace::{Outcome, Reason};
+use super::trace::{Outcome, Reason, TraceId};
 use super::writing::{Stage, Writing};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
@@ -106,7 +106,7 @@ impl Writing<'_, '_> {
             frame.pass_over(source, type_name);
             return self.leave_gap(frame, key);
         }
-        let place = &mut Place { traced, ..frame.place_at(edge, label, key, type_name) };
+        let place = &mut frame.place_at(edge, label, key, type_name, traced);
         if !edge.hits.effects.is_empty() {
             cold_path();
             place.take_effects(edge.hits.effects);
@@ -174,7 +174,6 @@ impl Writing<'_, '_> {
         if frame.kind.owner().is_none() && !run.rules.table.renames_to(shown) {
             return Ok(());
         }
-        frame.owns_memory.set(true);
         let names = self.names.get_or_insert_with(|| {
             let mut names = run.names.take();
             names.clear();
@@ -186,6 +185,11 @@ impl Writing<'_, '_> {
 }
 
 impl Frame<'_> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn field_step(&self, name: &'static str) -> Transition<'static> {
+        if self.cases_names { Transition::Field(name) } else { Transition::Member(name) }
+    }
+
     /// Why the part at the far end of `edge` is dropped, if its path decides that.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn drops(&self, edge: &Edge) -> Option<Reason> {
@@ -208,6 +212,7 @@ impl Frame<'_> {
         label: Option<&'s str>,
         key: Key<'s>,
         type_name: TypeName,
+        traced: Option<TraceId>,
     ) -> Place<'s> {
         let run = self.place.run;
         let type_name = run.noted(self.checks, type_name);
@@ -218,7 +223,7 @@ impl Frame<'_> {
             at: At { key, wrapped: None, type_name },
             state: run.rules.table.follow(&self.inside, edge),
             hits: &edge.hits,
-            traced: None,
+            traced,
             depth: self.depth,
             checks: self.checks,
             scope: self.scope,

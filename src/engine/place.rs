@@ -299,8 +299,6 @@ pub(crate) struct Frame<'a> {
     pub(super) is_stepwise: bool,
     /// The selector that has renamed the member in hand for its tag or its type.
     pub(super) late_rename: Cell<Option<u16>>,
-    /// Whether it or its output's side has anything to free, once it has closed.
-    pub(super) owns_memory: Cell<bool>,
     /// How many parts the source has offered.
     pub(super) offered: Cell<usize>,
 }
@@ -337,6 +335,11 @@ impl<'a> Frame<'a> {
 
     pub(crate) fn level(&self) -> u32 {
         self.depth.containers()
+    }
+
+    #[inline]
+    pub(super) fn owns_memory(&self) -> bool {
+        self.late.is_some() || matches!(self.inside, Inside::Own(_))
     }
 
     pub(super) fn own_hits(&self) -> &Hits {

@@ -1,5 +1,7 @@
 //! The names that a container answers to, and the selectors that start or end at them.
 
+use smallvec::SmallVec;
+
 use super::checks::Checks;
 use super::place::{Frame, Inside, Late, Place};
 use super::run::Run;
@@ -8,7 +10,6 @@ use crate::conventions::notes::MapKind;
 use crate::event::{Kind, Name};
 use crate::rules::{State, Transition};
 use crate::selector::{Effects, Hits};
-use smallvec::SmallVec;
 
 impl<'a> Frame<'a> {
     /// Starts the type selectors for this container's names, and takes its variant's step.
@@ -50,7 +51,6 @@ impl<'a> Frame<'a> {
             self.late =
                 Some(Box::new(Late { own: hits, checks: matched.checks, name, step, step_name }));
         }
-        self.owns_memory.set(self.late.is_some() || matches!(self.inside, Inside::Own(_)));
     }
 
     fn advance(&mut self, step: Transition<'_>, hits: &mut Hits) -> bool {

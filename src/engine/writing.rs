@@ -73,9 +73,7 @@ impl<'a, 's> Writing<'a, 's> {
         };
         self.stage = match attempt!(wants_parts) {
             false => Stage::Cut,
-            true if kind.variant().or(kind.step()).is_some() && frame.role == Role::CborTag => {
-                Stage::OpenTag
-            }
+            true if frame.role == Role::CborTag => Stage::OpenTag,
             true => Stage::Open,
         };
         Ok(())
@@ -109,7 +107,6 @@ impl<'a, 's> Writing<'a, 's> {
         } else {
             return;
         };
-        frame.owns_memory.set(true);
         self.outer = Some(Box::new(std::mem::replace(self.out, held)));
     }
 
@@ -165,6 +162,12 @@ impl<'a, 's> Writing<'a, 's> {
         let played = tape.value().map_or(Ok(()), |whole| self.out.recording(place, whole));
         frame.place.run.tapes.give_back(tape);
         played.map(|()| Fate::Kept)
+    }
+
+    /// Whether it has anything to take back or to free.
+    #[inline]
+    pub(super) fn is_busy(&self) -> bool {
+        self.stage != Stage::Idle || self.outer.is_some() || self.names.is_some()
     }
 
     /// Takes back all that has been written of the container, if it is still open.
