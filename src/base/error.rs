@@ -158,6 +158,11 @@ impl Error {
     }
 
     #[cold]
+    pub(crate) fn went_on() -> Self {
+        Self::custom("a Serialize implementation went on after an error")
+    }
+
+    #[cold]
     pub(crate) fn changed_length() -> Self {
         Self::custom(
             "this container does not have the length that was announced for it: its Serialize gave \

@@ -7,7 +7,6 @@ use super::destination::{Destination, Return, Tree};
 use crate::base::error::{Error, Result};
 use crate::base::forward::{attempt, compound};
 use crate::base::limits::{self, Depth};
-use crate::base::name_bits::Fingerprint;
 use crate::base::path::Segment;
 use crate::conventions::VariantId;
 use crate::conventions::private::holds;
@@ -106,8 +105,7 @@ impl<D: Destination> Fields<D> {
     #[inline(always)]
     fn field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
         // Inlined into a derived `Serialize`, the fingerprint is a constant.
-        let written =
-            Tree::write(self.fields.start_field(name, Fingerprint::of(name)), self.depth, value);
+        let written = Tree::write(self.fields.start_field(name), self.depth, value);
         attempt!(written, |error| self.failed(error, name));
         Ok(())
     }

@@ -61,7 +61,7 @@ impl<'w> Batches<'w> {
 
     pub(crate) fn finish(mut self) -> Result<()> {
         if self.is_broken {
-            return Err(Error::custom("a Serialize implementation went on after an error"));
+            return Err(Error::went_on());
         }
         self.write()?;
         self.writer.map_or(Ok(()), |writer| writer.flush().map_err(Error::io))

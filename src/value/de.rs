@@ -11,7 +11,6 @@ use super::dict::FieldsBuilder;
 use super::json::{has_arbitrary_precision, parse_number};
 use super::{Bytes, Dict, List, Tuple, Value, Variant};
 use crate::base::limits::{self, Depth};
-use crate::base::name_bits::Fingerprint;
 use crate::conventions::private::{CBOR_TAGGED, JSON_NUMBER, TOML_DATE, TOML_DATE_FIELD};
 
 /// Reads any self-describing format, to a depth of 256 containers.
@@ -148,7 +147,7 @@ fn private_leaf(dict: &Dict) -> Option<Value> {
         JSON_NUMBER if has_arbitrary_precision() => parse_number(text),
         TOML_DATE_FIELD => {
             let mut date = FieldsBuilder::new(TOML_DATE, 1);
-            date.start_field(TOML_DATE_FIELD, Fingerprint::of(TOML_DATE_FIELD)).push(value.clone());
+            date.start_field(TOML_DATE_FIELD).push(value.clone());
             Some(date.finish().into())
         }
         _ => None,

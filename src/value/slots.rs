@@ -51,13 +51,6 @@ impl Drop for Slots {
 
 /// A point, or another run of plain numbers after a name or none, is freed with no call.
 fn release(values: Box<[Value]>) {
-    let is_number = |value: &Value| {
-        matches!(
-            value,
-            Value::Float(Float(Precision::Double(_)))
-                | Value::Int(Int(Width::Unsigned(_) | Width::Negative(_)))
-        )
-    };
     match &*values {
         [first, rest @ ..]
             if rest.iter().all(is_number) && (first.as_static().is_some() || is_number(first)) =>
@@ -68,6 +61,16 @@ fn release(values: Box<[Value]>) {
     }
 }
 
+/// Whether this is a number that owns no memory.
+#[inline(always)]
+fn is_number(value: &Value) -> bool {
+    matches!(
+        value,
+        Value::Float(Float(Precision::Double(_)))
+            | Value::Int(Int(Width::Unsigned(_) | Width::Negative(_)))
+    )
+}
+
 /// Most values own no memory. The compiler's own drop would still make a call
 /// for each, which is a quarter of the work of a whole conversion.
 #[inline(never)]
@@ -75,8 +78,8 @@ fn release_each(mut values: Box<[Value]>) {
     for value in &mut values {
         match value {
             name if name.as_static().is_some() => {}
-            Value::None | Value::Bool(_) | Value::Float(Float(Precision::Double(_))) => {}
-            Value::Int(Int(Width::Unsigned(_) | Width::Negative(_))) => {}
+            Value::None | Value::Bool(_) => {}
+            number if is_number(number) => {}
             Value::Str(text) => drop(mem::take(text)),
             other => *other = Value::None,
         }
