@@ -27,7 +27,8 @@ const STD_WRAPPERS: [&str; 12] = [
     "Reverse",
 ];
 
-/// This crate's types that do the same.
+/// This crate's types that do the same. A unit test beside each of this crate's types that this
+/// file names fails if the type is renamed.
 const OWN_WRAPPERS: [&str; 2] = ["Applied", "Payload"];
 
 /// This crate's types that stand in for a value of any type.
@@ -213,7 +214,15 @@ fn last_segment(text: &str) -> (&str, &str) {
 
 #[cfg(test)]
 mod tests {
+    use std::any::type_name;
+
     use super::Origin::{self, Hidden, Library, Named, VariantFields};
+
+    #[test]
+    fn this_crate_is_known_by_its_name() {
+        assert_eq!(Origin::of(type_name::<crate::Dict>()), Library("Dict"));
+        assert!(super::takes_raw_json(type_name::<crate::Error>(), "$any::private::RawValue"));
+    }
 
     #[test]
     fn reads_the_name_behind_wrappers_and_arguments() {

@@ -127,3 +127,16 @@ impl<T: Clone + Into<Value>> Serialize for Marked<T> {
         Tagged(&self.marks.tags, &self.plain.clone().into()).serialize(out)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::any::type_name;
+
+    use super::*;
+    use crate::conventions::type_name::Origin;
+
+    #[test]
+    fn tagged_is_known_by_its_name_as_a_stand_in() {
+        assert_eq!(Origin::of(type_name::<Tagged<'_>>()), Origin::Hidden);
+    }
+}

@@ -213,3 +213,18 @@ impl Serialize for Variant {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::any::type_name;
+
+    use super::*;
+    use crate::conventions::type_name::{Origin, is_variant_fields};
+
+    #[test]
+    fn variant_fields_is_known_by_its_name() {
+        let name = type_name::<VariantFields<'_, Dict>>();
+        assert_eq!(Origin::of(name), Origin::VariantFields);
+        assert!(is_variant_fields(name));
+    }
+}

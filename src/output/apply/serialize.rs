@@ -32,7 +32,7 @@ pub(super) fn write<S: Serializer>(
 ) -> Result<S::Ok, S::Error> {
     // This only spares work. Behind any wrapper, the reader is served like every other format.
     let lengths = match type_name::<S>() {
-        reader if reader == type_name::<Reader<'_, '_, '_>>() => Lengths::Relayed,
+        serializer if is_reader(serializer) => Lengths::Relayed,
         format if ignores_lengths(format) => Lengths::Uncounted,
         _ => lengths,
     };
@@ -44,6 +44,12 @@ pub(super) fn write<S: Serializer>(
         &Live::new(Part { place, source: root.source }, Plan { lengths, level: 0, tag }),
         out,
     )
+}
+
+/// Whether the serializer with this type name is an outer policy's.
+#[inline]
+fn is_reader(serializer: &str) -> bool {
+    serializer == type_name::<Reader<'_, '_, '_>>()
 }
 
 impl Serialize for Pulled<'_> {
@@ -298,5 +304,36 @@ impl<T: Serialize + ?Sized> Serialize for Payload<'_, T> {
             );
         }
         self.1.serialize(out)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::conventions::type_name::Origin;
+    use crate::{Applied, Policy};
+
+    #[test]
+    fn applied_and_payload_are_known_by_their_names_as_wrappers() {
+        assert_eq!(Origin::of(type_name::<Applied<'_, u8>>()), Origin::Library("u8"));
+        assert_eq!(Origin::of(type_name::<Payload<'_, u8>>()), Origin::Library("u8"));
+    }
+
+    #[test]
+    fn pulled_is_known_by_its_name_as_a_stand_in() {
+        assert_eq!(Origin::of(type_name::<Pulled<'_>>()), Origin::Hidden);
+    }
+
+    #[test]
+    fn a_policys_serializer_is_known_by_its_name() {
+        struct MeetsReader;
+        impl Serialize for MeetsReader {
+            fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+                out.serialize_bool(is_reader(type_name::<S>()))
+            }
+        }
+        let outer = Policy::builder().exclude("absent").build().unwrap();
+        assert_eq!(outer.to_json(&MeetsReader).unwrap(), "true");
+        assert_eq!(serde_json::to_string(&MeetsReader).unwrap(), "false");
     }
 }
