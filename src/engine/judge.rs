@@ -11,11 +11,11 @@ use super::trace::Reason;
 use super::wrapper::{Rewrapped, Wrappers};
 use crate::base::error::{Error, Result};
 use crate::base::path::Path;
+use crate::buffer::Tree;
 use crate::conventions::type_name::as_declared;
 use crate::event::{Container, Key, KeyForm, Leaf, Recording, Tape, Wrapper, Writer};
 use crate::rules::{Action, Field, Inspect};
 use crate::selector::{Effects, Hits};
-use crate::sink::Tree;
 use crate::value::{LooseTags, Value};
 
 impl Part<'_> {

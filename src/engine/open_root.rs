@@ -10,10 +10,10 @@ use super::place::Place;
 use super::run::{Run, Target};
 use super::writing::Stage;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::buffer::Tree;
 use crate::conventions::type_name::unseen;
 use crate::event::{Kind, Tape};
 use crate::rules::Rules;
-use crate::sink::Tree;
 use crate::value::Value;
 
 /// One call of a container's.

@@ -2,8 +2,8 @@
 
 use super::place::{Frame, Place};
 use crate::base::error::Result;
+use crate::buffer::{Batches, Tree};
 use crate::event::{Container, Kind, Leaf, Recording, Tape, Writer};
-use crate::sink::{Batches, Tree};
 use crate::value::Value;
 
 /// A value of any type. This is the only place where the user's types meet the engine.

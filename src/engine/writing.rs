@@ -8,8 +8,8 @@ use super::run::Target;
 use super::trace::{Outcome, Reason};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
+use crate::buffer::Tree;
 use crate::event::{Key, KeyForm, Kind, Order, Stays, Writer};
-use crate::sink::Tree;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {

@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use crate::base::error::Result;
+use crate::buffer::Tree;
 use crate::convert::{into_dict, into_tuple};
 use crate::engine::{Out, Root, Run, Target};
 use crate::policy::Policy;
 use crate::rules::Rules;
-use crate::sink::Tree;
 use crate::value::{Dict, Tuple, Value};
 
 pub(crate) fn build(rules: &Rules, target: Target<'_>, root: Root<'_>) -> Result<Value> {

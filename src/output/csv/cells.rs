@@ -6,9 +6,9 @@ use super::columns::{Columns, NewHeading};
 use super::lines::is_formula;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::text::Quoted;
+use crate::buffer::JsonText;
 use crate::conventions::private::TOML_DATE;
 use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Scalar, Writer};
-use crate::sink::JsonText;
 
 /// The cells of one row.
 #[derive(Clone)]

@@ -1,7 +1,7 @@
 //! What to write for the things that JSON has no form for.
 
 use crate::base::error::{Error, ErrorKind};
-use crate::sink::SpellNonFinite;
+use crate::buffer::SpellNonFinite;
 
 /// What becomes of a map key that JSON cannot hold, such as a tuple or a struct.
 ///

@@ -6,10 +6,10 @@ use super::keys::KeyEncoder;
 use super::options::{Keys, NonFinite};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::path::Segment;
+use crate::buffer::{BATCH, Batches, JsonText};
 use crate::engine::{Out, Root, Run, Target};
 use crate::output::settled::Settled;
 use crate::rules::Rules;
-use crate::sink::{BATCH, Batches, JsonText};
 
 pub(crate) fn to_text(rules: &Rules, root: Root<'_>) -> Result<String> {
     let mut out = Out::Json(Batches::new(JsonText::new(false, None), None));
