@@ -1,43 +1,28 @@
 //! The tree that conversions build, and its traits.
 
-mod as_json;
-mod compare;
-mod de;
-pub(crate) mod dict;
-mod display;
-mod float;
-mod from;
-mod int;
-mod json;
-mod key;
-mod list;
-mod lookup;
-mod loose_tags;
-mod marks;
-mod private;
-pub(crate) mod python;
-mod read;
-mod record;
-mod ser;
-mod slots;
-mod text;
-mod variant;
-mod walk;
+mod access;
+mod spelling;
+mod tagging;
+mod traits;
+mod types;
 
-pub(crate) use self::as_json::Digests;
-pub(crate) use self::float::Precision;
-pub(crate) use self::json::{
+pub use self::access::key::Key;
+pub(crate) use self::access::lookup::parse_path;
+pub(crate) use self::spelling::as_json::Digests;
+pub(crate) use self::spelling::json::{
     has_arbitrary_precision, number_from_json, unwrap_private_struct, value_from_json,
 };
-pub(crate) use self::lookup::parse_path;
-pub(crate) use self::loose_tags::LooseTags;
-pub(crate) use self::record::RecordKind;
-pub(crate) use self::ser::{VariantFields, open_map};
-pub(crate) use self::slots::{fill, new_place, push};
-pub(crate) use self::variant::Payload;
-pub use self::{
-    dict::Dict, float::Float, int::Int, key::Key, list::List, list::Tuple, record::Record,
-    text::Bytes, text::Str, variant::Variant,
+pub(crate) use self::spelling::python;
+pub(crate) use self::tagging::loose_tags::LooseTags;
+pub(crate) use self::traits::ser::{VariantFields, open_map};
+pub(crate) use self::types::dict;
+pub(crate) use self::types::float::Precision;
+pub(crate) use self::types::record::RecordKind;
+pub(crate) use self::types::slots::{fill, new_place, push};
+pub(crate) use self::types::variant::Payload;
+pub use self::types::{
+    dict::Dict, float::Float, int::Int, list::List, list::Tuple, record::Record, text::Bytes,
+    text::Str, variant::Variant,
 };
 
 /// Any converted value.

@@ -5,8 +5,8 @@
 
 use serde::{Serialize, Serializer};
 
-use super::{Dict, Record, Value};
 use crate::conventions::tags::{Newtypes, copy_of};
+use crate::value::{Dict, Record, Value};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Marks {
@@ -20,12 +20,12 @@ pub(crate) struct Marks {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Marked<T> {
-    pub(super) marks: Marks,
-    pub(super) plain: T,
+    pub(in crate::value) marks: Marks,
+    pub(in crate::value) plain: T,
 }
 
 impl<T> Marked<T> {
-    pub(super) fn new(plain: T) -> Box<Self> {
+    pub(in crate::value) fn new(plain: T) -> Box<Self> {
         Box::new(Self { marks: Marks::default(), plain })
     }
 }
@@ -58,7 +58,7 @@ impl Value {
     }
 
     /// Whether neither this value nor anything inside it has room for a mark.
-    pub(super) fn is_bare(&self) -> bool {
+    pub(in crate::value) fn is_bare(&self) -> bool {
         match self {
             Self::None | Self::Bool(_) => true,
             Self::Int(_) | Self::Float(_) | Self::Str(_) | Self::Bytes(_) => false,
@@ -110,7 +110,10 @@ impl Dict {
 }
 
 /// A value inside the newtypes of its tags. `Origin` knows this type by its name.
-pub(super) struct Tagged<'a>(pub(super) &'a [&'static str], pub(super) &'a Value);
+pub(in crate::value) struct Tagged<'a>(
+    pub(in crate::value) &'a [&'static str],
+    pub(in crate::value) &'a Value,
+);
 
 impl Serialize for Tagged<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {

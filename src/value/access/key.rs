@@ -7,9 +7,9 @@ use std::hash::{Hash, Hasher};
 use compact_str::{CompactString, ToCompactString};
 use indexmap::Equivalent;
 
-use super::compare::hash_text;
-use super::python::StrLiteral;
-use super::{Record, Str, Tuple, Value};
+use crate::value::spelling::python::StrLiteral;
+use crate::value::traits::compare::hash_text;
+use crate::value::{Record, Str, Tuple, Value};
 
 /// A key or a position to look up: a string, an integer, a `bool`, a `char`, a
 /// float, or any [`Value`].
@@ -20,7 +20,7 @@ pub trait Key: sealed::Probing {}
 
 impl<K: sealed::Probing + ?Sized> Key for K {}
 
-pub(super) use sealed::Probe;
+pub(in crate::value) use sealed::Probe;
 
 mod sealed {
     pub trait Probing {
@@ -31,34 +31,34 @@ mod sealed {
     #[derive(Debug)]
     pub enum Probe<'a> {
         Text(&'a str),
-        Value(std::borrow::Cow<'a, super::Value>),
+        Value(std::borrow::Cow<'a, crate::value::Value>),
     }
 }
 
 impl Probe<'_> {
     /// Whether `key` is this very key.
-    pub(super) fn is(&self, key: &Value) -> bool {
+    pub(in crate::value) fn is(&self, key: &Value) -> bool {
         match self {
             Self::Text(text) => matches!(key, Value::Str(key) if key == text),
             Self::Value(value) => **value == *key,
         }
     }
 
-    pub(super) fn as_str(&self) -> Option<&str> {
+    pub(in crate::value) fn as_str(&self) -> Option<&str> {
         match self {
             Self::Text(text) => Some(text),
             Self::Value(value) => value.as_str(),
         }
     }
 
-    pub(super) fn as_position(&self) -> Option<usize> {
+    pub(in crate::value) fn as_position(&self) -> Option<usize> {
         match self {
             Self::Text(_) => None,
             Self::Value(value) => value.as_u64()?.try_into().ok(),
         }
     }
 
-    pub(super) fn to_value(&self) -> Value {
+    pub(in crate::value) fn to_value(&self) -> Value {
         match self {
             Self::Text(text) => (*text).into(),
             Self::Value(value) => value.clone().into_owned(),
@@ -76,9 +76,9 @@ impl fmt::Display for Probe<'_> {
 }
 
 /// Searches a hash table for the key itself, or for one that reads as it.
-pub(super) struct Search<'a> {
-    pub(super) probe: &'a Probe<'a>,
-    pub(super) exact: bool,
+pub(in crate::value) struct Search<'a> {
+    pub(in crate::value) probe: &'a Probe<'a>,
+    pub(in crate::value) exact: bool,
 }
 
 impl Hash for Search<'_> {

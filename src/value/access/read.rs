@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Dict, Int, List, Record, RecordKind, Tuple, Value, Variant};
+use crate::value::{Dict, Int, List, Record, RecordKind, Tuple, Value, Variant};
 
 /// Declares accessors that look through newtypes.
 macro_rules! accessors {
@@ -155,7 +155,7 @@ impl Value {
             Self::None => false,
             Self::Bool(value) => *value,
             Self::Int(int) => *int != Int::default(),
-            Self::Float(float) => *float != super::Float::default(),
+            Self::Float(float) => *float != crate::value::Float::default(),
             Self::Str(text) => !text.is_empty(),
             Self::Bytes(bytes) => !bytes.is_empty(),
             Self::List(items) => !items.is_empty(),

@@ -7,19 +7,19 @@ use serde::ser::{
     SerializeTupleStruct, SerializeTupleVariant, Serializer,
 };
 
-use super::float::Precision;
-use super::int::{Wide, Width};
-use super::marks::Tagged;
 use super::private::{Private, PrivateItem};
-use super::text::ByteStorage;
-use super::{
-    Bytes, Dict, Float, Int, List, Payload, Record, RecordKind, Str, Tuple, Value, Variant,
-};
 use crate::base::forward::attempt;
 use crate::base::text::Pieces;
 use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
 use crate::conventions::private::{JSON_NUMBER, holds};
+use crate::value::tagging::marks::Tagged;
+use crate::value::types::float::Precision;
+use crate::value::types::int::{Wide, Width};
+use crate::value::types::text::ByteStorage;
+use crate::value::{
+    Bytes, Dict, Float, Int, List, Payload, Record, RecordKind, Str, Tuple, Value, Variant,
+};
 
 impl Serialize for Value {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {

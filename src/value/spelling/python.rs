@@ -50,7 +50,7 @@ fn write_literal(
 
 /// A finite decimal number, apart from its spelling. It displays as a Python float.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Digits {
+pub(in crate::value) struct Digits {
     negative: bool,
     /// With no zero at either end, and so empty for zero.
     significant: CompactString,
@@ -60,7 +60,7 @@ pub(super) struct Digits {
 
 impl Digits {
     /// Reads a number in JSON's syntax.
-    pub(super) fn of(text: &str) -> Self {
+    pub(in crate::value) fn of(text: &str) -> Self {
         let unsigned = text.trim_start_matches('-');
         let (mantissa, power) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));

@@ -8,9 +8,9 @@
 use std::collections::HashSet;
 use std::mem::{Discriminant, discriminant};
 
-use super::Value;
 use crate::base::error::Result;
 use crate::conventions::tags::is_tag;
+use crate::value::Value;
 
 /// The tags that have been taken off the values that one closure got.
 #[derive(Default)]

@@ -3,9 +3,9 @@
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 
-use super::Value;
 use super::list::into_items;
 use super::slots::{Slots, push};
+use crate::value::Value;
 
 /// A name and positional items, as Python's named tuple. It derefs to `[Value]`.
 ///

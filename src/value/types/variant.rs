@@ -2,8 +2,8 @@
 
 use std::hash::{Hash, Hasher};
 
-use super::Value;
 use crate::conventions::VariantId;
+use crate::value::Value;
 
 /// A variant of an externally tagged enum: the enum's name, its own, and its data.
 ///
@@ -36,7 +36,7 @@ pub(crate) enum Payload<'a> {
     Unit,
     Newtype(&'a Value),
     Tuple(&'a [Value]),
-    Struct(&'a super::Dict),
+    Struct(&'a crate::value::Dict),
 }
 
 impl Variant {

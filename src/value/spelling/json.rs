@@ -4,13 +4,13 @@ use std::sync::LazyLock;
 
 use serde_json::Value as Json;
 
-use super::float::Precision;
-use super::{Dict, Float, Int, Value};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Depth;
 use crate::base::path::Segment;
 use crate::conventions::private::{Holds, JSON_NUMBER, holds};
 use crate::conventions::raw_json;
+use crate::value::types::float::Precision;
+use crate::value::{Dict, Float, Int, Value};
 
 /// Whether some crate in the build turned on serde_json's `arbitrary_precision`.
 pub(crate) fn has_arbitrary_precision() -> bool {
@@ -19,7 +19,7 @@ pub(crate) fn has_arbitrary_precision() -> bool {
 }
 
 /// Reads a JSON number with no digit lost.
-pub(super) fn parse_number(text: &str) -> Option<Value> {
+pub(in crate::value) fn parse_number(text: &str) -> Option<Value> {
     let is_number = text.starts_with(|c: char| c == '-' || c.is_ascii_digit())
         && serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
     match Int::parse(text) {
@@ -132,7 +132,7 @@ fn convert(value: &Value, depth: Depth) -> Result<Json> {
         Value::Variant(variant) => {
             let name = variant.name();
             let Some(payload) = variant.payload() else { return Ok(name.into()) };
-            let is_newtype = matches!(variant.parts(), super::Payload::Newtype(_));
+            let is_newtype = matches!(variant.parts(), crate::value::Payload::Newtype(_));
             let depth = if is_newtype { depth.in_container()? } else { depth };
             let payload = convert(payload, depth).map_err(|error| error.within_member(name))?;
             Ok(Json::from_iter([(name, payload)]))
@@ -147,10 +147,11 @@ fn convert(value: &Value, depth: Depth) -> Result<Json> {
 fn object(dict: &Dict, depth: Depth) -> Result<Json> {
     let mut object = serde_json::Map::new();
     for (key, value) in dict {
-        let text = key.json_key().ok_or_else(|| super::dict::invalid_key(key, "JSON"))?;
+        let text =
+            key.json_key().ok_or_else(|| crate::value::types::dict::invalid_key(key, "JSON"))?;
         let value = convert(value, depth).map_err(|error| error.within_member(&text))?;
         if object.insert(text.to_string(), value).is_some() {
-            return Err(super::dict::same_text(&text));
+            return Err(crate::value::types::dict::same_text(&text));
         }
     }
     Ok(object.into())

@@ -1,7 +1,7 @@
 //! What the engine needs done to a whole tree.
 
-use super::Value;
 use crate::conventions::private::holds;
+use crate::value::Value;
 
 impl Value {
     /// Sorts every dict by its keys, but for the insides of formats' own types.

@@ -3,8 +3,8 @@
 use std::hash::{Hash, Hasher};
 use std::ops::{Deref, DerefMut};
 
-use super::Value;
 use super::slots::Slots;
+use crate::value::Value;
 
 /// The items of a [`Value::List`]. It derefs to `[Value]`.
 ///
@@ -223,4 +223,4 @@ macro_rules! into_items {
 }
 
 into_items!(List Tuple);
-pub(super) use into_items;
+pub(in crate::value) use into_items;

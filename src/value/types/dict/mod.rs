@@ -12,12 +12,12 @@ use indexmap::IndexMap;
 
 pub(crate) use self::build::{FieldsBuilder, MapBuilder};
 pub use self::entry::Entry;
-pub(super) use self::export::{invalid_key, same_text};
+pub(in crate::value) use self::export::{invalid_key, same_text};
 pub use self::iter::{IntoIter, Iter, IterMut};
-use super::key::{Probe, Search};
 use super::slots::Slots;
-use super::{Key, Value};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::value::access::key::{Probe, Search};
+use crate::value::{Key, Value};
 
 /// An ordered map whose keys are any [`Value`]: a converted struct or map.
 ///
@@ -162,7 +162,7 @@ impl Dict {
         self.keys().all(|key| key.as_static().is_some()).then_some(fields)
     }
 
-    pub(super) fn position(&self, probe: &Probe<'_>) -> Option<usize> {
+    pub(in crate::value) fn position(&self, probe: &Probe<'_>) -> Option<usize> {
         match &self.0 {
             Storage::Fields(_) => self.keys().position(|key| probe.is(key)),
             Storage::Indexed(indexed) => [true, false]
@@ -177,18 +177,18 @@ impl Dict {
         matches!(self.0, Storage::Indexed(_))
     }
 
-    pub(super) fn remove_at(&mut self, position: usize) -> Option<Value> {
+    pub(in crate::value) fn remove_at(&mut self, position: usize) -> Option<Value> {
         self.entries_mut().shift_remove_index(position).map(|(_, value)| value)
     }
 
-    pub(super) fn value_at(&self, position: usize) -> &Value {
+    pub(in crate::value) fn value_at(&self, position: usize) -> &Value {
         match &self.0 {
             Storage::Fields(slots) => &slots[2 + 2 * position],
             Storage::Indexed(indexed) => &indexed.entries[position],
         }
     }
 
-    pub(super) fn value_at_mut(&mut self, position: usize) -> &mut Value {
+    pub(in crate::value) fn value_at_mut(&mut self, position: usize) -> &mut Value {
         match &mut self.0 {
             Storage::Fields(slots) => &mut slots[2 + 2 * position],
             Storage::Indexed(indexed) => &mut indexed.entries[position],

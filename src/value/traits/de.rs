@@ -7,11 +7,11 @@ use serde::de::{
     VariantAccess, Visitor,
 };
 
-use super::dict::FieldsBuilder;
-use super::json::{has_arbitrary_precision, parse_number};
-use super::{Bytes, Dict, List, Tuple, Value, Variant};
 use crate::base::limits::{self, Depth};
 use crate::conventions::private::{CBOR_TAGGED, JSON_NUMBER, TOML_DATE, TOML_DATE_FIELD};
+use crate::value::spelling::json::{has_arbitrary_precision, parse_number};
+use crate::value::types::dict::FieldsBuilder;
+use crate::value::{Bytes, Dict, List, Tuple, Value, Variant};
 
 /// Reads any self-describing format, to a depth of 256 containers.
 impl<'de> Deserialize<'de> for Value {

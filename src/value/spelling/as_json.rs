@@ -6,10 +6,10 @@ use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
 use compact_str::CompactString;
 
-use super::{Dict, RecordKind, Value};
 use crate::base::error::Result;
 use crate::base::limits::Depth;
 use crate::conventions::private::{Holds, holds};
+use crate::value::{Dict, RecordKind, Value};
 
 /// What the two trees of one comparison share.
 #[derive(Default)]
@@ -69,7 +69,7 @@ impl Value {
     }
 
     /// For a mask in a diff, the digest of what it hides.
-    pub(super) fn hidden_digest(&self) -> Option<u64> {
+    pub(in crate::value) fn hidden_digest(&self) -> Option<u64> {
         if let Self::Str(text) = self { text.marks()?.hides } else { None }
     }
 

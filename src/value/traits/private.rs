@@ -4,22 +4,22 @@
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
-use super::{Dict, Value};
 use crate::base::forward::attempt;
 use crate::conventions::bson::{decimal_bytes, uuid_bytes};
 use crate::conventions::private::{
     BSON_DECIMAL, BSON_UUID, Holds, MESSAGEPACK_EXTENSION, holds, struct_name_for_format,
 };
+use crate::value::{Dict, Value};
 
 /// A private struct, or a struct inside one, with its name and the private struct's.
-pub(super) struct Private<'a> {
+pub(in crate::value) struct Private<'a> {
     outermost: &'static str,
     name: &'static str,
     fields: &'a Dict,
 }
 
 impl<'a> Private<'a> {
-    pub(super) fn of(fields: &'a Dict) -> Option<Self> {
+    pub(in crate::value) fn of(fields: &'a Dict) -> Option<Self> {
         Self::inside(fields.struct_name().filter(|name| holds(name).is_some())?, fields)
     }
 
@@ -42,7 +42,10 @@ impl Serialize for Private<'_> {
 }
 
 /// A value inside the private type of this name.
-pub(super) struct PrivateItem<'a>(pub(super) &'static str, pub(super) &'a Value);
+pub(in crate::value) struct PrivateItem<'a>(
+    pub(in crate::value) &'static str,
+    pub(in crate::value) &'a Value,
+);
 
 impl Serialize for PrivateItem<'_> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {

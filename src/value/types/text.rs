@@ -7,10 +7,10 @@ use std::ops::Deref;
 
 use compact_str::CompactString;
 
-use super::marks::{Marked, Marks};
 use crate::base::error::{Error, Result};
 use crate::base::text::collect;
 use crate::conventions::private::is_yaml_tag;
+use crate::value::tagging::marks::{Marked, Marks};
 
 /// The text of a [`Value::Str`](crate::Value::Str). It derefs to `str`.
 #[derive(Clone)]
@@ -37,7 +37,7 @@ impl Str {
     }
 
     #[inline]
-    pub(super) fn marked(&self) -> Option<&Marked<Self>> {
+    pub(in crate::value) fn marked(&self) -> Option<&Marked<Self>> {
         match &self.0 {
             Storage::Marked(marked) => Some(marked),
             _ => None,
@@ -174,16 +174,16 @@ impl Display for Str {
 
 /// The content of a [`Value::Bytes`](crate::Value::Bytes). It derefs to `[u8]`.
 #[derive(Clone)]
-pub struct Bytes(pub(super) ByteStorage);
+pub struct Bytes(pub(in crate::value) ByteStorage);
 
 #[derive(Clone)]
-pub(super) enum ByteStorage {
+pub(in crate::value) enum ByteStorage {
     Plain(Box<[u8]>),
     Marked(Box<Marked<Bytes>>),
 }
 
 impl Bytes {
-    pub(super) fn marks_mut(&mut self) -> &mut Marks {
+    pub(in crate::value) fn marks_mut(&mut self) -> &mut Marks {
         if let ByteStorage::Plain(_) = self.0 {
             self.0 = ByteStorage::Marked(Marked::new(std::mem::take(self)));
         }

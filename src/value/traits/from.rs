@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use indexmap::IndexMap;
 
-use super::{Bytes, Dict, Float, Int, List, Record, Str, Tuple, Value, Variant};
+use crate::value::{Bytes, Dict, Float, Int, List, Record, Str, Tuple, Value, Variant};
 
 macro_rules! from {
     ($($variant:ident: $($type:ty),+;)*) => {$($(

@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
-use super::{Dict, Float, Int, List, Record, Tuple, Value};
+use crate::value::{Dict, Float, Int, List, Record, Tuple, Value};
 
 /// Hashes text as a [`Value`] that reads as that text.
-pub(super) fn hash_text(text: &str, state: &mut impl Hasher) {
+pub(in crate::value) fn hash_text(text: &str, state: &mut impl Hasher) {
     text.hash(state);
 }
 

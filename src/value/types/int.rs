@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use super::marks::{Marked, Marks};
+use crate::value::tagging::marks::{Marked, Marks};
 
 /// The number in a [`Value::Int`](crate::Value::Int): exact, and equal across widths.
 ///
@@ -16,11 +16,11 @@ use super::marks::{Marked, Marks};
 /// assert_eq!(Int::from(-1).as_u64(), None);
 /// ```
 #[derive(Clone)]
-pub struct Int(pub(super) Width);
+pub struct Int(pub(in crate::value) Width);
 
 /// Each number has one form, the first that holds it, so the derived traits are right.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Width {
+pub(in crate::value) enum Width {
     Unsigned(u64),
     Negative(i64),
     Wide(Box<Wide>),
@@ -28,7 +28,7 @@ pub(super) enum Width {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Wide {
+pub(in crate::value) enum Wide {
     Unsigned(u128),
     Negative(i128),
     /// From serde_json's `arbitrary_precision`.
@@ -99,11 +99,11 @@ impl Int {
         }
     }
 
-    pub(super) fn marks(&self) -> Option<&Marks> {
+    pub(in crate::value) fn marks(&self) -> Option<&Marks> {
         if let Width::Marked(marked) = &self.0 { Some(&marked.marks) } else { None }
     }
 
-    pub(super) fn marks_mut(&mut self) -> &mut Marks {
+    pub(in crate::value) fn marks_mut(&mut self) -> &mut Marks {
         if !matches!(self.0, Width::Marked(_)) {
             self.0 = Width::Marked(Marked::new(std::mem::take(self)));
         }

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::ops::{Index, IndexMut};
 
 use super::key::Probe;
-use super::{Dict, Int, Key, RecordKind, Value};
 use crate::base::error::Result;
 use crate::base::path::Segment;
 use crate::selector::syntax::{Anchor, Parser, Pattern};
+use crate::value::{Dict, Int, Key, RecordKind, Value};
 
 impl Value {
     /// The entry of a dict, the item of a list, tuple or record, or the data of

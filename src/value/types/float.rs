@@ -3,8 +3,8 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use super::marks::{Marked, Marks};
-use super::python::Digits;
+use crate::value::spelling::python::Digits;
+use crate::value::tagging::marks::{Marked, Marks};
 
 /// The number in a [`Value::Float`](crate::Value::Float).
 ///
@@ -50,7 +50,7 @@ impl Float {
         }
     }
 
-    pub(super) fn marks_mut(&mut self) -> &mut Marks {
+    pub(in crate::value) fn marks_mut(&mut self) -> &mut Marks {
         if !matches!(self.0, Precision::Marked(_)) {
             self.0 = Precision::Marked(Marked::new(std::mem::take(self)));
         }
@@ -61,7 +61,7 @@ impl Float {
     }
 
     /// Reads a JSON number so that it is written back as `text`.
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    pub(in crate::value) fn parse(text: &str) -> Option<Self> {
         let nearest: f64 = text.parse().ok()?;
         let mut buffer = zmij::Buffer::new();
         let shortest = buffer.format(nearest);
@@ -74,7 +74,7 @@ impl Float {
     }
 
     /// The bits that decide equality: one pattern for all NaNs, and one for both zeros.
-    pub(super) fn canonical(&self) -> f64 {
+    pub(in crate::value) fn canonical(&self) -> f64 {
         let number = self.as_f64();
         if number.is_nan() { f64::NAN } else { number + 0.0 }
     }

@@ -3,8 +3,8 @@
 use std::fmt::{self, Debug, Display, Formatter, Write};
 
 use super::python::{BytesLiteral, StrLiteral};
-use super::{Bytes, Dict, Float, Int, List, Payload, Record, Str, Tuple, Value, Variant};
 use crate::base::text::{Visible, is_name};
+use crate::value::{Bytes, Dict, Float, Int, List, Payload, Record, Str, Tuple, Value, Variant};
 
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -4,15 +4,15 @@ use std::mem;
 use std::ops::{Deref, DerefMut};
 
 use super::int::Width;
-use super::{Float, Int, Precision, Value};
+use crate::value::{Float, Int, Precision, Value};
 
 /// A boxed slice that is quick to drop.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Slots(Box<[Value]>);
+pub(in crate::value) struct Slots(Box<[Value]>);
 
 impl Slots {
     #[inline]
-    pub(super) fn into_vec(mut self) -> Vec<Value> {
+    pub(in crate::value) fn into_vec(mut self) -> Vec<Value> {
         mem::take(&mut self.0).into_vec()
     }
 }
