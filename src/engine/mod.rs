@@ -7,57 +7,23 @@
 //! `reader` is the serializer. Every field, entry and item goes through `Writing::part`, and every
 //! selector's effect through `Part::obey`. A container is written at once, and taken back if it
 //! does not stay. docs/architecture.md follows one field.
-//!
-//! Each group of modules below imports only from the groups after it.
 
-mod open_root;
-mod reader;
+mod context;
+mod decide;
+mod interop;
+mod peek;
+mod read;
+mod write;
 
-mod computed;
-mod iterator;
-
-mod part;
-
-mod open;
-
-mod effects;
-mod judge;
-mod key;
-mod private;
-mod writing;
-
-mod frame;
-mod hooks;
-
-mod leaf;
-mod wrapper;
-
-mod notes;
-
-mod forecast;
-mod look;
-mod tracer;
-mod types;
-
-mod out;
-
-mod place;
-
-mod run;
-
-mod checks;
-mod names;
-mod trace;
-
-pub(crate) use self::look::Finder;
-pub(crate) use self::open::{Offer, Slot};
-pub(crate) use self::open_root::{Call, OpenRoot, needs_root, read_unseen};
-pub(crate) use self::out::{Fate, Items, Out, Part, Sink, Source};
-pub(crate) use self::place::{Frame, Place};
-pub(crate) use self::reader::Reader;
-pub(crate) use self::run::{Run, Target};
-pub(crate) use self::trace::{Outcome, Reason, Trace, Traced};
-pub(crate) use self::wrapper::Rewrapped;
+pub(crate) use self::context::place::{Frame, Place};
+pub(crate) use self::context::run::{Run, Target};
+pub(crate) use self::peek::Finder;
+pub(crate) use self::read::container::{Offer, Slot};
+pub(crate) use self::read::resumable_root::{Call, OpenRoot, needs_root, read_unseen};
+pub(crate) use self::read::serializer::Reader;
+pub(crate) use self::read::wrapper::Rewrapped;
+pub(crate) use self::write::out::{Fate, Items, Out, Part, Sink, Source};
+pub(crate) use self::write::trace::{Outcome, Reason, Trace, Traced};
 
 use crate::base::error::Result;
 use crate::conventions::type_name::TypeName;

@@ -2,22 +2,22 @@
 
 use std::cell::Cell;
 
-use super::checks::Checks;
-use super::notes::take_resize_note;
-use super::place::{Frame, Inside, Place, Reach, Role, Sorting};
-use super::run::Run;
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::base::hint::cold_path;
 use crate::conventions::private::{Holds, holds};
 use crate::conventions::type_name::{TypeName, is_hash_set};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Inside, Place, Reach, Role, Sorting};
+use crate::engine::context::run::Run;
+use crate::engine::interop::stacking::take_resize_note;
 use crate::event::{Container, Kind, Order, Stays};
 use crate::selector::Effects;
 
 impl<'a> Frame<'a> {
     /// A frame that [`Self::prepare`] has yet to amend.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(place: &'a Place<'a>, kind: Kind) -> Self {
+    pub(in crate::engine) fn new(place: &'a Place<'a>, kind: Kind) -> Self {
         Self {
             place,
             kind,
@@ -40,7 +40,7 @@ impl<'a> Frame<'a> {
 
     /// Works out what each part starts with, and what the container needs in order to stay.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn prepare(&mut self, kind: Kind) -> Result<()> {
+    pub(in crate::engine) fn prepare(&mut self, kind: Kind) -> Result<()> {
         let (place, checks, is_variant) = (self.place, self.place.checks, kind.variant().is_some());
         attempt!(place.run.stack.check());
         // The map of a struct variant's fields is the variant's one container.
@@ -123,14 +123,14 @@ impl<'a> Frame<'a> {
 
     /// The container as it goes out.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn container(&self, kind: Kind, len: Option<usize>) -> Container {
+    pub(in crate::engine) fn container(&self, kind: Kind, len: Option<usize>) -> Container {
         let (order, stays) = (self.order, self.stays);
         Container { order, stays, ..Container::new(self.shown_kind(kind), len) }
     }
 
     /// With the variant's new name, if it has one.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn shown_kind(&self, mut kind: Kind) -> Kind {
+    pub(in crate::engine) fn shown_kind(&self, mut kind: Kind) -> Kind {
         if let (Kind::TupleVariant(id) | Kind::StructVariant(id), Some(late)) =
             (&mut kind, &self.late)
         {
@@ -152,18 +152,18 @@ impl<'a> Frame<'a> {
     }
 
     /// Whether the member in hand is a computed field.
-    pub(super) fn offers_computed(&self) -> bool {
+    pub(in crate::engine) fn offers_computed(&self) -> bool {
         self.scope.reach == Reach::Selectors && self.place.scope.reach == Reach::All
     }
 
     /// Whether factories and computed fields apply.
     #[inline]
-    pub(super) fn takes_hooks(&self) -> bool {
+    pub(in crate::engine) fn takes_hooks(&self) -> bool {
         self.scope.reach == Reach::All && self.role == Role::Plain
     }
 
     /// The place of a part that no rule looks at.
-    pub(super) fn sealed_part<'s>(
+    pub(in crate::engine) fn sealed_part<'s>(
         &'s self,
         label: Option<&'s str>,
         type_name: TypeName,

@@ -2,17 +2,17 @@
 
 use std::cell::RefCell;
 
-use super::checks::Checks;
-use super::open::{Open, Slot};
-use super::out::{Fate, Items, Out, Part, Sink, Source};
-use super::place::{Frame, Place, Reach, Sorting};
+use super::container::{Open, Slot};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, is_borrowed, is_byte_list, is_hash_set};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place, Reach, Sorting};
+use crate::engine::write::out::{Fate, Items, Out, Part, Sink, Source};
 use crate::event::{At, Kind, Leaf, Scalar};
 
 /// What is to be done with an iterator's items.
-pub(super) enum Task<'t, 'a, 's> {
+pub(in crate::engine) enum Task<'t, 'a, 's> {
     /// Offer them to the container, for as long as it wants them.
     Fill(&'t mut Open<'a, 's>),
     /// Only tell whether there is one.
@@ -22,18 +22,18 @@ pub(super) enum Task<'t, 'a, 's> {
 }
 
 /// Does a task, and says whether it has met an item that it did not offer.
-pub(super) type Work<'w> = &'w mut dyn FnMut(Task<'_, '_, '_>) -> Result<bool>;
+pub(in crate::engine) type Work<'w> = &'w mut dyn FnMut(Task<'_, '_, '_>) -> Result<bool>;
 
 /// What is known of an iterator before it runs.
 #[derive(Clone, Copy)]
-pub(super) struct Iterable {
-    pub(super) is_map: bool,
-    pub(super) size_hint: (usize, Option<usize>),
-    pub(super) type_name: TypeName,
+pub(in crate::engine) struct Iterable {
+    pub(in crate::engine) is_map: bool,
+    pub(in crate::engine) size_hint: (usize, Option<usize>),
+    pub(in crate::engine) type_name: TypeName,
 }
 
 #[inline(never)]
-pub(super) fn read(
+pub(in crate::engine) fn read(
     place: &Place<'_>,
     iterable: Iterable,
     work: Work<'_>,

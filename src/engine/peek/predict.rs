@@ -1,7 +1,7 @@
 //! What a sink can know of a part or a container before it is read.
 
-use super::checks::Checks;
-use super::place::{Frame, Place};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place};
 use crate::rules::Transition;
 use crate::selector::Effects;
 

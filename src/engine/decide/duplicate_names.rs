@@ -23,7 +23,7 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    pub(super) fn clear(&mut self) {
+    pub(in crate::engine) fn clear(&mut self) {
         self.seen = [0; 4];
         self.listed.clear();
         // To clear a table takes time for all its room, which one large container may have left.
@@ -36,7 +36,7 @@ impl Names {
 
     /// A name that the source itself repeats is no fault of the policy's, and passes.
     #[inline]
-    pub(super) fn claim(&mut self, key: Key<'_>, is_new: bool) -> Result<()> {
+    pub(in crate::engine) fn claim(&mut self, key: Key<'_>, is_new: bool) -> Result<()> {
         let name = key.text().unwrap_or_default();
         let fingerprint =
             if let Key::Field(name) = key { name.fingerprint() } else { Fingerprint::of(name) };

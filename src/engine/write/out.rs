@@ -1,8 +1,8 @@
 //! The two ends of reading one value: its source, and where its events go.
 
-use super::place::{Frame, Place};
 use crate::base::error::Result;
 use crate::buffer::{Batches, Tree};
+use crate::engine::context::place::{Frame, Place};
 use crate::event::{Container, Kind, Leaf, Recording, Tape, Writer};
 use crate::value::Value;
 
@@ -124,18 +124,22 @@ pub(crate) enum Out<'s> {
 
 impl Out<'_> {
     #[inline]
-    pub(super) fn takes_values(&self) -> bool {
+    pub(in crate::engine) fn takes_values(&self) -> bool {
         !matches!(self, Self::Sink(sink) if !sink.takes_values())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
+    pub(in crate::engine) fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.put(place, || leaf)
     }
 
     /// Each output makes the leaf anew, so that it stays in registers for the buffers.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn put<'l>(&mut self, place: &Place<'_>, leaf: impl Fn() -> Leaf<'l>) -> Result<()> {
+    pub(in crate::engine) fn put<'l>(
+        &mut self,
+        place: &Place<'_>,
+        leaf: impl Fn() -> Leaf<'l>,
+    ) -> Result<()> {
         match self {
             Self::Json(json) => json.leaf(&place.at, leaf()),
             Self::Tree(tree) => tree.put(&place.at, || leaf().to_value()),
@@ -145,7 +149,7 @@ impl Out<'_> {
     }
 
     /// Takes back the open container, which began at `mark`.
-    pub(super) fn take_back(&mut self, kind: &Kind, mark: usize) {
+    pub(in crate::engine) fn take_back(&mut self, kind: &Kind, mark: usize) {
         match self {
             Self::Json(json) => json.take_back(kind, mark),
             Self::Tree(tree) => tree.take_back(mark),
@@ -155,7 +159,7 @@ impl Out<'_> {
     }
 
     #[inline]
-    pub(super) fn skip(&mut self, name: &'static str) -> Result<()> {
+    pub(in crate::engine) fn skip(&mut self, name: &'static str) -> Result<()> {
         match self {
             Self::Tape(tape) => tape.skip(name),
             Self::Sink(sink) => sink.skip(name),
@@ -163,7 +167,11 @@ impl Out<'_> {
         }
     }
 
-    pub(super) fn recording(&mut self, place: &Place<'_>, recording: Recording<'_>) -> Result<()> {
+    pub(in crate::engine) fn recording(
+        &mut self,
+        place: &Place<'_>,
+        recording: Recording<'_>,
+    ) -> Result<()> {
         match self {
             Self::Json(json) => recording.play(&place.at, json),
             Self::Tree(tree) => tree.put(&place.at, || recording.to_value()),
@@ -182,7 +190,7 @@ impl Part<'_> {
     /// A copy for a function that is not inlined. That needs it in memory, and so the original
     /// can stay in registers.
     #[inline(always)]
-    pub(super) fn copy(self) -> Self {
+    pub(in crate::engine) fn copy(self) -> Self {
         Self { place: self.place, source: self.source }
     }
 

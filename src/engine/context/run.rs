@@ -5,13 +5,13 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
 
 use super::checks::Checks;
-use super::names::Names;
-use super::trace::{Trace, TraceId, Traced};
 use crate::base::error::Error;
 use crate::base::limits::Stack;
 use crate::base::path::Path;
 use crate::conventions::notes::Listening;
 use crate::conventions::type_name::{Origin, TypeName};
+use crate::engine::decide::duplicate_names::Names;
+use crate::engine::write::trace::{Trace, TraceId, Traced};
 use crate::event::{Kind, Tape};
 use crate::rules::{Edge, Rules, State, Transition, WarmUp};
 use crate::selector::Effects;
@@ -37,21 +37,21 @@ pub(crate) enum Target<'a> {
 }
 
 /// The results of computed fields, by the positions on the way to each and by the field's own.
-pub(super) type Results = HashMap<Vec<usize>, Value>;
+pub(in crate::engine) type Results = HashMap<Vec<usize>, Value>;
 
 pub(crate) struct Run<'a> {
-    pub(super) rules: &'a Rules,
-    pub(super) target: Target<'a>,
-    pub(super) stack: Stack,
+    pub(in crate::engine) rules: &'a Rules,
+    pub(in crate::engine) target: Target<'a>,
+    pub(in crate::engine) stack: Stack,
     /// The checks that every part gets.
-    pub(super) on_parts: Checks,
+    pub(in crate::engine) on_parts: Checks,
     /// The checks that the value rules add for a member.
-    pub(super) on_members: Checks,
+    pub(in crate::engine) on_members: Checks,
     pub(crate) tapes: Pool<Tape>,
-    pub(super) names: Pool<Names>,
+    pub(in crate::engine) names: Pool<Names>,
     /// The kind of the struct that has just ended with `Fate::Computes`.
-    pub(super) computing: Cell<Option<Kind>>,
-    pub(super) results: OnceCell<Box<RefCell<Results>>>,
+    pub(in crate::engine) computing: Cell<Option<Kind>>,
+    pub(in crate::engine) results: OnceCell<Box<RefCell<Results>>>,
     warm_up: WarmUp,
     /// The error with its kind and path. What travels up through the user's code is only its
     /// message, since wrappers and formats turn errors into text.
@@ -103,32 +103,32 @@ impl<'a> Run<'a> {
     }
 
     /// Whether the output writes raw JSON as it is, or parses it itself.
-    pub(super) fn takes_raw_json(&self) -> bool {
+    pub(in crate::engine) fn takes_raw_json(&self) -> bool {
         matches!(self.target, Target::Plain | Target::Format { .. } | Target::Diff(_))
     }
 
     /// Whether the output shows all of serde's data model, such as `Some` and lists of bytes.
     #[inline]
-    pub(super) fn shows_model(&self) -> bool {
+    pub(in crate::engine) fn shows_model(&self) -> bool {
         matches!(self.target, Target::Format { .. })
     }
 
     /// Whether the output may have a value read several times.
-    pub(super) fn reads_again(&self) -> bool {
+    pub(in crate::engine) fn reads_again(&self) -> bool {
         matches!(self.target, Target::Format { .. })
     }
 
-    pub(super) fn is_diff(&self) -> bool {
+    pub(in crate::engine) fn is_diff(&self) -> bool {
         matches!(self.target, Target::Diff(_))
     }
 
-    pub(super) fn is_repr(&self) -> bool {
+    pub(in crate::engine) fn is_repr(&self) -> bool {
         matches!(self.target, Target::Repr)
     }
 
     /// The effects that a value's tags or type may still bring once it is entered.
     #[inline]
-    pub(super) fn late_effects(&self) -> Effects {
+    pub(in crate::engine) fn late_effects(&self) -> Effects {
         let matcher = self.rules.matcher();
         let guards =
             if self.is_repr() { Effects::EXCLUDE | Effects::REDACT } else { Effects::default() };
@@ -137,7 +137,7 @@ impl<'a> Run<'a> {
 
     /// The table's answer for `step`. If the table cannot keep it, it is put in `spare`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn edge<'e>(
+    pub(in crate::engine) fn edge<'e>(
         &'e self,
         from: &'e State,
         step: Transition<'_>,
@@ -149,11 +149,11 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(super) fn origin(&self, type_name: TypeName) -> Origin {
+    pub(in crate::engine) fn origin(&self, type_name: TypeName) -> Origin {
         self.edge(self.rules.table.sealed(), Transition::RustType(type_name()), &mut None).origin
     }
 
-    pub(super) fn trace<R>(&self, work: impl FnOnce(&mut Trace) -> R) -> Option<R> {
+    pub(in crate::engine) fn trace<R>(&self, work: impl FnOnce(&mut Trace) -> R) -> Option<R> {
         if let Target::Trace(trace) = self.target {
             Some(work(&mut trace.borrow_mut()))
         } else {
@@ -163,12 +163,12 @@ impl<'a> Run<'a> {
 
     /// Adds to what the trace says about a part, if that is traced.
     #[inline]
-    pub(super) fn note(&self, id: Option<TraceId>, note: impl FnOnce(&mut Traced)) {
+    pub(in crate::engine) fn note(&self, id: Option<TraceId>, note: impl FnOnce(&mut Traced)) {
         id.and_then(|id| self.trace(|trace| note(&mut trace.parts[id.position()])));
     }
 
     /// Keeps `error` as having happened at `place`, unless it stands in for one further in.
-    pub(super) fn fail(&self, error: Error, place: &Path) -> Error {
+    pub(in crate::engine) fn fail(&self, error: Error, place: &Path) -> Error {
         let is_same =
             |failure: &Error| failure.is_summary(&error) && failure.path().starts_with(place);
         let known = self.failure.take().filter(is_same);

@@ -1,12 +1,12 @@
 //! Decides about a value that has turned out to be a leaf.
 
-use super::checks::Checks;
-use super::out::{Fate, Out, Part, Source};
-use super::place::Place;
-use super::trace::Reason;
 use crate::base::error::Result;
 use crate::base::hint::cold_path;
 use crate::conventions::VariantId;
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::Place;
+use crate::engine::write::out::{Fate, Out, Part, Source};
+use crate::engine::write::trace::Reason;
 use crate::event::{Leaf, Scalar};
 use crate::rules::Transition;
 use crate::selector::Hits;
@@ -15,7 +15,11 @@ impl Place<'_> {
     /// Writes a leaf, if the rules let it stay. Each reader of `leaf` makes it anew, so that it
     /// stays in registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn leaf<'l>(&self, leaf: impl Fn() -> Leaf<'l>, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn leaf<'l>(
+        &self,
+        leaf: impl Fn() -> Leaf<'l>,
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
         let (by_type, by_shape) = match leaf() {
             Leaf::Scalar(Scalar::None | Scalar::Unit) => (Checks::NOTHING, Checks::NONE),
             Leaf::Scalar(Scalar::UnitStruct(_)) | Leaf::UnitVariant(_) => {

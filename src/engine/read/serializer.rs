@@ -10,18 +10,18 @@ use compact_str::CompactString;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::checks::Checks;
+use super::container::{Offer, Open, Slot};
 use super::iterator::{self, Iterable, Task, Work};
-use super::notes::is_withdrawal;
-use super::open::{Offer, Open, Slot};
-use super::out::{Fate, Out, Part, Source};
-use super::place::Place;
 use crate::base::error::{Error, Result};
 use crate::base::forward::{attempt, each_primitive};
 use crate::base::text::collect;
 use crate::conventions::private::holds;
 use crate::conventions::type_name::Origin;
 use crate::conventions::{VariantId, tags};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::Place;
+use crate::engine::interop::stacking::is_withdrawal;
+use crate::engine::write::out::{Fate, Out, Part, Source};
 use crate::event::{Kind, Leaf, Scalar, Wrapper};
 use crate::rules::Transition;
 

@@ -5,16 +5,16 @@ use std::any::type_name;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
-use super::checks::Checks;
-use super::out::{Fate, Out, Source};
-use super::place::{Frame, Place, Reach};
-use super::run::{Run, Target};
-use super::wrapper::{Rewrapped, Wrappers, is_record};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::private::holds;
 use crate::conventions::tags;
 use crate::convert::newtype;
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place, Reach};
+use crate::engine::context::run::{Run, Target};
+use crate::engine::read::wrapper::{Rewrapped, Wrappers, is_record};
+use crate::engine::write::out::{Fate, Out, Source};
 use crate::event::{Kind, Leaf, Wrapper};
 use crate::rules::Hook;
 use crate::selector::{Effects, Hits};
@@ -22,7 +22,7 @@ use crate::value::{Dict, LooseTags, Str, Value, Variant};
 
 impl Place<'_> {
     /// A selector's mask stands for the whole member or item, with its wrappers.
-    pub(super) fn write_mask(
+    pub(in crate::engine) fn write_mask(
         &self,
         mask: Leaf<'_>,
         is_in_some: bool,
@@ -43,7 +43,11 @@ impl Place<'_> {
     }
 
     /// Writes `leaf` inside the wrappers that have been passed. A root's mask and a repr's stand so.
-    pub(super) fn write_in_place(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn write_in_place(
+        &self,
+        leaf: Leaf<'_>,
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
         let wrappers: Wrappers =
             self.at.wrappers().filter(|it| self.run.keeps_tags() || !it.is_tag()).collect();
         self.with_at(self.at.key_only()).inside(&wrappers, &mut |place| match place
@@ -59,7 +63,7 @@ impl Place<'_> {
     /// Runs the record factory on the newtypes around `value`, then the transforms, and writes the
     /// result.
     #[inline(never)]
-    pub(super) fn deliver(&self, mut value: Value, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn deliver(&self, mut value: Value, out: &mut Out<'_>) -> Result<Fate> {
         let wrappers: Wrappers = self.at.wrappers().collect();
         let factory = self
             .run
@@ -142,7 +146,7 @@ fn peel(value: Value, wrapper: &Wrapper) -> Value {
 impl Frame<'_> {
     /// Whether some hook gets this container, or its variant's data.
     #[inline(never)]
-    pub(super) fn has_hook(&self) -> bool {
+    pub(in crate::engine) fn has_hook(&self) -> bool {
         self.own_place().is_hooked()
             || self.step_hits().effects.has(Effects::TRANSFORM | Effects::REDACT)
             || self.dict_factory().is_some()
@@ -163,7 +167,7 @@ impl Frame<'_> {
 
     /// Runs all the hooks on this container's tree, and writes the result.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn deliver(&self, value: Value, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn deliver(&self, value: Value, out: &mut Out<'_>) -> Result<Fate> {
         let run = self.place.run;
         let record_factory =
             run.rules.settings.record_factory.as_ref().filter(|_| self.takes_hooks());

@@ -1,30 +1,30 @@
 //! Passes through `Some`, newtypes and tags, which add no step to a path.
 
-use super::checks::Checks;
-use super::notes::Arrived;
-use super::out::{Fate, Out, Part, Source};
-use super::place::{Place, Reach};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::private::holds;
 use crate::conventions::tags;
 use crate::conventions::type_name::{Origin, TypeName};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Place, Reach};
+use crate::engine::interop::stacking::Arrived;
+use crate::engine::write::out::{Fate, Out, Part, Source};
 use crate::event::{At, Wrapped, Wrapper};
 use crate::rules::Transition;
 use crate::selector::{Effects, Hits};
 
 /// Innermost first.
-pub(super) type Wrappers = smallvec::SmallVec<[Wrapper; 4]>;
+pub(in crate::engine) type Wrappers = smallvec::SmallVec<[Wrapper; 4]>;
 
 /// Whether the record factory gets a newtype of this name.
-pub(super) fn is_record(newtype: &str) -> bool {
+pub(in crate::engine) fn is_record(newtype: &str) -> bool {
     !tags::is_tag(newtype) && holds(newtype).is_none()
 }
 
 impl Part<'_> {
     /// Enters the value inside a wrapper, whose place this still is.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn enter_wrapper(
+    pub(in crate::engine) fn enter_wrapper(
         self,
         wrapper: Wrapper,
         type_name: TypeName,
@@ -40,7 +40,7 @@ impl Part<'_> {
 
     /// Enters the value inside the newtype `name`, where the selectors for that type start.
     #[inline(never)]
-    pub(super) fn enter_named(
+    pub(in crate::engine) fn enter_named(
         self,
         name: &'static str,
         type_name: TypeName,
@@ -54,7 +54,7 @@ impl Part<'_> {
 
     /// Enters the value inside a tag's newtype.
     #[inline(never)]
-    pub(super) fn enter_tagged(
+    pub(in crate::engine) fn enter_tagged(
         self,
         newtype: &'static str,
         type_name: TypeName,
@@ -69,7 +69,7 @@ impl Part<'_> {
         Part { place: &self.place.with_at(at), ..part }.enter(out)
     }
 
-    pub(super) fn match_tags(
+    pub(in crate::engine) fn match_tags(
         self,
         newtype: &'static str,
         type_name: TypeName,
@@ -124,7 +124,7 @@ impl Place<'_> {
     }
 
     /// Calls `then` with this place inside more `wrappers`, which no rule looks at.
-    pub(super) fn inside<R>(
+    pub(in crate::engine) fn inside<R>(
         &self,
         wrappers: &[Wrapper],
         then: &mut dyn FnMut(&Place<'_>) -> R,

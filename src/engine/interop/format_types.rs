@@ -5,14 +5,14 @@ use std::any::type_name;
 use serde::ser::{Error as _, SerializeStruct};
 use serde::{Serialize, Serializer};
 
-use super::checks::Checks;
-use super::out::{Fate, Out, Part, Source};
-use super::place::{Frame, Place, Reach, Sorting};
-use super::trace::Reason;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::conventions::private::{Holds, holds};
 use crate::conventions::raw_json::Json;
 use crate::conventions::type_name::TypeName;
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place, Reach, Sorting};
+use crate::engine::write::out::{Fate, Out, Part, Source};
+use crate::engine::write::trace::Reason;
 use crate::event::{At, Key, Leaf, Name, View, Wrapper};
 use crate::selector::{Effects, Hits};
 use crate::value::value_from_json;
@@ -20,7 +20,7 @@ use crate::value::value_from_json;
 impl Part<'_> {
     /// Enters the value inside a format's private newtype.
     #[cold]
-    pub(super) fn enter_private(
+    pub(in crate::engine) fn enter_private(
         self,
         name: &'static str,
         holds: Holds,
@@ -57,7 +57,7 @@ impl Part<'_> {
 impl Frame<'_> {
     /// Reads a part of a CBOR tag. The tag's number passes as it is, and its data stands in the
     /// tag's own place.
-    pub(super) fn read_in_cbor_tag(
+    pub(in crate::engine) fn read_in_cbor_tag(
         &self,
         source: &dyn Source,
         type_name: TypeName,
@@ -83,7 +83,11 @@ impl Frame<'_> {
     }
 
     /// Reads the one field of this private struct, which is JSON text.
-    pub(super) fn read_raw_json(&self, source: &dyn Source, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn read_raw_json(
+        &self,
+        source: &dyn Source,
+        out: &mut Out<'_>,
+    ) -> Result<Fate> {
         let (place, name) = (self.place, self.kind.type_name().unwrap_or_default());
         let (_, tape) = Part { place: &place.sealed(Reach::Nothing, type_name::<str>), source }
             .record(false)?;
@@ -144,7 +148,7 @@ impl Place<'_> {
     }
 
     /// Refuses a document that cannot be read, if a rule might have hidden a part of it.
-    pub(super) fn check_unreadable(&self) -> Result<()> {
+    pub(in crate::engine) fn check_unreadable(&self) -> Result<()> {
         if !self.may_hide_inside() || self.checks.has(Checks::PAST_MASK) {
             return Ok(());
         }

@@ -1,22 +1,22 @@
 //! The one route of every field, entry and item, from its container to its value's `Serialize`.
 
-use super::checks::Checks;
-use super::open::{Offer, Open};
-use super::out::{Fate, Part, Source};
-use super::place::{Frame, Place};
-use super::trace::{Outcome, Reason, TraceId};
-use super::writing::{Stage, Writing};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::base::hint::cold_path;
 use crate::conventions::type_name::{TypeName, unseen};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place};
+use crate::engine::read::container::{Offer, Open};
+use crate::engine::write::container::{Stage, Writing};
+use crate::engine::write::out::{Fate, Part, Source};
+use crate::engine::write::trace::{Outcome, Reason, TraceId};
 use crate::event::{At, Entry, Key, KeyForm, Leaf, Name, Scalar};
 use crate::rules::{Edge, Transition};
 use crate::selector::Effects;
 
 impl Open<'_, '_> {
     #[inline(never)]
-    pub(super) fn field(
+    pub(in crate::engine) fn field(
         &mut self,
         name: &'static str,
         source: &dyn Source,
@@ -33,7 +33,11 @@ impl Open<'_, '_> {
     }
 
     #[inline(never)]
-    pub(super) fn item(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+    pub(in crate::engine) fn item(
+        &mut self,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
         if self.writing.stage != Stage::Open {
             return self.irregular(source, type_name);
         }
@@ -62,7 +66,7 @@ impl Open<'_, '_> {
     }
 
     #[inline(never)]
-    pub(super) fn entry(&mut self, entry: &Entry<'_>, offer: Offer<'_>) -> Result<()> {
+    pub(in crate::engine) fn entry(&mut self, entry: &Entry<'_>, offer: Offer<'_>) -> Result<()> {
         if self.writing.stage != Stage::Open {
             return self.irregular(offer.source, offer.type_name);
         }
@@ -186,13 +190,13 @@ impl Writing<'_, '_> {
 
 impl Frame<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn field_step(&self, name: &'static str) -> Transition<'static> {
+    pub(in crate::engine) fn field_step(&self, name: &'static str) -> Transition<'static> {
         if self.cases_names { Transition::Field(name) } else { Transition::Member(name) }
     }
 
     /// Why the part at the far end of `edge` is dropped, if its path decides that.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn drops(&self, edge: &Edge) -> Option<Reason> {
+    pub(in crate::engine) fn drops(&self, edge: &Edge) -> Option<Reason> {
         if edge.hits.effects.has(Effects::EXCLUDE) {
             return Some(Reason::Excluded);
         }

@@ -3,23 +3,23 @@
 //! They tell what the calls hide: a value's Rust type, a map's name, a tag that a wrapper has
 //! lost, and that a part may yet be withdrawn. With that, an inner policy is a source like any other.
 
-use super::checks::Checks;
-use super::look::Glimpse;
-use super::out::{Fate, Out, Part, Source};
-use super::place::{Frame, Place};
-use super::run::Run;
 use crate::base::error::Result;
 use crate::base::hint::cold_path;
 use crate::conventions::notes::{
     ABSENT, ContainerNote, LeafNote, MapKind, ValueNote, set_tag_arrived,
 };
 use crate::conventions::type_name::{Origin, TypeName};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place};
+use crate::engine::context::run::Run;
+use crate::engine::peek::Glimpse;
+use crate::engine::write::out::{Fate, Out, Part, Source};
 use crate::event::{Kind, Stays};
 
 impl Run<'_> {
     /// The Rust type of the value that is being handed over, looking through an inner policy.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn noted(&self, checks: Checks, type_name: TypeName) -> TypeName {
+    pub(in crate::engine) fn noted(&self, checks: Checks, type_name: TypeName) -> TypeName {
         if !checks.has(Checks::NOTED) {
             return type_name;
         }
@@ -36,18 +36,18 @@ impl Run<'_> {
 
 /// Whether the container that is being opened comes from an inner policy that may withdraw parts.
 #[inline]
-pub(super) fn take_resize_note() -> bool {
+pub(in crate::engine) fn take_resize_note() -> bool {
     ContainerNote::take().is_some_and(|note| note.resizes)
 }
 
 /// Whether a unit struct of this name stands for a part that an inner policy has dropped.
-pub(super) fn is_withdrawal(name: &str) -> bool {
+pub(in crate::engine) fn is_withdrawal(name: &str) -> bool {
     name == ABSENT
 }
 
 impl Place<'_> {
     /// What a map of this length stands for.
-    pub(super) fn map_kind(&self, len: Option<usize>) -> Kind {
+    pub(in crate::engine) fn map_kind(&self, len: Option<usize>) -> Kind {
         let run = self.run;
         Kind::Map(match (self.parent.map(|parent| &parent.kind), ContainerNote::peek()) {
             (Some(Kind::FlatVariant(id)), _) => MapKind::Struct(id.name),
@@ -64,7 +64,7 @@ impl Frame<'_> {
     /// part has no position, and does not fill its container.
     #[cold]
     #[inline(never)]
-    pub(super) fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
+    pub(in crate::engine) fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
         let must_know = self.stays == Stays::IfFilled && self.offered.get() == 0
             || self.inside.position.has_indexes;
         let (place, _note) = (&self.sealed_part(None, type_name), ValueNote::keep());
@@ -78,7 +78,7 @@ impl Frame<'_> {
 }
 
 /// The value inside a tag, which is told each time it is entered that its tag has arrived.
-pub(super) struct Arrived<'a>(pub(super) &'a dyn Source);
+pub(in crate::engine) struct Arrived<'a>(pub(in crate::engine) &'a dyn Source);
 
 impl Source for Arrived<'_> {
     fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
@@ -88,12 +88,12 @@ impl Source for Arrived<'_> {
 }
 
 /// A value whose tag has come by another way than around it.
-pub(super) struct Retagged<'a>(&'static str, &'a dyn Source);
+pub(in crate::engine) struct Retagged<'a>(&'static str, &'a dyn Source);
 
 impl<'a> Retagged<'a> {
     /// The value of the entry `key`, if a tag has been left for it.
     #[inline]
-    pub(super) fn of(key: &str, source: &'a dyn Source) -> Option<Self> {
+    pub(in crate::engine) fn of(key: &str, source: &'a dyn Source) -> Option<Self> {
         LeafNote::take_for(key).map(|LeafNote(tag)| Self(tag, source))
     }
 }

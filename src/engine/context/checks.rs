@@ -7,62 +7,62 @@ use std::ops::{BitOr, BitOrAssign, Sub};
 pub(crate) struct Checks(u32);
 
 impl Checks {
-    pub(super) const NOTHING: Self = Self(0);
+    pub(in crate::engine) const NOTHING: Self = Self(0);
     /// It is dropped if it is `None`.
-    pub(super) const NONE: Self = Self(1);
+    pub(in crate::engine) const NONE: Self = Self(1);
     /// It is dropped if its source is empty.
-    pub(super) const EMPTY: Self = Self(1 << 1);
+    pub(in crate::engine) const EMPTY: Self = Self(1 << 1);
     /// It is dropped if the rules leave nothing in it.
-    pub(super) const PRUNE: Self = Self(1 << 2);
+    pub(in crate::engine) const PRUNE: Self = Self(1 << 2);
     /// It is only on the way to an include, so it is dropped if it is a leaf.
-    pub(super) const ON_THE_WAY: Self = Self(1 << 3);
+    pub(in crate::engine) const ON_THE_WAY: Self = Self(1 << 3);
     /// An inner policy may yet drop it.
-    pub(super) const ABSENT: Self = Self(1 << 4);
+    pub(in crate::engine) const ABSENT: Self = Self(1 << 4);
     /// No include has matched it or a container around it.
-    pub(super) const OUTSIDE: Self = Self(1 << 5);
+    pub(in crate::engine) const OUTSIDE: Self = Self(1 << 5);
     /// A selector that hides or transforms has matched it.
-    pub(super) const HIT: Self = Self(1 << 6);
+    pub(in crate::engine) const HIT: Self = Self(1 << 6);
     /// A selector may match its type, or start there.
-    pub(super) const TYPES: Self = Self(1 << 7);
+    pub(in crate::engine) const TYPES: Self = Self(1 << 7);
     /// `<str>` may match it.
-    pub(super) const STRINGS: Self = Self(1 << 8);
+    pub(in crate::engine) const STRINGS: Self = Self(1 << 8);
     /// The user's rules or defaults are asked about it.
-    pub(super) const JUDGED: Self = Self(1 << 9);
+    pub(in crate::engine) const JUDGED: Self = Self(1 << 9);
     /// Its Rust type matters, so an inner policy's note about that is read.
-    pub(super) const NOTED: Self = Self(1 << 10);
+    pub(in crate::engine) const NOTED: Self = Self(1 << 10);
     /// It is a struct whose computed fields are at hand.
-    pub(super) const COMPUTED: Self = Self(1 << 11);
+    pub(in crate::engine) const COMPUTED: Self = Self(1 << 11);
     /// It is inside a newtype that the record factory gets.
-    pub(super) const IN_RECORD: Self = Self(1 << 12);
+    pub(in crate::engine) const IN_RECORD: Self = Self(1 << 12);
     /// It is read only as far as its first part, though a mask may have matched it.
-    pub(super) const PAST_MASK: Self = Self(1 << 13);
+    pub(in crate::engine) const PAST_MASK: Self = Self(1 << 13);
     /// It is asked for its human-readable form, whatever the output.
-    pub(super) const READABLE: Self = Self(1 << 14);
+    pub(in crate::engine) const READABLE: Self = Self(1 << 14);
     /// Another member may end up with its name.
-    pub(super) const CLAIMS: Self = Self(1 << 15);
+    pub(in crate::engine) const CLAIMS: Self = Self(1 << 15);
     /// Its first transform has matched a tag or a string, and not the wrappers around that.
-    pub(super) const INNER_MATCH: Self = Self(1 << 16);
+    pub(in crate::engine) const INNER_MATCH: Self = Self(1 << 16);
 
     /// The checks that may drop a value for the shape of its source.
-    pub(super) const SHAPE: Self =
+    pub(in crate::engine) const SHAPE: Self =
         Self::NONE.and(Self::EMPTY).and(Self::ON_THE_WAY).and(Self::ABSENT);
 
-    pub(super) const fn and(self, other: Self) -> Self {
+    pub(in crate::engine) const fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
     #[inline(always)]
-    pub(super) fn when(self, condition: bool) -> Self {
+    pub(in crate::engine) fn when(self, condition: bool) -> Self {
         Self(self.0 * u32::from(condition))
     }
 
     #[inline(always)]
-    pub(super) fn only(self, among: Self) -> Self {
+    pub(in crate::engine) fn only(self, among: Self) -> Self {
         Self(self.0 & among.0)
     }
 
     #[inline(always)]
-    pub(super) fn has(self, any_of: Self) -> bool {
+    pub(in crate::engine) fn has(self, any_of: Self) -> bool {
         self.0 & any_of.0 != 0
     }
 }

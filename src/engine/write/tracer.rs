@@ -1,10 +1,10 @@
 //! Adds containers and their parts to the trace.
 
-use super::checks::Checks;
-use super::place::{Frame, Role};
 use super::trace::{TraceId, Traced};
 use crate::base::path::Segment;
 use crate::conventions::notes::MapKind;
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Role};
 use crate::event::{Key, KeyForm, Kind};
 use crate::selector::Hits;
 
@@ -12,7 +12,7 @@ impl Frame<'_> {
     /// Tells the trace what this container is, and adds its variant's step.
     #[cold]
     #[inline(never)]
-    pub(super) fn trace_opening(&mut self) {
+    pub(in crate::engine) fn trace_opening(&mut self) {
         if self.role == Role::Leaf || self.place.checks.has(Checks::PAST_MASK) {
             return;
         }
@@ -32,7 +32,7 @@ impl Frame<'_> {
     /// Adds the part in hand to the trace.
     #[cold]
     #[inline(never)]
-    pub(super) fn trace_part(
+    pub(in crate::engine) fn trace_part(
         &self,
         label: Option<&str>,
         key: Key<'_>,

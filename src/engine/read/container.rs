@@ -5,32 +5,32 @@ use std::mem::ManuallyDrop;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
-use super::checks::Checks;
-use super::notes::Retagged;
-use super::out::{Fate, Out, Part, Source};
-use super::place::{Frame, Place, Role};
-use super::trace::{Outcome, Reason};
-use super::writing::{Stage, Writing};
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, unseen};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place, Role};
+use crate::engine::interop::stacking::Retagged;
+use crate::engine::write::container::{Stage, Writing};
+use crate::engine::write::out::{Fate, Out, Part, Source};
+use crate::engine::write::trace::{Outcome, Reason};
 use crate::event::{Key, Kind, Tape};
 use crate::selector::Effects;
 
 pub(crate) struct Open<'a, 's> {
-    pub(super) frame: Frame<'a>,
-    pub(super) writing: Writing<'a, 's>,
+    pub(in crate::engine) frame: Frame<'a>,
+    pub(in crate::engine) writing: Writing<'a, 's>,
     /// What has become of the container, if that was known without writing its parts.
-    pub(super) fate: Option<Fate>,
+    pub(in crate::engine) fate: Option<Fate>,
     /// A map's key whose value has not come yet.
-    pub(super) key: Option<Box<Tape>>,
+    pub(in crate::engine) key: Option<Box<Tape>>,
 }
 
 /// A part as its container offers it.
 #[derive(Clone, Copy)]
 pub(crate) struct Offer<'a> {
-    pub(super) source: &'a dyn Source,
-    pub(super) type_name: TypeName,
+    pub(in crate::engine) source: &'a dyn Source,
+    pub(in crate::engine) type_name: TypeName,
 }
 
 /// The room for one container, on the stack of whoever reads the value. The user's code gets only a
@@ -40,7 +40,7 @@ pub(crate) struct Slot<'a, 's>(ManuallyDrop<Option<Open<'a, 's>>>);
 
 impl<'a, 's> Slot<'a, 's> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn open(
+    pub(in crate::engine) fn open(
         &mut self,
         place: &'a Place<'a>,
         kind: Kind,
@@ -59,7 +59,7 @@ impl<'a, 's> Slot<'a, 's> {
 
     /// As [`Self::open`], compiled once for the kinds that are not worth a copy of their own.
     #[inline(never)]
-    pub(super) fn open_any(
+    pub(in crate::engine) fn open_any(
         &mut self,
         place: &'a Place<'a>,
         kind: Kind,
@@ -69,7 +69,7 @@ impl<'a, 's> Slot<'a, 's> {
         self.open(place, kind, len, out)
     }
 
-    pub(super) fn get(&mut self) -> Option<&mut Open<'a, 's>> {
+    pub(in crate::engine) fn get(&mut self) -> Option<&mut Open<'a, 's>> {
         self.0.as_mut()
     }
 
@@ -162,23 +162,23 @@ impl Open<'_, '_> {
 
     /// Whether there is any use in offering another part.
     #[inline]
-    pub(super) fn wants_parts(&self) -> bool {
+    pub(in crate::engine) fn wants_parts(&self) -> bool {
         matches!(self.writing.stage, Stage::Open | Stage::OpenTag)
     }
 
-    pub(super) fn key(&mut self, key: Offer<'_>) -> Result<()> {
+    pub(in crate::engine) fn key(&mut self, key: Offer<'_>) -> Result<()> {
         self.frame.is_stepwise = true;
         self.read_key(key).map(|key| self.key = key)
     }
 
-    pub(super) fn value(&mut self, value: Offer<'_>) -> Result<()> {
+    pub(in crate::engine) fn value(&mut self, value: Offer<'_>) -> Result<()> {
         self.frame.is_stepwise = true;
         let key = self.key.take();
         self.value_of(key, value)
     }
 
     #[inline(never)]
-    pub(super) fn pair(&mut self, key: Offer<'_>, value: Offer<'_>) -> Result<()> {
+    pub(in crate::engine) fn pair(&mut self, key: Offer<'_>, value: Offer<'_>) -> Result<()> {
         self.frame.is_stepwise = false;
         let key = attempt!(self.read_key(key));
         self.value_of(key, value)
@@ -213,7 +213,7 @@ impl Open<'_, '_> {
     }
 
     /// A field that `skip_serializing_if` leaves out.
-    pub(super) fn skipped(&mut self, name: &'static str) -> Result<()> {
+    pub(in crate::engine) fn skipped(&mut self, name: &'static str) -> Result<()> {
         if self.writing.stage != Stage::Open {
             return Ok(());
         }
@@ -229,7 +229,11 @@ impl Open<'_, '_> {
     /// A part that is not wanted, or is that of a format's own container.
     #[cold]
     #[inline(never)]
-    pub(super) fn irregular(&mut self, source: &dyn Source, type_name: TypeName) -> Result<()> {
+    pub(in crate::engine) fn irregular(
+        &mut self,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
         let (frame, writing) = (&self.frame, &mut self.writing);
         let position = frame.offered.replace(frame.offered.get() + 1);
         match (frame.role, writing.stage, self.fate) {
@@ -253,7 +257,7 @@ impl Open<'_, '_> {
     }
 
     #[inline(never)]
-    pub(super) fn close(&mut self) -> Result<Fate> {
+    pub(in crate::engine) fn close(&mut self) -> Result<Fate> {
         match self.fate {
             Some(fate) => Ok(fate),
             None if self.key.is_some() => Err(Error::unpaired_entry()),

@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::checks::Checks;
-use super::place::{Frame, Inside, Late, Place};
-use super::run::Run;
 use crate::conventions::VariantId;
 use crate::conventions::notes::MapKind;
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Inside, Late, Place};
+use crate::engine::context::run::Run;
 use crate::event::{Kind, Name};
 use crate::rules::{State, Transition};
 use crate::selector::{Effects, Hits};
@@ -15,7 +15,7 @@ impl<'a> Frame<'a> {
     /// Starts the type selectors for this container's names, and takes its variant's step.
     #[cold]
     #[inline(never)]
-    pub(super) fn enter_types(&mut self) {
+    pub(in crate::engine) fn enter_types(&mut self) {
         let (place, kind, run) = (self.place, self.kind, self.place.run);
         let has_types = run.rules.selects_types();
         let (mut own, mut step, mut step_name) = (Hits::default(), Hits::default(), None);
@@ -79,7 +79,7 @@ impl<'a> Frame<'a> {
     }
 
     /// The names that this struct answers to, the most telling first. A map has none.
-    pub(super) fn owner_names(&self) -> SmallVec<[&'static str; 3]> {
+    pub(in crate::engine) fn owner_names(&self) -> SmallVec<[&'static str; 3]> {
         let Some(owner) = self.kind.owner() else { return SmallVec::new() };
         let (own, of_enum, place) = match self.flat_variant() {
             Some((id, outer)) => (id.name, Some(id.enum_name), outer),

@@ -3,15 +3,15 @@
 //! An open container borrows its place, so it cannot be handed out. It is opened again for each
 //! part, and given what the earlier parts have left.
 
-use super::names::Names;
-use super::open::{Offer, Open, Slot};
-use super::out::{Fate, Out};
-use super::place::Place;
-use super::run::{Run, Target};
-use super::writing::Stage;
+use super::container::{Offer, Open, Slot};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::buffer::Tree;
 use crate::conventions::type_name::unseen;
+use crate::engine::context::place::Place;
+use crate::engine::context::run::{Run, Target};
+use crate::engine::decide::duplicate_names::Names;
+use crate::engine::write::container::Stage;
+use crate::engine::write::out::{Fate, Out};
 use crate::event::{Kind, Tape};
 use crate::rules::Rules;
 use crate::value::Value;

@@ -1,11 +1,13 @@
 //! A look: the output that stops once a value is sure to stay. No hook runs for it.
 
-use super::checks::Checks;
-use super::out::{Fate, Items, Out, Part, Sink};
-use super::place::{Frame, Place};
-use super::trace::Outcome;
+mod predict;
+
 use crate::base::error::{Error, Result};
 use crate::conventions::tags::{self, Newtypes};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place};
+use crate::engine::write::out::{Fate, Items, Out, Part, Sink};
+use crate::engine::write::trace::Outcome;
 use crate::event::{Container, Leaf, Stays};
 use crate::selector::Hits;
 
@@ -133,7 +135,7 @@ impl Part<'_> {
 
     /// Looks whether the value would stay under `checks`, as far as its first part and past any
     /// mask that has matched so far. One that fails counts as staying.
-    pub(super) fn glance(
+    pub(in crate::engine) fn glance(
         self,
         checks: Checks,
         finder: &mut impl Finder,
@@ -153,15 +155,15 @@ impl Part<'_> {
 
 /// Keeps the selectors and the tags that a look has met.
 #[derive(Default)]
-pub(super) struct Glimpse<'a> {
+pub(in crate::engine) struct Glimpse<'a> {
     /// The tag at which to stop.
-    pub(super) wanted: Option<&'a str>,
-    pub(super) hits: Hits,
-    pub(super) tags: Newtypes,
+    pub(in crate::engine) wanted: Option<&'a str>,
+    pub(in crate::engine) hits: Hits,
+    pub(in crate::engine) tags: Newtypes,
 }
 
 impl Glimpse<'_> {
-    pub(super) fn has_found(&self) -> bool {
+    pub(in crate::engine) fn has_found(&self) -> bool {
         self.tags
             .iter()
             .flat_map(|newtype| tags::names(newtype))

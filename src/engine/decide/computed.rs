@@ -3,13 +3,13 @@
 use std::any::type_name;
 use std::cell::{Cell, OnceCell, RefCell};
 
-use super::checks::Checks;
-use super::open::{Offer, Open, Slot};
-use super::out::{Fate, Out, Part, Sink, Source};
-use super::place::{Frame, Place, Reach, Sorting};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::forward::attempt;
 use crate::base::text::Quoted;
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place, Reach, Sorting};
+use crate::engine::read::container::{Offer, Open, Slot};
+use crate::engine::write::out::{Fate, Out, Part, Sink, Source};
 use crate::event::{Container, Key, Kind, Leaf, Stays};
 use crate::rules::{Computed, This};
 use crate::value::{LooseTags, Value};
@@ -20,7 +20,7 @@ const MAX_KEPT_DEPTH: usize = 12;
 impl Frame<'_> {
     /// Whether this struct must be read again, with computed fields. A look needs them only if
     /// they may be all that keeps the struct.
-    pub(super) fn needs_computing(&self, out: &Out<'_>) -> bool {
+    pub(in crate::engine) fn needs_computing(&self, out: &Out<'_>) -> bool {
         let run = self.place.run;
         if !self.takes_hooks() || !out.takes_values() && self.stays != Stays::IfKept {
             return false;
@@ -36,7 +36,7 @@ impl Frame<'_> {
 
 impl Part<'_> {
     /// Reads a struct again, with its computed fields.
-    pub(super) fn read_with_computed(self, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn read_with_computed(self, out: &mut Out<'_>) -> Result<Fate> {
         let (place, source) = &*places_for_computing(self.place);
         let fields = attempt!(compute(Part { place, ..self }));
         let mut extender = Extender::new(place, &fields, out);

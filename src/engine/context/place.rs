@@ -8,18 +8,18 @@ use std::ops::Deref;
 
 use super::checks::Checks;
 use super::run::{Run, Target};
-use super::trace::{Outcome, Reason, TraceId};
 use crate::base::error::Error;
 use crate::base::limits::Depth;
 use crate::base::path::{Path, Segment};
 use crate::conventions::type_name::TypeName;
+use crate::engine::write::trace::{Outcome, Reason, TraceId};
 use crate::event::{At, Key, Kind, Name, Order, Stays};
 use crate::rules::State;
 use crate::selector::{Effects, Hits};
 
 /// Which rules act on a value and on all that is inside it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reach {
+pub(in crate::engine) enum Reach {
     All,
     /// Selectors, but no value rule or factory: a replacement or a computed field.
     Selectors,
@@ -31,7 +31,7 @@ pub(super) enum Reach {
 
 /// What goes out in sorted order.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sorting {
+pub(in crate::engine) enum Sorting {
     Nothing,
     /// The items of each `HashSet`.
     Sets,
@@ -41,21 +41,21 @@ pub(super) enum Sorting {
 /// What a value hands down to its parts.
 #[derive(Clone, Copy)]
 #[repr(align(4))]
-pub(super) struct Scope {
-    pub(super) reach: Reach,
-    pub(super) sorting: Sorting,
+pub(in crate::engine) struct Scope {
+    pub(in crate::engine) reach: Reach,
+    pub(in crate::engine) sorting: Sorting,
     /// The answer to `is_human_readable`.
-    pub(super) is_readable: bool,
+    pub(in crate::engine) is_readable: bool,
 }
 
 impl Scope {
     #[inline]
-    pub(super) fn has_selectors(self) -> bool {
+    pub(in crate::engine) fn has_selectors(self) -> bool {
         matches!(self.reach, Reach::All | Reach::Selectors)
     }
 
     /// The reach inside a key or a private leaf.
-    pub(super) fn sealed_reach(self) -> Reach {
+    pub(in crate::engine) fn sealed_reach(self) -> Reach {
         if self.reach == Reach::Nothing { Reach::Nothing } else { Reach::Guards }
     }
 }
@@ -64,18 +64,18 @@ impl Scope {
 #[derive(Clone, Copy)]
 pub(crate) struct Place<'a> {
     pub(crate) run: &'a Run<'a>,
-    pub(super) parent: Option<&'a Frame<'a>>,
+    pub(in crate::engine) parent: Option<&'a Frame<'a>>,
     /// The member's name in the source.
-    pub(super) label: Option<&'a str>,
+    pub(in crate::engine) label: Option<&'a str>,
     /// Its key, wrappers and Rust type, which are written with its first event.
     pub(crate) at: At<'a>,
-    pub(super) state: &'a State,
+    pub(in crate::engine) state: &'a State,
     /// The selectors that have matched it so far.
-    pub(super) hits: &'a Hits,
-    pub(super) traced: Option<TraceId>,
-    pub(super) depth: Depth,
-    pub(super) checks: Checks,
-    pub(super) scope: Scope,
+    pub(in crate::engine) hits: &'a Hits,
+    pub(in crate::engine) traced: Option<TraceId>,
+    pub(in crate::engine) depth: Depth,
+    pub(in crate::engine) checks: Checks,
+    pub(in crate::engine) scope: Scope,
 }
 
 impl<'a> Place<'a> {
@@ -101,7 +101,7 @@ impl<'a> Place<'a> {
     }
 
     /// The same place, for a value that no selector and no check applies to.
-    pub(super) fn sealed(&self, reach: Reach, type_name: TypeName) -> Self {
+    pub(in crate::engine) fn sealed(&self, reach: Reach, type_name: TypeName) -> Self {
         Self {
             at: At { type_name, ..At::BARE },
             state: self.run.rules.table.sealed(),
@@ -129,7 +129,7 @@ impl<'a> Place<'a> {
 
     /// Notes that selectors with these effects have matched.
     #[inline]
-    pub(super) fn take_effects(&mut self, effects: Effects) {
+    pub(in crate::engine) fn take_effects(&mut self, effects: Effects) {
         if effects.has(Effects::INCLUDE) {
             self.checks = self.checks - Checks::OUTSIDE - Checks::ON_THE_WAY;
         }
@@ -142,14 +142,18 @@ impl<'a> Place<'a> {
 
     /// Notes that `more` selectors are about to match a tag or a string here.
     #[inline]
-    pub(super) fn note_inner_match(&mut self, more: &Hits) {
+    pub(in crate::engine) fn note_inner_match(&mut self, more: &Hits) {
         let transforms = |hits: &Hits| hits.effects.has(Effects::TRANSFORM);
         self.checks |= Checks::INNER_MATCH.when(transforms(more) && !transforms(self.hits));
     }
 
     /// Calls `then` with this place, after `more` selectors have matched its tags or its type.
     #[inline]
-    pub(super) fn with_hits<R>(&self, more: &Hits, then: impl FnOnce(&Place<'_>) -> R) -> R {
+    pub(in crate::engine) fn with_hits<R>(
+        &self,
+        more: &Hits,
+        then: impl FnOnce(&Place<'_>) -> R,
+    ) -> R {
         let both = (!self.hits.effects.is_empty()).then(|| self.hits.with(more));
         let mut place = Place { hits: both.as_ref().unwrap_or(more), ..*self };
         let name = self.note_hits(more, place.hits).map(Name::new);
@@ -161,7 +165,7 @@ impl<'a> Place<'a> {
     /// Notes that `more` selectors have matched, which makes `all`, and gives the member's new name
     /// if it gets one. A masked value is not always read, so what is inside cannot rename it.
     #[inline]
-    pub(super) fn note_hits(&self, more: &Hits, all: &Hits) -> Option<&'static str> {
+    pub(in crate::engine) fn note_hits(&self, more: &Hits, all: &Hits) -> Option<&'static str> {
         let renames = more.effects.has(Effects::RENAME)
             && !self.hits.effects.has(Effects::REDACT)
             && self.label.and(self.at.key.text()).is_some();
@@ -178,7 +182,7 @@ impl<'a> Place<'a> {
 
     /// Whether a mask goes out in place of the value. A diff needs the value first.
     #[inline]
-    pub(super) fn is_masked(&self) -> bool {
+    pub(in crate::engine) fn is_masked(&self) -> bool {
         self.hits.effects.has(Effects::REDACT | Effects::GUARD)
             && !self.checks.has(Checks::PAST_MASK)
             && !self.run.is_diff()
@@ -192,7 +196,7 @@ impl<'a> Place<'a> {
     }
 
     #[inline]
-    pub(super) fn note_dropped(&self, reason: Reason) {
+    pub(in crate::engine) fn note_dropped(&self, reason: Reason) {
         self.run.note(self.traced, |it| it.outcome = Outcome::Dropped(reason));
     }
 
@@ -201,7 +205,7 @@ impl<'a> Place<'a> {
         std::iter::successors(self.parent, |frame| frame.place.parent)
     }
 
-    pub(super) fn path(&self) -> Path {
+    pub(in crate::engine) fn path(&self) -> Path {
         let (mut path, mut label) = (Path::default(), self.label);
         for frame in self.frames() {
             if frame.role != Role::CborTag {
@@ -215,7 +219,7 @@ impl<'a> Place<'a> {
 
     /// Gives `error` this place's path, unless a place further in has done so.
     #[cold]
-    pub(super) fn locate(&self, error: Error) -> Error {
+    pub(in crate::engine) fn locate(&self, error: Error) -> Error {
         let is_masked = |hits: &Hits| hits.effects.has(Effects::REDACT);
         let masked =
             self.frames().filter(|it| is_masked(it.own_hits()) || is_masked(it.step_hits()));
@@ -233,7 +237,7 @@ impl<'a> Place<'a> {
 
 /// What a container is to the rules.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(in crate::engine) enum Role {
     Plain,
     /// A format's private type that counts as one leaf.
     Leaf,
@@ -246,7 +250,7 @@ pub(super) enum Role {
 }
 
 /// The matcher's state inside a container.
-pub(super) enum Inside<'a> {
+pub(in crate::engine) enum Inside<'a> {
     Shared(&'a State),
     /// The table is full.
     Own(Box<State>),
@@ -266,41 +270,41 @@ impl Deref for Inside<'_> {
 
 /// What matches a container only as it opens: by serde's name for it, or at its variant's step.
 #[derive(Default)]
-pub(super) struct Late {
+pub(in crate::engine) struct Late {
     /// All that has matched the container itself, and the checks and the name that follow from it.
-    pub(super) own: Hits,
-    pub(super) checks: Checks,
-    pub(super) name: Option<Name>,
-    pub(super) step: Hits,
-    pub(super) step_name: Option<&'static str>,
+    pub(in crate::engine) own: Hits,
+    pub(in crate::engine) checks: Checks,
+    pub(in crate::engine) name: Option<Name>,
+    pub(in crate::engine) step: Hits,
+    pub(in crate::engine) step_name: Option<&'static str>,
 }
 
 /// One open container.
 pub(crate) struct Frame<'a> {
-    pub(super) place: &'a Place<'a>,
+    pub(in crate::engine) place: &'a Place<'a>,
     /// With the source's name for a variant.
     pub(crate) kind: Kind,
-    pub(super) role: Role,
-    pub(super) stays: Stays,
-    pub(super) order: Order,
+    pub(in crate::engine) role: Role,
+    pub(in crate::engine) stays: Stays,
+    pub(in crate::engine) order: Order,
     /// Whether some hook gets it, or its variant's data.
-    pub(super) has_hook: bool,
-    pub(super) late: Option<Box<Late>>,
+    pub(in crate::engine) has_hook: bool,
+    pub(in crate::engine) late: Option<Box<Late>>,
     /// The next five are what each part starts with.
-    pub(super) inside: Inside<'a>,
-    pub(super) traced: Option<TraceId>,
-    pub(super) depth: Depth,
-    pub(super) checks: Checks,
-    pub(super) scope: Scope,
+    pub(in crate::engine) inside: Inside<'a>,
+    pub(in crate::engine) traced: Option<TraceId>,
+    pub(in crate::engine) depth: Depth,
+    pub(in crate::engine) checks: Checks,
+    pub(in crate::engine) scope: Scope,
     /// Whether `rename_all` acts on the members.
-    pub(super) cases_names: bool,
+    pub(in crate::engine) cases_names: bool,
     /// Whether the part in hand came by itself, as a transcoder sends it, and not from an
     /// iterator or with its key.
-    pub(super) is_stepwise: bool,
+    pub(in crate::engine) is_stepwise: bool,
     /// The selector that has renamed the member in hand for its tag or its type.
-    pub(super) late_rename: Cell<Option<u16>>,
+    pub(in crate::engine) late_rename: Cell<Option<u16>>,
     /// How many parts the source has offered.
-    pub(super) offered: Cell<usize>,
+    pub(in crate::engine) offered: Cell<usize>,
 }
 
 impl<'a> Frame<'a> {
@@ -315,7 +319,7 @@ impl<'a> Frame<'a> {
 
     /// The position in the source of the part in hand.
     #[inline]
-    pub(super) fn position(&self) -> usize {
+    pub(in crate::engine) fn position(&self) -> usize {
         self.offered.get().saturating_sub(1)
     }
 
@@ -338,15 +342,15 @@ impl<'a> Frame<'a> {
     }
 
     #[inline]
-    pub(super) fn owns_memory(&self) -> bool {
+    pub(in crate::engine) fn owns_memory(&self) -> bool {
         self.late.is_some() || matches!(self.inside, Inside::Own(_))
     }
 
-    pub(super) fn own_hits(&self) -> &Hits {
+    pub(in crate::engine) fn own_hits(&self) -> &Hits {
         self.late.as_ref().map_or(self.place.hits, |late| &late.own)
     }
 
-    pub(super) fn step_hits(&self) -> &Hits {
+    pub(in crate::engine) fn step_hits(&self) -> &Hits {
         self.late.as_ref().map_or(Hits::none(), |late| &late.step)
     }
 }

@@ -2,15 +2,19 @@
 
 use compact_str::CompactString;
 
-use super::out::{Part, Source};
-use super::place::{Frame, Place};
 use crate::base::error::Result;
 use crate::conventions::type_name::{TypeName, is_field_name, reads_input};
+use crate::engine::context::place::{Frame, Place};
+use crate::engine::write::out::{Part, Source};
 use crate::event::{KeyForm, Leaf, Scalar, Tape, View};
 
 impl Frame<'_> {
     /// The key on a tape, which gives it as an entry.
-    pub(super) fn read_key(&self, source: &dyn Source, type_name: TypeName) -> Result<Box<Tape>> {
+    pub(in crate::engine) fn read_key(
+        &self,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<Box<Tape>> {
         let mut place = self.place.sealed(self.scope.sealed_reach(), type_name);
         (place.depth, place.scope.is_readable) = (self.depth, self.scope.is_readable);
         let record = |place: &Place<'_>| match (Part { place, source }).record(false) {

@@ -3,16 +3,16 @@
 use std::any::type_name;
 use std::cell::RefCell;
 
-use super::checks::Checks;
-use super::look::Glimpse;
-use super::out::{Fate, Out, Part, Sink};
-use super::place::{Frame, Place, Reach, Sorting};
-use super::trace::Reason;
-use super::wrapper::{Rewrapped, Wrappers};
 use crate::base::error::{Error, Result};
 use crate::base::path::Path;
 use crate::buffer::Tree;
 use crate::conventions::type_name::as_declared;
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place, Reach, Sorting};
+use crate::engine::peek::Glimpse;
+use crate::engine::read::wrapper::{Rewrapped, Wrappers};
+use crate::engine::write::out::{Fate, Out, Part, Sink};
+use crate::engine::write::trace::Reason;
 use crate::event::{Container, Key, KeyForm, Leaf, Recording, Tape, Wrapper, Writer};
 use crate::rules::{Action, Field, Inspect};
 use crate::selector::{Effects, Hits};
@@ -21,7 +21,7 @@ use crate::value::{LooseTags, Value};
 impl Part<'_> {
     /// Hands on a member or its replacement, unless a rule or its default drops it.
     #[inline(never)]
-    pub(super) fn judge(self, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn judge(self, out: &mut Out<'_>) -> Result<Fate> {
         let (settings, mut replacement) = (&self.place.run.rules.settings, None);
         for (rule, judge) in &settings.judges {
             let member = Member { part: &self, tags: RefCell::new(None) };
@@ -100,7 +100,11 @@ impl Part<'_> {
     }
 
     /// Reads this value as a root with no rules. An error has its path from there.
-    pub(super) fn read_unfiltered(self, sorting: Sorting, out: &mut Out<'_>) -> Result<()> {
+    pub(in crate::engine) fn read_unfiltered(
+        self,
+        sorting: Sorting,
+        out: &mut Out<'_>,
+    ) -> Result<()> {
         let mut place = self.place.sealed(Reach::Nothing, self.place.at.type_name).for_format(true);
         (place.parent, place.label, place.scope.sorting) = (None, None, sorting);
         Part { place: &place, ..self }
@@ -112,7 +116,7 @@ impl Part<'_> {
 
 impl Place<'_> {
     /// An output for a value that a rule gets. It remembers tags if anything may look for them.
-    pub(super) fn tree_for_rule(&self, keeps_own_tags: bool) -> Out<'static> {
+    pub(in crate::engine) fn tree_for_rule(&self, keeps_own_tags: bool) -> Out<'static> {
         let run = self.run;
         Out::Tree(Tree::new(
             run.rules.selects_tags() || run.is_repr() || run.keeps_tags(),

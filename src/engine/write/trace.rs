@@ -52,7 +52,7 @@ pub(crate) struct Traced {
 }
 
 impl Traced {
-    pub(super) fn new(parent: usize, segment: Segment, is_fixed: bool) -> Self {
+    pub(in crate::engine) fn new(parent: usize, segment: Segment, is_fixed: bool) -> Self {
         let (hits, outcome) = (Hits::default(), Outcome::Kept);
         Self {
             parent,
@@ -67,7 +67,7 @@ impl Traced {
         }
     }
 
-    pub(super) fn set_name(&mut self, name: &str) {
+    pub(in crate::engine) fn set_name(&mut self, name: &str) {
         self.new_name =
             (!matches!(&self.segment, Segment::Member(own) if own == name)).then(|| name.into());
     }
@@ -75,12 +75,12 @@ impl Traced {
 
 /// A position in a trace, plus one.
 #[derive(Clone, Copy)]
-pub(super) struct TraceId(NonZeroUsize);
+pub(in crate::engine) struct TraceId(NonZeroUsize);
 
 impl TraceId {
-    pub(super) const ROOT: Self = Self(NonZeroUsize::MIN);
+    pub(in crate::engine) const ROOT: Self = Self(NonZeroUsize::MIN);
 
-    pub(super) fn position(self) -> usize {
+    pub(in crate::engine) fn position(self) -> usize {
         self.0.get() - 1
     }
 }
@@ -99,12 +99,12 @@ impl Default for Trace {
 }
 
 impl Trace {
-    pub(super) fn add(&mut self, part: Traced) -> TraceId {
+    pub(in crate::engine) fn add(&mut self, part: Traced) -> TraceId {
         self.parts.push(part);
         TraceId(NonZeroUsize::MIN.saturating_add(self.parts.len() - 1))
     }
 
-    pub(super) fn note_struct(&mut self, names: &[&'static str]) {
+    pub(in crate::engine) fn note_struct(&mut self, names: &[&'static str]) {
         for name in names {
             if !self.struct_names.contains(name) {
                 self.struct_names.push(name);

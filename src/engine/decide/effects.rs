@@ -2,15 +2,15 @@
 
 use compact_str::CompactString;
 
-use super::checks::Checks;
-use super::look::{Finder, Glimpse};
-use super::out::{Fate, Out, Part, Source};
-use super::place::{Frame, Place};
-use super::trace::{Outcome, Reason};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::hint::cold_path;
 use crate::base::text::{Quoted, is_name};
 use crate::conventions::type_name::{Origin, TypeName, may_read_input};
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Place};
+use crate::engine::peek::{Finder, Glimpse};
+use crate::engine::write::out::{Fate, Out, Part, Source};
+use crate::engine::write::trace::{Outcome, Reason};
 use crate::event::{Leaf, Scalar, Wrapper};
 use crate::rules::{REDACTED, Transition};
 use crate::selector::{Effects, Hits};
@@ -18,7 +18,7 @@ use crate::selector::{Effects, Hits};
 impl Part<'_> {
     /// Enters a part, unless the output takes it unread.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn hand_on(self, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn hand_on(self, out: &mut Out<'_>) -> Result<Fate> {
         if let Out::Sink(sink) = out {
             cold_path();
             if let Some(fate) = sink.part(self.copy()) {
@@ -60,14 +60,14 @@ impl Part<'_> {
 
     /// As [`Self::obey`], once `more` selectors have matched.
     #[inline(never)]
-    pub(super) fn obey_also(self, more: &Hits, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn obey_also(self, more: &Hits, out: &mut Out<'_>) -> Result<Fate> {
         self.place.with_hits(more, |place| Part { place, ..self }.obey(out))
     }
 
     /// Drops, masks or reads the value, as the selectors that have matched it say. A transform
     /// gets the value once it has been read, in `hooks`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn obey(self, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn obey(self, out: &mut Out<'_>) -> Result<Fate> {
         if self.place.checks.has(Checks::HIT) {
             cold_path();
             if self.place.is_hidden() {
@@ -141,14 +141,14 @@ impl Part<'_> {
     }
 
     /// Drops the value unread.
-    pub(super) fn leave_out(self, reason: Reason) -> Result<Fate> {
+    pub(in crate::engine) fn leave_out(self, reason: Reason) -> Result<Fate> {
         self.pass_over();
         self.place.note_dropped(reason);
         Ok(Fate::Dropped)
     }
 
     #[inline]
-    pub(super) fn pass_over(self) {
+    pub(in crate::engine) fn pass_over(self) {
         self.place.parent.inspect(|frame| frame.pass_over(self.source, self.place.at.type_name));
     }
 }
@@ -157,7 +157,7 @@ impl Frame<'_> {
     /// A part that reads from an input must be entered even if it does not go out, or its data
     /// would be taken for the next part's.
     #[inline]
-    pub(super) fn pass_over(&self, source: &dyn Source, type_name: TypeName) {
+    pub(in crate::engine) fn pass_over(&self, source: &dyn Source, type_name: TypeName) {
         if self.is_stepwise {
             self.use_up(source, type_name);
         }
@@ -204,13 +204,13 @@ impl Finder for Masked {
 impl Place<'_> {
     /// Whether some selector may be this type, or start at it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn is_selected_by(&self, of_type: Transition<'_>) -> bool {
+    pub(in crate::engine) fn is_selected_by(&self, of_type: Transition<'_>) -> bool {
         self.state.known(of_type).is_none_or(|edge| !edge.is_idle())
     }
 
     /// Whether the selectors keep the value from being read.
     #[inline]
-    pub(super) fn is_hidden(&self) -> bool {
+    pub(in crate::engine) fn is_hidden(&self) -> bool {
         let effects = self.hits.effects;
         effects.has(Effects::EXCLUDE)
             || self.is_masked()
@@ -219,7 +219,7 @@ impl Place<'_> {
 
     /// Tells the output and the trace that this value has failed, and gives `error` its path.
     #[cold]
-    pub(super) fn fail(&self, error: Error, out: &mut Out<'_>) -> Error {
+    pub(in crate::engine) fn fail(&self, error: Error, out: &mut Out<'_>) -> Error {
         if let Out::Sink(sink) = out {
             sink.failed(self);
         }

@@ -1,18 +1,18 @@
 //! How a container is written: at once, or held for a hook or for sorting, or taken back.
 
-use super::checks::Checks;
-use super::names::Names;
 use super::out::{Fate, Out};
-use super::place::{Frame, Role, Sorting};
-use super::run::Target;
 use super::trace::{Outcome, Reason};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::buffer::Tree;
+use crate::engine::context::checks::Checks;
+use crate::engine::context::place::{Frame, Role, Sorting};
+use crate::engine::context::run::Target;
+use crate::engine::decide::duplicate_names::Names;
 use crate::event::{Key, KeyForm, Kind, Order, Stays, Writer};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stage {
+pub(in crate::engine) enum Stage {
     /// Nothing has been written, or all has.
     Idle,
     /// The container is open, and takes parts.
@@ -24,25 +24,25 @@ pub(super) enum Stage {
 }
 
 /// The output's side of an open container.
-pub(super) struct Writing<'a, 's> {
-    pub(super) out: &'a mut Out<'s>,
-    pub(super) stage: Stage,
-    pub(super) has_kept: bool,
+pub(in crate::engine) struct Writing<'a, 's> {
+    pub(in crate::engine) out: &'a mut Out<'s>,
+    pub(in crate::engine) stage: Stage,
+    pub(in crate::engine) has_kept: bool,
     /// Where the container began in `out`.
     mark: usize,
     /// The real output, while `out` is a tree or a tape that holds the container.
     outer: Option<Box<Out<'s>>>,
-    pub(super) names: Option<Box<Names>>,
+    pub(in crate::engine) names: Option<Box<Names>>,
 }
 
 impl<'a, 's> Writing<'a, 's> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(out: &'a mut Out<'s>) -> Self {
+    pub(in crate::engine) fn new(out: &'a mut Out<'s>) -> Self {
         Self { out, stage: Stage::Idle, has_kept: false, mark: 0, outer: None, names: None }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn open(
+    pub(in crate::engine) fn open(
         &mut self,
         frame: &mut Frame<'_>,
         kind: Kind,
@@ -117,7 +117,7 @@ impl<'a, 's> Writing<'a, 's> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn close(&mut self, frame: &Frame<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn close(&mut self, frame: &Frame<'_>) -> Result<Fate> {
         let stays = match frame.stays {
             Stays::Always => true,
             Stays::IfFilled => frame.offered.get() > 0,
@@ -166,13 +166,13 @@ impl<'a, 's> Writing<'a, 's> {
 
     /// Whether it has anything to take back or to free.
     #[inline]
-    pub(super) fn is_busy(&self) -> bool {
+    pub(in crate::engine) fn is_busy(&self) -> bool {
         self.stage != Stage::Idle || self.outer.is_some() || self.names.is_some()
     }
 
     /// Takes back all that has been written of the container, if it is still open.
     #[inline(never)]
-    pub(super) fn take_back(&mut self, frame: &Frame<'_>) {
+    pub(in crate::engine) fn take_back(&mut self, frame: &Frame<'_>) {
         let was_open = std::mem::replace(&mut self.stage, Stage::Idle) != Stage::Idle;
         match self.resume() {
             Some(Out::Tape(tape)) => frame.place.run.tapes.give_back(tape),
