@@ -15,14 +15,21 @@ mod peek;
 mod read;
 mod write;
 
-pub(crate) use self::context::place::{Frame, Place};
-pub(crate) use self::context::run::{Run, Target};
+pub(crate) use self::context::frame::Frame;
+pub(crate) use self::context::place::Place;
+pub(crate) use self::context::read_result::Fate;
+pub(crate) use self::context::run::Run;
+pub(crate) use self::context::target::Target;
+pub(crate) use self::decide::part::Part;
 pub(crate) use self::peek::Finder;
-pub(crate) use self::read::container::{Offer, Slot};
+pub(crate) use self::read::offer::Offer;
+pub(crate) use self::read::reader::Reader;
 pub(crate) use self::read::resumable_root::{Call, OpenRoot, needs_root, read_unseen};
-pub(crate) use self::read::serializer::Reader;
+pub(crate) use self::read::slot::Slot;
+pub(crate) use self::read::source::Source;
 pub(crate) use self::read::wrapper::Rewrapped;
-pub(crate) use self::write::out::{Fate, Items, Out, Part, Sink, Source};
+pub(crate) use self::write::out::Out;
+pub(crate) use self::write::sink::{Items, Sink};
 pub(crate) use self::write::trace::{Outcome, Reason, Trace, Traced};
 
 use crate::base::error::Result;

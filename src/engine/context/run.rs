@@ -5,9 +5,10 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
 
 use super::checks::Checks;
+use super::pool::Pool;
+use super::target::Target;
 use crate::base::error::Error;
 use crate::base::limits::Stack;
-use crate::base::path::Path;
 use crate::conventions::notes::Listening;
 use crate::conventions::type_name::{Origin, TypeName};
 use crate::engine::decide::duplicate_names::Names;
@@ -15,26 +16,7 @@ use crate::engine::write::trace::{Trace, TraceId, Traced};
 use crate::event::{Kind, Tape};
 use crate::rules::{Edge, Rules, State, Transition, WarmUp};
 use crate::selector::Effects;
-use crate::value::{Digests, Value};
-
-/// What an output needs from the engine, beyond the events.
-#[derive(Clone, Copy)]
-pub(crate) enum Target<'a> {
-    Plain,
-    /// The tags `secret` and `no_repr` act with no rule.
-    Repr,
-    /// A serde format, which may want the tags and Rust types of all that it gets.
-    Format {
-        wants_tags: bool,
-    },
-    /// CSV, which takes raw JSON apart.
-    #[cfg(feature = "csv")]
-    Table,
-    /// What becomes of each part goes into this trace.
-    Trace(&'a RefCell<Trace>),
-    /// A tree in which each mask carries a digest of what it hides.
-    Diff(&'a Digests),
-}
+use crate::value::Value;
 
 /// The results of computed fields, by the positions on the way to each and by the field's own.
 pub(in crate::engine) type Results = HashMap<Vec<usize>, Value>;
@@ -55,7 +37,7 @@ pub(crate) struct Run<'a> {
     warm_up: WarmUp,
     /// The error with its kind and path. What travels up through the user's code is only its
     /// message, since wrappers and formats turn errors into text.
-    failure: Cell<Option<Error>>,
+    pub(super) failure: Cell<Option<Error>>,
     _listening: Option<Listening>,
 }
 
@@ -165,49 +147,5 @@ impl<'a> Run<'a> {
     #[inline]
     pub(in crate::engine) fn note(&self, id: Option<TraceId>, note: impl FnOnce(&mut Traced)) {
         id.and_then(|id| self.trace(|trace| note(&mut trace.parts[id.position()])));
-    }
-
-    /// Keeps `error` as having happened at `place`, unless it stands in for one further in.
-    pub(in crate::engine) fn fail(&self, error: Error, place: &Path) -> Error {
-        let is_same =
-            |failure: &Error| failure.is_summary(&error) && failure.path().starts_with(place);
-        let known = self.failure.take().filter(is_same);
-        let stand_in = known.as_ref().unwrap_or(&error).summary();
-        self.failure.set(Some(known.unwrap_or_else(|| error.inside(place))));
-        stand_in
-    }
-
-    /// The error that `error` stands in for, with its kind and path.
-    #[cold]
-    pub(crate) fn recover(&self, error: Error) -> Error {
-        self.failure.take().filter(|failure| failure.is_summary(&error)).unwrap_or(error)
-    }
-}
-
-/// Buffers that are used again, so that a row allocates nothing.
-pub(crate) struct Pool<T> {
-    /// Most conversions need only this one.
-    first: Cell<Option<Box<T>>>,
-    more: RefCell<Vec<Box<T>>>,
-}
-
-impl<T> Default for Pool<T> {
-    fn default() -> Self {
-        Self { first: Cell::new(None), more: RefCell::default() }
-    }
-}
-
-impl<T: Default> Pool<T> {
-    /// A buffer, as its last user left it.
-    #[inline]
-    pub(crate) fn take(&self) -> Box<T> {
-        self.first.take().or_else(|| self.more.borrow_mut().pop()).unwrap_or_default()
-    }
-
-    #[inline]
-    pub(crate) fn give_back(&self, buffer: Box<T>) {
-        if let Some(other) = self.first.replace(Some(buffer)) {
-            self.more.borrow_mut().push(other);
-        }
     }
 }

@@ -3,13 +3,21 @@
 use std::any::type_name;
 use std::cell::{Cell, OnceCell, RefCell};
 
-use crate::base::error::{Error, ErrorKind, Result};
+use super::part::Part;
+use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
-use crate::base::text::Quoted;
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Place, Reach, Sorting};
-use crate::engine::read::container::{Offer, Open, Slot};
-use crate::engine::write::out::{Fate, Out, Part, Sink, Source};
+use crate::engine::context::frame::Frame;
+use crate::engine::context::place::Place;
+use crate::engine::context::read_result::Fate;
+use crate::engine::context::scope::Reach;
+use crate::engine::peek::pick::pick;
+use crate::engine::read::offer::Offer;
+use crate::engine::read::open::Open;
+use crate::engine::read::slot::Slot;
+use crate::engine::read::source::Source;
+use crate::engine::write::out::Out;
+use crate::engine::write::sink::Sink;
 use crate::event::{Container, Key, Kind, Leaf, Stays};
 use crate::rules::{Computed, This};
 use crate::value::{LooseTags, Value};
@@ -206,43 +214,5 @@ impl Sink for Extender<'_, '_> {
     fn skip(&mut self, name: &'static str) -> Result<()> {
         self.open.get().map_or(Ok(()), |open| open.skipped(name))?;
         self.add_fields(Some(name))
-    }
-}
-
-/// Evaluates the field `name` of a struct, and no other.
-fn pick(owner: Part<'_>, name: &str) -> Result<Value> {
-    let mut picker = Picker { name, value: None };
-    owner.read_unfiltered(Sorting::Nothing, &mut Out::Sink(&mut picker)).map_err(|error| {
-        Error::new(error.kind(), format_args!("cannot read the source field: {error}"))
-    })?;
-    picker.value.ok_or_else(|| {
-        let message = format!("the struct has no field {}; use its serialized name", Quoted(name));
-        Error::new(ErrorKind::MissingKey, message)
-    })
-}
-
-struct Picker<'a> {
-    name: &'a str,
-    value: Option<Value>,
-}
-
-impl Sink for Picker<'_> {
-    fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
-        if part.place.label != Some(self.name) {
-            return Some(Ok(Fate::Kept));
-        }
-        let mut tree = part.place.tree_for_rule(true);
-        Some(
-            part.enter(&mut tree)
-                .map(|_| self.value = Some(tree.into_value()))
-                .map(|()| Fate::Kept),
-        )
-    }
-
-    fn skip(&mut self, name: &'static str) -> Result<()> {
-        if name == self.name {
-            self.value = Some(Value::None);
-        }
-        Ok(())
     }
 }

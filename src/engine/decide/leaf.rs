@@ -1,11 +1,14 @@
 //! Decides about a value that has turned out to be a leaf.
 
+use super::part::Part;
 use crate::base::error::Result;
 use crate::base::hint::cold_path;
 use crate::conventions::VariantId;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::place::Place;
-use crate::engine::write::out::{Fate, Out, Part, Source};
+use crate::engine::context::read_result::Fate;
+use crate::engine::read::source::Source;
+use crate::engine::write::out::Out;
 use crate::engine::write::trace::Reason;
 use crate::event::{Leaf, Scalar};
 use crate::rules::Transition;

@@ -7,5 +7,6 @@ pub(super) mod hooks;
 pub(super) mod leaf;
 pub(super) mod opening;
 pub(super) mod part;
+pub(super) mod route;
 pub(super) mod type_selectors;
 pub(super) mod user_rules;

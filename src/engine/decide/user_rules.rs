@@ -3,15 +3,20 @@
 use std::any::type_name;
 use std::cell::RefCell;
 
+use super::part::Part;
 use crate::base::error::{Error, Result};
 use crate::base::path::Path;
 use crate::buffer::Tree;
 use crate::conventions::type_name::as_declared;
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Place, Reach, Sorting};
+use crate::engine::context::frame::Frame;
+use crate::engine::context::place::Place;
+use crate::engine::context::read_result::Fate;
+use crate::engine::context::scope::{Reach, Sorting};
 use crate::engine::peek::Glimpse;
 use crate::engine::read::wrapper::{Rewrapped, Wrappers};
-use crate::engine::write::out::{Fate, Out, Part, Sink};
+use crate::engine::write::out::Out;
+use crate::engine::write::sink::Sink;
 use crate::engine::write::trace::Reason;
 use crate::event::{Container, Key, KeyForm, Leaf, Recording, Tape, Wrapper, Writer};
 use crate::rules::{Action, Field, Inspect};

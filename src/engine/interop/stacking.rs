@@ -10,10 +10,14 @@ use crate::conventions::notes::{
 };
 use crate::conventions::type_name::{Origin, TypeName};
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Place};
+use crate::engine::context::frame::Frame;
+use crate::engine::context::place::Place;
+use crate::engine::context::read_result::Fate;
 use crate::engine::context::run::Run;
+use crate::engine::decide::part::Part;
 use crate::engine::peek::Glimpse;
-use crate::engine::write::out::{Fate, Out, Part, Source};
+use crate::engine::read::source::Source;
+use crate::engine::write::out::Out;
 use crate::event::{Kind, Stays};
 
 impl Run<'_> {

@@ -1,12 +1,17 @@
 //! A look: the output that stops once a value is sure to stay. No hook runs for it.
 
-mod predict;
+pub(super) mod pick;
+pub(super) mod predict;
 
 use crate::base::error::{Error, Result};
 use crate::conventions::tags::{self, Newtypes};
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Place};
-use crate::engine::write::out::{Fate, Items, Out, Part, Sink};
+use crate::engine::context::frame::Frame;
+use crate::engine::context::place::Place;
+use crate::engine::context::read_result::Fate;
+use crate::engine::decide::part::Part;
+use crate::engine::write::out::Out;
+use crate::engine::write::sink::{Items, Sink};
 use crate::engine::write::trace::Outcome;
 use crate::event::{Container, Leaf, Stays};
 use crate::selector::Hits;

@@ -1,7 +1,8 @@
 //! What a sink can know of a part or a container before it is read.
 
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Place};
+use crate::engine::context::frame::Frame;
+use crate::engine::context::place::Place;
 use crate::rules::Transition;
 use crate::selector::Effects;
 

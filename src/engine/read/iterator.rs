@@ -2,13 +2,20 @@
 
 use std::cell::RefCell;
 
-use super::container::{Open, Slot};
+use super::open::Open;
+use super::slot::Slot;
+use super::source::Source;
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, is_borrowed, is_byte_list, is_hash_set};
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Place, Reach, Sorting};
-use crate::engine::write::out::{Fate, Items, Out, Part, Sink, Source};
+use crate::engine::context::frame::Frame;
+use crate::engine::context::place::Place;
+use crate::engine::context::read_result::Fate;
+use crate::engine::context::scope::{Reach, Sorting};
+use crate::engine::decide::part::Part;
+use crate::engine::write::out::Out;
+use crate::engine::write::sink::{Items, Sink};
 use crate::event::{At, Kind, Leaf, Scalar};
 
 /// What is to be done with an iterator's items.

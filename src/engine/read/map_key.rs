@@ -2,10 +2,12 @@
 
 use compact_str::CompactString;
 
+use super::source::Source;
 use crate::base::error::Result;
 use crate::conventions::type_name::{TypeName, is_field_name, reads_input};
-use crate::engine::context::place::{Frame, Place};
-use crate::engine::write::out::{Part, Source};
+use crate::engine::context::frame::Frame;
+use crate::engine::context::place::Place;
+use crate::engine::decide::part::Part;
 use crate::event::{KeyForm, Leaf, Scalar, Tape, View};
 
 impl Frame<'_> {

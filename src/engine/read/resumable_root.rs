@@ -3,15 +3,19 @@
 //! An open container borrows its place, so it cannot be handed out. It is opened again for each
 //! part, and given what the earlier parts have left.
 
-use super::container::{Offer, Open, Slot};
+use super::offer::Offer;
+use super::open::Open;
+use super::slot::Slot;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::buffer::Tree;
 use crate::conventions::type_name::unseen;
 use crate::engine::context::place::Place;
-use crate::engine::context::run::{Run, Target};
+use crate::engine::context::read_result::Fate;
+use crate::engine::context::run::Run;
+use crate::engine::context::target::Target;
 use crate::engine::decide::duplicate_names::Names;
-use crate::engine::write::container::Stage;
-use crate::engine::write::out::{Fate, Out};
+use crate::engine::write::out::Out;
+use crate::engine::write::writing::Stage;
 use crate::event::{Kind, Tape};
 use crate::rules::Rules;
 use crate::value::Value;

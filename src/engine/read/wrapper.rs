@@ -1,14 +1,18 @@
 //! Passes through `Some`, newtypes and tags, which add no step to a path.
 
+use super::source::Source;
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::private::holds;
 use crate::conventions::tags;
 use crate::conventions::type_name::{Origin, TypeName};
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Place, Reach};
+use crate::engine::context::place::Place;
+use crate::engine::context::read_result::Fate;
+use crate::engine::context::scope::Reach;
+use crate::engine::decide::part::Part;
 use crate::engine::interop::stacking::Arrived;
-use crate::engine::write::out::{Fate, Out, Part, Source};
+use crate::engine::write::out::Out;
 use crate::event::{At, Wrapped, Wrapper};
 use crate::rules::Transition;
 use crate::selector::{Effects, Hits};

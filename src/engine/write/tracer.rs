@@ -4,7 +4,7 @@ use super::trace::{TraceId, Traced};
 use crate::base::path::Segment;
 use crate::conventions::notes::MapKind;
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Role};
+use crate::engine::context::frame::{Frame, Role};
 use crate::event::{Key, KeyForm, Kind};
 use crate::selector::Hits;
 

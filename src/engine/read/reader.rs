@@ -10,8 +10,11 @@ use compact_str::CompactString;
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::container::{Offer, Open, Slot};
 use super::iterator::{self, Iterable, Task, Work};
+use super::offer::Offer;
+use super::open::Open;
+use super::slot::Slot;
+use super::source::Source;
 use crate::base::error::{Error, Result};
 use crate::base::forward::{attempt, each_primitive};
 use crate::base::text::collect;
@@ -20,8 +23,10 @@ use crate::conventions::type_name::Origin;
 use crate::conventions::{VariantId, tags};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::place::Place;
+use crate::engine::context::read_result::Fate;
+use crate::engine::decide::part::Part;
 use crate::engine::interop::stacking::is_withdrawal;
-use crate::engine::write::out::{Fate, Out, Part, Source};
+use crate::engine::write::out::Out;
 use crate::event::{Kind, Leaf, Scalar, Wrapper};
 use crate::rules::Transition;
 
@@ -30,19 +35,6 @@ pub(crate) struct Reader<'r, 'a, 's> {
     pub(crate) place: &'a Place<'a>,
     pub(crate) out: &'a mut Out<'s>,
     pub(crate) slot: &'r mut Slot<'a, 's>,
-}
-
-impl<T: Serialize + ?Sized> Source for &T {
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
-        T::serialize(self, Reader { place, out, slot: &mut Slot::default() })
-    }
-}
-
-impl<'a> Offer<'a> {
-    #[inline(always)]
-    pub(crate) fn of<T: Serialize + ?Sized>(value: &'a &T) -> Self {
-        Self { source: value, type_name: type_name::<T> }
-    }
 }
 
 #[inline(never)]

@@ -1,13 +1,15 @@
 //! How a container is written: at once, or held for a hook or for sorting, or taken back.
 
-use super::out::{Fate, Out};
+use super::out::Out;
 use super::trace::{Outcome, Reason};
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::buffer::Tree;
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Role, Sorting};
-use crate::engine::context::run::Target;
+use crate::engine::context::frame::{Frame, Role};
+use crate::engine::context::read_result::Fate;
+use crate::engine::context::scope::Sorting;
+use crate::engine::context::target::Target;
 use crate::engine::decide::duplicate_names::Names;
 use crate::event::{Key, KeyForm, Kind, Order, Stays, Writer};
 

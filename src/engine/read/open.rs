@@ -1,19 +1,22 @@
 //! Opens and closes a container, and pairs a map's keys with its values. `part` takes the parts.
 
-use std::mem::ManuallyDrop;
-
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
+use super::offer::Offer;
+use super::slot::Slot;
+use super::source::Source;
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, unseen};
 use crate::engine::context::checks::Checks;
-use crate::engine::context::place::{Frame, Place, Role};
+use crate::engine::context::frame::{Frame, Role};
+use crate::engine::context::place::Place;
+use crate::engine::context::read_result::Fate;
+use crate::engine::decide::part::Part;
 use crate::engine::interop::stacking::Retagged;
-use crate::engine::write::container::{Stage, Writing};
-use crate::engine::write::out::{Fate, Out, Part, Source};
 use crate::engine::write::trace::{Outcome, Reason};
+use crate::engine::write::writing::{Stage, Writing};
 use crate::event::{Key, Kind, Tape};
 use crate::selector::Effects;
 
@@ -26,86 +29,9 @@ pub(crate) struct Open<'a, 's> {
     pub(in crate::engine) key: Option<Box<Tape>>,
 }
 
-/// A part as its container offers it.
-#[derive(Clone, Copy)]
-pub(crate) struct Offer<'a> {
-    pub(in crate::engine) source: &'a dyn Source,
-    pub(in crate::engine) type_name: TypeName,
-}
-
-/// The room for one container, on the stack of whoever reads the value. The user's code gets only a
-/// reference to it, so it is never copied.
-#[derive(Default)]
-pub(crate) struct Slot<'a, 's>(ManuallyDrop<Option<Open<'a, 's>>>);
-
-impl<'a, 's> Slot<'a, 's> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(in crate::engine) fn open(
-        &mut self,
-        place: &'a Place<'a>,
-        kind: Kind,
-        len: Option<usize>,
-        out: &'a mut Out<'s>,
-    ) -> Result<&mut Open<'a, 's>> {
-        let open = self.0.get_or_insert_with(|| Open {
-            frame: Frame::new(place, kind),
-            writing: Writing::new(out),
-            fate: None,
-            key: None,
-        });
-        attempt!(open.start(kind, len));
-        Ok(open)
-    }
-
-    /// As [`Self::open`], compiled once for the kinds that are not worth a copy of their own.
-    #[inline(never)]
-    pub(in crate::engine) fn open_any(
-        &mut self,
-        place: &'a Place<'a>,
-        kind: Kind,
-        len: Option<usize>,
-        out: &'a mut Out<'s>,
-    ) -> Result<&mut Open<'a, 's>> {
-        self.open(place, kind, len, out)
-    }
-
-    pub(in crate::engine) fn get(&mut self) -> Option<&mut Open<'a, 's>> {
-        self.0.as_mut()
-    }
-
-    /// A container that has failed leaves nothing behind, in case the `Serialize` around it goes on.
-    #[inline(never)]
-    fn clear(&mut self) {
-        let Some(Open { frame, writing, .. }) = self.get() else { return };
-        // Most own nothing, and to drop them field by field would take as long as to close them.
-        if writing.is_busy() || frame.owns_memory() {
-            self.free();
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn free(&mut self) {
-        if let Some(Open { frame, writing, .. }) = self.get() {
-            writing.take_back(frame);
-            writing.names.take().into_iter().for_each(|it| frame.place.run.names.give_back(it));
-        }
-        *self.0 = None;
-    }
-}
-
-impl Drop for Slot<'_, '_> {
-    #[inline]
-    fn drop(&mut self) {
-        if self.0.is_some() {
-            self.clear();
-        }
-    }
-}
-
 impl Open<'_, '_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn start(&mut self, kind: Kind, len: Option<usize>) -> Result<()> {
+    pub(super) fn start(&mut self, kind: Kind, len: Option<usize>) -> Result<()> {
         let frame = &mut self.frame;
         let may_compute = kind.has_members() && frame.place.run.rules.has_typed_hooks;
         attempt!(frame.prepare(kind));

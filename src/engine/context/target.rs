@@ -1,0 +1,25 @@
+//! What an output needs from the engine.
+
+use std::cell::RefCell;
+
+use crate::engine::write::trace::Trace;
+use crate::value::Digests;
+
+/// What an output needs from the engine, beyond the events.
+#[derive(Clone, Copy)]
+pub(crate) enum Target<'a> {
+    Plain,
+    /// The tags `secret` and `no_repr` act with no rule.
+    Repr,
+    /// A serde format, which may want the tags and Rust types of all that it gets.
+    Format {
+        wants_tags: bool,
+    },
+    /// CSV, which takes raw JSON apart.
+    #[cfg(feature = "csv")]
+    Table,
+    /// What becomes of each part goes into this trace.
+    Trace(&'a RefCell<Trace>),
+    /// A tree in which each mask carries a digest of what it hides.
+    Diff(&'a Digests),
+}
