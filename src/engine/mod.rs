@@ -5,7 +5,7 @@
 //! ```
 //!
 //! `reader` is the serializer. Every field, entry and item goes through `Writing::part`, and every
-//! selector's effect through `Part::obey`. A container is written at once, and taken back if it
+//! selector's effect through `Part::apply_effects`. A container is written at once, and taken back if it
 //! does not stay. docs/architecture.md follows one field.
 
 mod context;
@@ -17,14 +17,14 @@ mod write;
 
 pub(crate) use self::context::frame::Frame;
 pub(crate) use self::context::place::Place;
-pub(crate) use self::context::read_result::Fate;
+pub(crate) use self::context::read_result::ReadResult;
 pub(crate) use self::context::run::Run;
 pub(crate) use self::context::target::Target;
 pub(crate) use self::decide::part::Part;
-pub(crate) use self::peek::Finder;
+pub(crate) use self::peek::Peeker;
 pub(crate) use self::read::offer::Offer;
 pub(crate) use self::read::reader::Reader;
-pub(crate) use self::read::resumable_root::{Call, OpenRoot, needs_root, read_unseen};
+pub(crate) use self::read::resumable_root::{Call, ResumableRoot, needs_root, read_unseen};
 pub(crate) use self::read::slot::Slot;
 pub(crate) use self::read::source::Source;
 pub(crate) use self::read::wrapper::Rewrapped;
@@ -53,8 +53,8 @@ impl<'a> Root<'a> {
     #[inline]
     pub(crate) fn read(self, run: &Run<'_>, out: &mut Out<'_>) -> Result<()> {
         let place = &Place::root(run, self.type_name);
-        match (Part { place, source: self.source }).enter(out) {
-            Ok(Fate::Kept) => Ok(()),
+        match (Part { place, source: self.source }).match_type(out) {
+            Ok(ReadResult::Written) => Ok(()),
             Ok(_) => out.leaf(place, Leaf::Scalar(Scalar::None)),
             Err(error) => Err(run.recover(error)),
         }

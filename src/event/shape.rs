@@ -183,14 +183,14 @@ pub(crate) struct Container {
     /// Whether it has a key that JSON cannot hold. Only a tape can tell.
     pub(crate) has_odd_keys: bool,
     /// How many more containers may nest, which tells it from those around it. Only a writer is told.
-    pub(crate) level: u32,
+    pub(crate) depth_left: u32,
 }
 
 impl Container {
     #[inline]
     pub(crate) fn new(kind: Kind, len: Option<usize>) -> Self {
         let order = Order::Source;
-        Self { kind, len, order, stays: Stays::Always, has_odd_keys: false, level: 0 }
+        Self { kind, len, order, stays: Stays::Always, has_odd_keys: false, depth_left: 0 }
     }
 }
 

@@ -83,7 +83,7 @@ impl Reporter<'_> {
         if let Outcome::Dropped(reason) = part.outcome {
             let rule = match reason {
                 Reason::Excluded => self.rules.name_of_first(&part.hits, Effects::EXCLUDE),
-                Reason::Outside | Reason::NoneOutside => "include".into(),
+                Reason::NotIncluded | Reason::NoneNotIncluded => "include".into(),
                 Reason::Unfilled(rule) | Reason::Unwanted(rule) => rule.into(),
             };
             self.audit.note_change(place(), ChangeKind::Dropped, rule);

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::base::forward::{compound, forward, forward_leaves};
 use crate::conventions::VariantId;
 use crate::conventions::notes::{ContainerNote, MapKind};
-use crate::engine::{Call, Offer, OpenRoot, Reader, Slot, needs_root, read_unseen};
+use crate::engine::{Call, Offer, Reader, ResumableRoot, Slot, needs_root, read_unseen};
 use crate::event::Kind;
 use crate::policy::Policy;
 use crate::value::Value;
@@ -40,7 +40,7 @@ impl Serializer {
     }
 
     fn open(self, kind: Kind, len: Option<usize>) -> Result<Compound> {
-        Ok(Compound { policy: self.0, root: OpenRoot::new(kind, len) })
+        Ok(Compound { policy: self.0, root: ResumableRoot::new(kind, len) })
     }
 }
 
@@ -152,7 +152,7 @@ impl serde::Serializer for Serializer {
 /// A list, tuple or struct that a [`Serializer`] has opened.
 pub struct Compound {
     policy: Policy,
-    root: OpenRoot,
+    root: ResumableRoot,
 }
 
 impl Compound {

@@ -3,13 +3,13 @@
 use smallvec::SmallVec;
 
 use crate::base::error::Result;
-use crate::engine::{Fate, Frame, Out, Part, Place, Root, Run, Sink};
+use crate::engine::{Frame, Out, Part, Place, ReadResult, Root, Run, Sink};
 use crate::event::{Container, Kind, Leaf, Recording, Space, Stays, Writer};
 
 pub(crate) struct Settled<'w, W> {
     writer: &'w mut W,
     /// The innermost open containers, if they may yet be taken back. The writer has not got them.
-    doubtful: SmallVec<[Container; 4]>,
+    pending: SmallVec<[Container; 4]>,
     /// Whether the writer needs each map whole.
     pub(crate) holds_maps: bool,
     pub(crate) useful_chars: Option<usize>,
@@ -17,7 +17,7 @@ pub(crate) struct Settled<'w, W> {
 
 impl<'w, W: Writer> Settled<'w, W> {
     pub(crate) fn new(writer: &'w mut W) -> Self {
-        Self { writer, doubtful: SmallVec::new(), holds_maps: false, useful_chars: None }
+        Self { writer, pending: SmallVec::new(), holds_maps: false, useful_chars: None }
     }
 
     pub(crate) fn read(mut self, run: &Run<'_>, root: Root<'_>) -> Result<()> {
@@ -26,38 +26,41 @@ impl<'w, W: Writer> Settled<'w, W> {
 
     /// What a writer has no space for is not read, or only to learn whether it would stay.
     #[inline(never)]
-    fn limit(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
-        if self.doubtful.last().is_some_and(|it| it.stays == Stays::IfFilled)
+    fn limit(&mut self, part: Part<'_>) -> Option<Result<ReadResult>> {
+        if self.pending.last().is_some_and(|it| it.stays == Stays::IfFilled)
             && let Err(error) = self.settle(part.place.frames())
         {
             return Some(Err(error));
         }
         match self.writer.space() {
-            _ if !self.doubtful.is_empty() => None,
+            _ if !self.pending.is_empty() => None,
             Space::Free => None,
-            Space::None => Some(Ok(Fate::Cut)),
+            Space::None => Some(Ok(ReadResult::NotWanted)),
             Space::ForMark => {
-                let fate =
-                    if part.place.may_be_dropped() { part.look(&mut ()) } else { Ok(Fate::Kept) };
-                Some(fate.and_then(|fate| {
-                    if fate == Fate::Kept {
-                        self.writer.cut().map(|()| Fate::Cut)
+                let result = if part.place.may_be_dropped() {
+                    part.peek(&mut ())
+                } else {
+                    Ok(ReadResult::Written)
+                };
+                Some(result.and_then(|result| {
+                    if result == ReadResult::Written {
+                        self.writer.cut().map(|()| ReadResult::NotWanted)
                     } else {
-                        Ok(fate)
+                        Ok(result)
                     }
                 }))
             }
         }
     }
 
-    /// Writes the doubtful containers, as something in them stays. `frames` starts with the innermost.
+    /// Writes the pending containers, as something in them stays. `frames` starts with the innermost.
     #[inline]
     fn settle<'f>(&mut self, frames: impl Iterator<Item = &'f Frame<'f>>) -> Result<()> {
-        if self.doubtful.is_empty() {
+        if self.pending.is_empty() {
             return Ok(());
         }
-        let frames: SmallVec<[_; 4]> = frames.take(self.doubtful.len()).collect();
-        let mut all = frames.iter().rev().zip(self.doubtful.drain(..));
+        let frames: SmallVec<[_; 4]> = frames.take(self.pending.len()).collect();
+        let mut all = frames.iter().rev().zip(self.pending.drain(..));
         all.try_for_each(|(frame, container)| {
             self.writer.open(&frame.at(), &container).map_err(|it| frame.locate(it))
         })
@@ -66,16 +69,16 @@ impl<'w, W: Writer> Settled<'w, W> {
 
 impl<W: Writer> Sink for Settled<'_, W> {
     fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
-        if !self.doubtful.is_empty() {
+        if !self.pending.is_empty() {
             self.settle(place.frames())?;
         }
         self.writer.leaf(&place.at, leaf)
     }
 
     fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
-        let container = Container { level: frame.level(), ..*container };
+        let container = Container { depth_left: frame.depth_left(), ..*container };
         if container.stays != Stays::Always {
-            self.doubtful.push(container);
+            self.pending.push(container);
             return Ok(true);
         }
         self.settle(frame.frames().skip(1))?;
@@ -89,7 +92,7 @@ impl<W: Writer> Sink for Settled<'_, W> {
     }
 
     fn take_back(&mut self) {
-        self.doubtful.pop();
+        self.pending.pop();
     }
 
     fn wants_whole(&self, container: &Container) -> bool {
@@ -101,8 +104,8 @@ impl<W: Writer> Sink for Settled<'_, W> {
         recording.play(&place.at, self.writer)
     }
 
-    fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
-        let is_free = self.doubtful.is_empty() && matches!(self.writer.space(), Space::Free);
+    fn part(&mut self, part: Part<'_>) -> Option<Result<ReadResult>> {
+        let is_free = self.pending.is_empty() && matches!(self.writer.space(), Space::Free);
         if is_free { None } else { self.limit(part) }
     }
 
@@ -111,6 +114,6 @@ impl<W: Writer> Sink for Settled<'_, W> {
     }
 
     fn failed(&mut self, place: &Place<'_>) {
-        self.writer.failed(&place.at, place.level());
+        self.writer.failed(&place.at, place.depth_left());
     }
 }

@@ -115,13 +115,13 @@ impl PolicyBuilder {
     pub fn filter(mut self, keep: impl Fn(&Field<'_>) -> bool + Send + Sync + 'static) -> Self {
         let rule =
             move |field: &Field<'_>| Ok(if keep(field) { Action::Keep } else { Action::Skip });
-        self.settings.judges.push(("filter", Arc::new(rule)));
+        self.settings.user_rules.push(("filter", Arc::new(rule)));
         self
     }
 
     /// Lets a [`Rule`] keep, skip or replace each field and map entry.
     pub fn rule(mut self, rule: impl Rule) -> Self {
-        self.settings.judges.push(("rule", Arc::new(rule)));
+        self.settings.user_rules.push(("rule", Arc::new(rule)));
         self
     }
 

@@ -22,7 +22,7 @@ pub(crate) struct Audit {
     findings: Vec<Finding>,
     /// The type names of hooks that have met no value yet.
     hook_types: IndexSet<String>,
-    doubts_hook_types: bool,
+    are_hook_types_unchecked: bool,
     exposed: IndexSet<String>,
 }
 
@@ -32,7 +32,7 @@ impl Audit {
             changes: Vec::new(),
             findings: vec![Finding::Unmatched; rules.selections.len()],
             hook_types: rules.hook_types().map(String::from).collect(),
-            doubts_hook_types: false,
+            are_hook_types_unchecked: false,
             exposed: IndexSet::new(),
         }
     }
@@ -44,13 +44,13 @@ impl Audit {
     }
 
     /// The selector at this position may match where nothing can be seen.
-    pub(crate) fn note_doubt(&mut self, selection: usize) {
+    pub(crate) fn note_unchecked(&mut self, selection: usize) {
         self.findings[selection] = self.findings[selection].max(Finding::Unchecked);
     }
 
     /// The hooks' types may stand where nothing can be seen.
-    pub(crate) fn doubt_hook_types(&mut self) {
-        self.doubts_hook_types = true;
+    pub(crate) fn note_hook_types_unchecked(&mut self) {
+        self.are_hook_types_unchecked = true;
     }
 
     /// A struct that answers to `names` was met.
@@ -103,7 +103,8 @@ impl Audit {
     }
 
     pub(crate) fn into_report(self, rules: &Rules, names: Arc<[String]>) -> Report {
-        let of_hooks = if self.doubts_hook_types { Finding::Unchecked } else { Finding::Unmatched };
+        let of_hooks =
+            if self.are_hook_types_unchecked { Finding::Unchecked } else { Finding::Unmatched };
         let list = |wanted| {
             let selectors =
                 rules.selections.iter().zip(&self.findings).filter(|(_, it)| **it == wanted);

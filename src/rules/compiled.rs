@@ -126,7 +126,7 @@ impl Rules {
                 || !settings.typed_factories.is_empty(),
             has_typed_hooks,
             names_types,
-            needs_types: names_types || settings.sort_keys || !settings.judges.is_empty(),
+            needs_types: names_types || settings.sort_keys || !settings.user_rules.is_empty(),
             table: Table::new(matcher, new_names.collect(), settings.rename_all),
             depth: settings.max_depth.map_or(Depth::DEFAULT, Depth::new),
             has_include: settings.selections.iter().any(|it| matches!(it.0, Effect::Include)),
@@ -149,7 +149,7 @@ impl Rules {
     /// Whether a member's tag, its type or a rule may drop it, which its path cannot tell.
     pub(crate) fn drops_by_value(&self) -> bool {
         (self.matcher().tag_effects() | self.matcher().value_effects()).has(Effects::EXCLUDE)
-            || !self.settings.judges.is_empty()
+            || !self.settings.user_rules.is_empty()
     }
 
     /// The name under which the member `name` goes out, if `hits` match it.

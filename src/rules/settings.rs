@@ -66,7 +66,7 @@ pub(crate) struct Settings {
     /// Each struct of defaults, with all the detail that tells two values apart.
     pub(crate) defaults: Vec<Dict>,
     /// Each with the name that a report gives it.
-    pub(crate) judges: Vec<(&'static str, Arc<dyn Rule>)>,
+    pub(crate) user_rules: Vec<(&'static str, Arc<dyn Rule>)>,
     pub(crate) rename_all: Option<Case>,
     pub(crate) dict_factory: Option<Hook<Dict>>,
     pub(crate) typed_factories: Vec<(String, Hook<Dict>)>,
@@ -98,9 +98,9 @@ impl Settings {
                 *effect = Effect::Transform(Arc::new(Ok));
             }
         }
-        for (_, judge) in &mut survey.judges {
-            let own = judge.clone();
-            *judge = Arc::new(move |field: &Field<'_>| match own.decide(field)? {
+        for (_, rule) in &mut survey.user_rules {
+            let own = rule.clone();
+            *rule = Arc::new(move |field: &Field<'_>| match own.decide(field)? {
                 Action::Replace(_) => field.value().map(Action::Replace),
                 action => Ok(action),
             });

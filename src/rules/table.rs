@@ -194,7 +194,7 @@ pub(crate) struct Table {
     case: Option<Case>,
     root: State,
     rest: State,
-    sealed: State,
+    without_rules: State,
     states: [Block; STATE_BLOCKS],
     bytes: AtomicUsize,
     was_used: AtomicBool,
@@ -208,14 +208,14 @@ impl Table {
     ) -> Self {
         let start = matcher.start();
         let (rest, root) = (State::kept(matcher.lasting(&start)), State::kept(start));
-        let sealed = State::kept(Position::default());
+        let without_rules = State::kept(Position::default());
         Self {
             matcher,
             new_names,
             case,
             root,
             rest,
-            sealed,
+            without_rules,
             states: Default::default(),
             bytes: 0.into(),
             was_used: false.into(),
@@ -234,8 +234,8 @@ impl Table {
 
     /// The state in which no path can match.
     #[inline]
-    pub(crate) fn sealed(&self) -> &State {
-        &self.sealed
+    pub(crate) fn without_rules(&self) -> &State {
+        &self.without_rules
     }
 
     /// The state at the far end of `edge`.

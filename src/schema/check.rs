@@ -197,11 +197,11 @@ impl<'a> Walk<'a> {
     fn finish(mut self, type_names: &TypeNames) -> Audit {
         for position in &self.blind_spots {
             let reachable = self.matcher.reachable(position).selections;
-            reachable.into_iter().for_each(|selection| self.audit.note_doubt(selection.into()));
+            reachable.into_iter().for_each(|selection| self.audit.note_unchecked(selection.into()));
         }
         let hides_types = !self.blind_spots.is_empty() || matches!(type_names, TypeNames::Only(_));
         if hides_types {
-            self.audit.doubt_hook_types();
+            self.audit.note_hook_types_unchecked();
         }
         let is_described = |name: &str| match type_names {
             TypeNames::Only(names) => names.iter().any(|it| self.matcher.is_same_name(it, name)),
@@ -210,7 +210,7 @@ impl<'a> Walk<'a> {
         let misplaces_computed = matches!(type_names, TypeNames::Only(_))
             && self.rules.settings.computed.iter().any(|it| !self.audit.has_met(&it.owner));
         for (position, selection) in self.rules.selections.iter().enumerate() {
-            let is_in_doubt = match Parser::new(&selection.text)
+            let is_unchecked = match Parser::new(&selection.text)
                 .next_selector()
                 .ok()
                 .flatten()
@@ -223,8 +223,8 @@ impl<'a> Walk<'a> {
                 Some(Anchor::Value(_)) => hides_types,
                 _ => false,
             };
-            if is_in_doubt || misplaces_computed {
-                self.audit.note_doubt(position);
+            if is_unchecked || misplaces_computed {
+                self.audit.note_unchecked(position);
             }
         }
         self.audit

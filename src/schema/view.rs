@@ -39,7 +39,7 @@ fn unplaced(rules: &Rules, source: &Graph) -> Effects {
     let settings = &rules.settings;
     let mut effects = Effects::default();
     if settings.record_factory.is_some()
-        || settings.judges.iter().any(|(kind, _)| *kind != "filter")
+        || settings.user_rules.iter().any(|(kind, _)| *kind != "filter")
     {
         effects |= Effects::TRANSFORM;
     }

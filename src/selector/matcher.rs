@@ -20,7 +20,7 @@ impl Effects {
     pub(crate) const REDACT: Self = Self(4);
     pub(crate) const TRANSFORM: Self = Self(8);
     pub(crate) const RENAME: Self = Self(16);
-    /// A type selector would hide this if its struct, whose name is out of reach, were that type.
+    /// A type selector would hide this if its struct, whose name is out of ahead, were that type.
     pub(crate) const UNSURE: Self = Self(32);
 
     /// A repr masks this for its tag, with no selector.
@@ -104,17 +104,17 @@ pub(super) struct Node {
     /// The selectors that end here.
     pub(super) ends: Hits,
     /// What the steps by name or glob lead to.
-    pub(super) by_name: Reach,
+    pub(super) by_name: EffectsAhead,
     /// What `*` leads to.
-    pub(super) by_any: Reach,
+    pub(super) by_any: EffectsAhead,
     /// What the steps by position lead to.
-    pub(super) by_index: Reach,
+    pub(super) by_index: EffectsAhead,
     /// The `name_bits` of every name that a step by name or glob may take.
     pub(super) name_bits: u64,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Reach {
+pub(super) struct EffectsAhead {
     /// The effects after that one step.
     pub(super) next: Effects,
     /// The effects after that step and any more.
@@ -193,7 +193,7 @@ impl Matcher {
             };
             let node = &mut self.nodes[at as usize];
             node.name_bits |= bits;
-            let (next, reach) = match step {
+            let (next, ahead) = match step {
                 Pattern::Name(_) => {
                     (node.names.entry(spelled).or_insert(fresh), Some(&mut node.by_name))
                 }
@@ -212,10 +212,10 @@ impl Matcher {
                 Pattern::Any => (node.any.get_or_insert(fresh), Some(&mut node.by_any)),
                 Pattern::Deep => (node.deep.get_or_insert(fresh), None),
             };
-            if let Some(reach) = reach {
-                reach.ever |= hit.effects;
+            if let Some(ahead) = ahead {
+                ahead.ever |= hit.effects;
                 if position + 1 == steps.len() {
-                    reach.next |= hit.effects;
+                    ahead.next |= hit.effects;
                 }
             }
             at = *next;

@@ -11,9 +11,9 @@ use crate::base::name_bits::may_hold;
 /// A node that has been reached, and in the low bit whether a list was passed since.
 /// Only steps by name look through lists.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Cursor(u32);
+struct Reached(u32);
 
-impl Cursor {
+impl Reached {
     fn new(node: NodeId, names_only: bool) -> Self {
         Self(node << 1 | u32::from(names_only))
     }
@@ -30,7 +30,7 @@ impl Cursor {
 /// How far each selector has got at one value, and what may still follow.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Position {
-    cursors: SmallVec<[Cursor; 8]>,
+    nodes: SmallVec<[Reached; 8]>,
     /// The `name_bits` of every member that a step by name or glob may take.
     name_bits: u64,
     /// Whether some step names an item by its position.
@@ -46,11 +46,11 @@ pub(crate) struct Position {
 impl Position {
     /// Whether no path can match here or below.
     pub(crate) fn is_dead(&self) -> bool {
-        self.cursors.is_empty()
+        self.nodes.is_empty()
     }
 
     pub(crate) fn heap_size(&self) -> usize {
-        if self.cursors.spilled() { self.cursors.capacity() * size_of::<Cursor>() } else { 0 }
+        if self.nodes.spilled() { self.nodes.capacity() * size_of::<Reached>() } else { 0 }
     }
 
     /// Whether a step by name or glob may take some member here.
@@ -68,7 +68,7 @@ impl Matcher {
 
     /// What is left of `from` where no step is taken: the nodes that follow a `**`.
     pub(crate) fn lasting(&self, from: &Position) -> Position {
-        self.summarize(self.lasting_cursors(from))
+        self.summarize(self.lasting_nodes(from))
     }
 
     /// Whether a step by name or glob takes the member `name`.
@@ -81,12 +81,12 @@ impl Matcher {
 
     /// The position inside a member. `None` stands for any that no name or glob takes.
     pub(crate) fn member(&self, from: &Position, name: Option<&str>, hits: &mut Hits) -> Position {
-        let mut next = self.lasting_cursors(from);
+        let mut next = self.lasting_nodes(from);
         if let Some(name) = name {
             self.each_named_step(from, name, |id| self.arrive(id, &mut next, hits));
         }
-        let open = from.cursors.iter().filter(|cursor| !cursor.names_only());
-        for id in open.filter_map(|cursor| self.node(cursor.node()).any) {
+        let open = from.nodes.iter().filter(|reached| !reached.names_only());
+        for id in open.filter_map(|reached| self.node(reached.node()).any) {
             self.arrive(id, &mut next, hits);
         }
         self.summarize(next)
@@ -116,12 +116,12 @@ impl Matcher {
         is_item: bool,
         hits: &mut Hits,
     ) -> Position {
-        let mut next = Position { cursors: past.cursors, ..Position::default() };
-        for cursor in &from.cursors {
-            let node = self.node(cursor.node());
+        let mut next = Position { nodes: past.nodes, ..Position::default() };
+        for reached in &from.nodes {
+            let node = self.node(reached.node());
             let by_name =
                 node.names.values().chain(node.globs.iter().map(|(_, id)| id)).filter(|_| !is_item);
-            let by_index = node.indexes.values().filter(|_| is_item && !cursor.names_only());
+            let by_index = node.indexes.values().filter(|_| is_item && !reached.names_only());
             by_name.chain(by_index).for_each(|&id| self.arrive(id, &mut next, hits));
         }
         self.summarize(next)
@@ -148,12 +148,12 @@ impl Matcher {
     /// The position inside an item. `None` stands for any that no step names.
     pub(crate) fn item(&self, from: &Position, index: Option<usize>, hits: &mut Hits) -> Position {
         let mut next = Position::default();
-        for cursor in &from.cursors {
-            let node = self.node(cursor.node());
+        for reached in &from.nodes {
+            let node = self.node(reached.node());
             if node.repeats || node.name_bits != 0 {
-                next.cursors.push(Cursor::new(cursor.node(), !node.repeats));
+                next.nodes.push(Reached::new(reached.node(), !node.repeats));
             }
-            if !cursor.names_only() {
+            if !reached.names_only() {
                 let named = index.and_then(|index| node.indexes.get(&index));
                 for &id in named.into_iter().chain(&node.any) {
                     self.arrive(id, &mut next, hits);
@@ -166,7 +166,7 @@ impl Matcher {
     /// The position at a value of the type `name`, where the selectors `name::` start.
     /// An empty name stands for a struct whose name is out of reach.
     pub(crate) fn enter_type(&self, from: &Position, name: &str) -> Position {
-        let mut next = Position { cursors: from.cursors.clone(), ..Position::default() };
+        let mut next = Position { nodes: from.nodes.clone(), ..Position::default() };
         if let Some(id) = if name.is_empty() { Some(UNKNOWN_TYPE) } else { self.type_node(name) } {
             self.arrive(id, &mut next, &mut Hits::default());
         }
@@ -174,35 +174,35 @@ impl Matcher {
     }
 
     fn nodes_of(&self, position: &Position) -> impl Iterator<Item = &Node> {
-        position.cursors.iter().map(|cursor| self.node(cursor.node()))
+        position.nodes.iter().map(|reached| self.node(reached.node()))
     }
 
-    fn lasting_cursors(&self, from: &Position) -> Position {
-        let lasting = from.cursors.iter().filter(|cursor| self.node(cursor.node()).repeats);
-        Position { cursors: lasting.copied().collect(), ..Position::default() }
+    fn lasting_nodes(&self, from: &Position) -> Position {
+        let lasting = from.nodes.iter().filter(|reached| self.node(reached.node()).repeats);
+        Position { nodes: lasting.copied().collect(), ..Position::default() }
     }
 
     fn arrive(&self, id: NodeId, position: &mut Position, hits: &mut Hits) {
         let node = self.node(id);
         hits.add(&node.ends);
         if node.name_bits != 0 || node.any.is_some() || !node.indexes.is_empty() {
-            position.cursors.push(Cursor::new(id, false));
+            position.nodes.push(Reached::new(id, false));
         }
         if let Some(id) = node.deep {
-            position.cursors.push(Cursor::new(id, false));
+            position.nodes.push(Reached::new(id, false));
         }
     }
 
     fn summarize(&self, mut position: Position) -> Position {
-        position.cursors.sort_unstable();
-        // Of two cursors at one node, the first can take every step that the second can.
-        position.cursors.dedup_by_key(|cursor| cursor.node());
-        for cursor in &position.cursors {
-            let node @ Node { by_name, by_any, by_index, .. } = self.node(cursor.node());
+        position.nodes.sort_unstable();
+        // If a node was reached twice, the first entry can take every step that the second can.
+        position.nodes.dedup_by_key(|reached| reached.node());
+        for reached in &position.nodes {
+            let node @ Node { by_name, by_any, by_index, .. } = self.node(reached.node());
             position.name_bits |= node.name_bits;
             position.on_members |= by_name.next;
             position.below |= by_name.ever;
-            if !cursor.names_only() {
+            if !reached.names_only() {
                 position.has_indexes |= !node.indexes.is_empty();
                 position.on_members |= by_any.next;
                 position.on_items |= by_any.next | by_index.next;

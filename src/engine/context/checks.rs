@@ -7,29 +7,28 @@ use std::ops::{BitOr, BitOrAssign, Sub};
 pub(crate) struct Checks(u32);
 
 impl Checks {
-    pub(in crate::engine) const NOTHING: Self = Self(0);
     /// It is dropped if it is `None`.
-    pub(in crate::engine) const NONE: Self = Self(1);
+    pub(in crate::engine) const DROP_IF_NONE: Self = Self(1);
     /// It is dropped if its source is empty.
-    pub(in crate::engine) const EMPTY: Self = Self(1 << 1);
+    pub(in crate::engine) const DROP_IF_EMPTY: Self = Self(1 << 1);
     /// It is dropped if the rules leave nothing in it.
-    pub(in crate::engine) const PRUNE: Self = Self(1 << 2);
+    pub(in crate::engine) const DROP_IF_EMPTIED: Self = Self(1 << 2);
     /// It is only on the way to an include, so it is dropped if it is a leaf.
-    pub(in crate::engine) const ON_THE_WAY: Self = Self(1 << 3);
+    pub(in crate::engine) const DROP_IF_LEAF: Self = Self(1 << 3);
     /// An inner policy may yet drop it.
-    pub(in crate::engine) const ABSENT: Self = Self(1 << 4);
+    pub(in crate::engine) const INNER_MAY_DROP: Self = Self(1 << 4);
     /// No include has matched it or a container around it.
-    pub(in crate::engine) const OUTSIDE: Self = Self(1 << 5);
+    pub(in crate::engine) const NOT_INCLUDED: Self = Self(1 << 5);
     /// A selector that hides or transforms has matched it.
-    pub(in crate::engine) const HIT: Self = Self(1 << 6);
+    pub(in crate::engine) const HAS_EFFECT: Self = Self(1 << 6);
     /// A selector may match its type, or start there.
-    pub(in crate::engine) const TYPES: Self = Self(1 << 7);
+    pub(in crate::engine) const MATCH_TYPES: Self = Self(1 << 7);
     /// `<str>` may match it.
-    pub(in crate::engine) const STRINGS: Self = Self(1 << 8);
+    pub(in crate::engine) const MATCH_STRINGS: Self = Self(1 << 8);
     /// The user's rules or defaults are asked about it.
-    pub(in crate::engine) const JUDGED: Self = Self(1 << 9);
+    pub(in crate::engine) const ASK_USER_RULES: Self = Self(1 << 9);
     /// Its Rust type matters, so an inner policy's note about that is read.
-    pub(in crate::engine) const NOTED: Self = Self(1 << 10);
+    pub(in crate::engine) const READ_TYPE_NOTE: Self = Self(1 << 10);
     /// It is a struct whose computed fields are at hand.
     pub(in crate::engine) const COMPUTED: Self = Self(1 << 11);
     /// It is inside a newtype that the record factory gets.
@@ -39,15 +38,21 @@ impl Checks {
     /// It is asked for its human-readable form, whatever the output.
     pub(in crate::engine) const READABLE: Self = Self(1 << 14);
     /// Another member may end up with its name.
-    pub(in crate::engine) const CLAIMS: Self = Self(1 << 15);
+    pub(in crate::engine) const CHECK_DUPLICATES: Self = Self(1 << 15);
     /// Its first transform has matched a tag or a string, and not the wrappers around that.
     pub(in crate::engine) const INNER_MATCH: Self = Self(1 << 16);
 
     /// The checks that may drop a value for the shape of its source.
-    pub(in crate::engine) const SHAPE: Self =
-        Self::NONE.and(Self::EMPTY).and(Self::ON_THE_WAY).and(Self::ABSENT);
+    pub(in crate::engine) const DROP_BY_SHAPE: Self = Self::DROP_IF_NONE
+        .union(Self::DROP_IF_EMPTY)
+        .union(Self::DROP_IF_LEAF)
+        .union(Self::INNER_MAY_DROP);
 
-    pub(in crate::engine) const fn and(self, other: Self) -> Self {
+    pub(in crate::engine) const fn empty() -> Self {
+        Self(0)
+    }
+
+    pub(in crate::engine) const fn union(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
@@ -57,12 +62,12 @@ impl Checks {
     }
 
     #[inline(always)]
-    pub(in crate::engine) fn only(self, among: Self) -> Self {
+    pub(in crate::engine) fn intersection(self, among: Self) -> Self {
         Self(self.0 & among.0)
     }
 
     #[inline(always)]
-    pub(in crate::engine) fn has(self, any_of: Self) -> bool {
+    pub(in crate::engine) fn intersects(self, any_of: Self) -> bool {
         self.0 & any_of.0 != 0
     }
 }
@@ -72,7 +77,7 @@ impl BitOr for Checks {
 
     #[inline(always)]
     fn bitor(self, other: Self) -> Self {
-        self.and(other)
+        self.union(other)
     }
 }
 

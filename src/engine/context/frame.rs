@@ -22,7 +22,7 @@ pub(crate) struct Frame<'a> {
     pub(in crate::engine) order: Order,
     /// Whether some hook gets it, or its variant's data.
     pub(in crate::engine) has_hook: bool,
-    pub(in crate::engine) late: Option<Box<Late>>,
+    pub(in crate::engine) on_open: Option<Box<MatchedOnOpen>>,
     /// The next five are what each part starts with.
     pub(in crate::engine) inside: Inside<'a>,
     pub(in crate::engine) traced: Option<TraceId>,
@@ -54,33 +54,33 @@ impl<'a> Frame<'a> {
 
     /// The container's own place, with all that has matched it.
     pub(crate) fn own_place(&self) -> Place<'_> {
-        let checks = self.late.as_ref().map_or(self.place.checks, |late| late.checks);
+        let checks = self.on_open.as_ref().map_or(self.place.checks, |matched| matched.checks);
         Place { at: self.at(), hits: self.own_hits(), checks, ..*self.place }
     }
 
     #[inline]
     pub(crate) fn at(&self) -> At<'_> {
-        match self.late.as_ref().and_then(|late| late.name.as_ref()) {
+        match self.on_open.as_ref().and_then(|matched| matched.name.as_ref()) {
             Some(name) => At { key: Key::Field(name), ..self.place.at },
             None => self.place.at,
         }
     }
 
-    pub(crate) fn level(&self) -> u32 {
+    pub(crate) fn depth_left(&self) -> u32 {
         self.depth.containers()
     }
 
     #[inline]
     pub(in crate::engine) fn owns_memory(&self) -> bool {
-        self.late.is_some() || matches!(self.inside, Inside::Own(_))
+        self.on_open.is_some() || matches!(self.inside, Inside::Own(_))
     }
 
     pub(in crate::engine) fn own_hits(&self) -> &Hits {
-        self.late.as_ref().map_or(self.place.hits, |late| &late.own)
+        self.on_open.as_ref().map_or(self.place.hits, |matched| &matched.own)
     }
 
     pub(in crate::engine) fn step_hits(&self) -> &Hits {
-        self.late.as_ref().map_or(Hits::none(), |late| &late.step)
+        self.on_open.as_ref().map_or(Hits::none(), |matched| &matched.step)
     }
 }
 
@@ -119,7 +119,7 @@ impl Deref for Inside<'_> {
 
 /// What matches a container only as it opens: by serde's name for it, or at its variant's step.
 #[derive(Default)]
-pub(in crate::engine) struct Late {
+pub(in crate::engine) struct MatchedOnOpen {
     /// All that has matched the container itself, and the checks and the name that follow from it.
     pub(in crate::engine) own: Hits,
     pub(in crate::engine) checks: Checks,

@@ -6,7 +6,7 @@
 use super::checks::Checks;
 use super::frame::{Frame, Role};
 use super::run::Run;
-use super::scope::{Reach, Scope, Sorting};
+use super::scope::{ActiveRules, Scope, Sorting};
 use super::target::Target;
 use crate::base::limits::Depth;
 use crate::base::path::{Path, Segment};
@@ -51,20 +51,24 @@ impl<'a> Place<'a> {
             hits: Hits::none(),
             traced: matches!(run.target, Target::Trace(_)).then_some(TraceId::ROOT),
             depth: run.rules.depth,
-            checks: run.on_parts | Checks::OUTSIDE.when(run.rules.has_include),
-            scope: Scope { reach: Reach::All, sorting, is_readable: true },
+            checks: run.on_parts | Checks::NOT_INCLUDED.when(run.rules.has_include),
+            scope: Scope { active: ActiveRules::All, sorting, is_readable: true },
         }
     }
 
     /// The same place, for a value that no selector and no check applies to.
-    pub(in crate::engine) fn sealed(&self, reach: Reach, type_name: TypeName) -> Self {
+    pub(in crate::engine) fn without_rules(
+        &self,
+        active: ActiveRules,
+        type_name: TypeName,
+    ) -> Self {
         Self {
             at: At { type_name, ..At::BARE },
-            state: self.run.rules.table.sealed(),
+            state: self.run.rules.table.without_rules(),
             hits: Hits::none(),
             traced: None,
-            checks: Checks::NOTHING,
-            scope: Scope { reach, sorting: Sorting::Nothing, is_readable: self.scope.is_readable },
+            checks: Checks::empty(),
+            scope: Scope { active, sorting: Sorting::Nothing, is_readable: self.scope.is_readable },
             ..*self
         }
     }
@@ -79,7 +83,7 @@ impl<'a> Place<'a> {
     }
 
     /// How many more containers may nest, which tells a container's parts from all others.
-    pub(crate) fn level(&self) -> u32 {
+    pub(crate) fn depth_left(&self) -> u32 {
         self.depth.containers()
     }
 
@@ -87,13 +91,13 @@ impl<'a> Place<'a> {
     #[inline]
     pub(in crate::engine) fn take_effects(&mut self, effects: Effects) {
         if effects.has(Effects::INCLUDE) {
-            self.checks = self.checks - Checks::OUTSIDE - Checks::ON_THE_WAY;
+            self.checks = self.checks - Checks::NOT_INCLUDED - Checks::DROP_IF_LEAF;
         }
         if effects.has(Effects::REDACT | Effects::GUARD) {
             self.checks = self.checks - Checks::PAST_MASK;
         }
-        self.checks |=
-            Checks::HIT.when(effects.has(Effects::HIDING | Effects::GUARD | Effects::UNSURE));
+        self.checks |= Checks::HAS_EFFECT
+            .when(effects.has(Effects::HIDING | Effects::GUARD | Effects::UNSURE));
     }
 
     /// Notes that `more` selectors are about to match a tag or a string here.
@@ -140,14 +144,14 @@ impl<'a> Place<'a> {
     #[inline]
     pub(in crate::engine) fn is_masked(&self) -> bool {
         self.hits.effects.has(Effects::REDACT | Effects::GUARD)
-            && !self.checks.has(Checks::PAST_MASK)
+            && !self.checks.intersects(Checks::PAST_MASK)
             && !self.run.is_diff()
     }
 
     /// Whether a hook gets the value, with its wrappers, as a tree.
     #[inline]
     pub(crate) fn is_hooked(&self) -> bool {
-        self.checks.has(Checks::IN_RECORD)
+        self.checks.intersects(Checks::IN_RECORD)
             || self.hits.effects.has(Effects::TRANSFORM | Effects::REDACT) && !self.is_masked()
     }
 

@@ -3,14 +3,14 @@
 /// What became of a value. It is one word wide, so that a result comes back in registers.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(usize)]
-pub(crate) enum Fate {
-    Kept,
+pub(crate) enum ReadResult {
+    Written,
     Dropped,
     /// An inner policy has dropped it, so for this one it never was.
-    Absent,
+    DroppedByInner,
     /// A sink has left it unread, and wants no more parts of its container.
-    Cut,
+    NotWanted,
     /// It is a struct with computed fields. They are worked out once its `Serialize` has returned,
     /// since that may hold a lock which they need.
-    Computes,
+    ReadAgain,
 }

@@ -11,7 +11,7 @@ use crate::base::error::Error;
 use crate::base::limits::Stack;
 use crate::conventions::notes::Listening;
 use crate::conventions::type_name::{Origin, TypeName};
-use crate::engine::decide::duplicate_names::Names;
+use crate::engine::decide::duplicate_names::DuplicateNames;
 use crate::engine::write::trace::{Trace, TraceId, Traced};
 use crate::event::{Kind, Tape};
 use crate::rules::{Edge, Rules, State, Transition, WarmUp};
@@ -30,8 +30,8 @@ pub(crate) struct Run<'a> {
     /// The checks that the value rules add for a member.
     pub(in crate::engine) on_members: Checks,
     pub(crate) tapes: Pool<Tape>,
-    pub(in crate::engine) names: Pool<Names>,
-    /// The kind of the struct that has just ended with `Fate::Computes`.
+    pub(in crate::engine) names: Pool<DuplicateNames>,
+    /// The kind of the struct that has just ended with `ReadResult::ReadAgain`.
     pub(in crate::engine) computing: Cell<Option<Kind>>,
     pub(in crate::engine) results: OnceCell<Box<RefCell<Results>>>,
     warm_up: WarmUp,
@@ -49,14 +49,15 @@ impl<'a> Run<'a> {
             || matches!(target, Target::Diff(_) | Target::Format { wants_tags: true });
         let listens = needs_types || rules.selects_tags() || matches!(target, Target::Repr);
         Self {
-            on_parts: Checks::TYPES.when(rules.selects_types())
-                | Checks::NOTED.when(listens)
-                | Checks::CLAIMS.when(rules.renames)
-                | Checks::STRINGS.when(!rules.on_strings.effects.is_empty()),
-            on_members: Checks::NONE.when(settings.exclude_none)
-                | Checks::EMPTY.when(settings.exclude_empty)
-                | Checks::PRUNE.when(settings.prune_empty)
-                | Checks::JUDGED.when(!settings.judges.is_empty() || !settings.defaults.is_empty()),
+            on_parts: Checks::MATCH_TYPES.when(rules.selects_types())
+                | Checks::READ_TYPE_NOTE.when(listens)
+                | Checks::CHECK_DUPLICATES.when(rules.renames)
+                | Checks::MATCH_STRINGS.when(!rules.on_strings.effects.is_empty()),
+            on_members: Checks::DROP_IF_NONE.when(settings.exclude_none)
+                | Checks::DROP_IF_EMPTY.when(settings.exclude_empty)
+                | Checks::DROP_IF_EMPTIED.when(settings.prune_empty)
+                | Checks::ASK_USER_RULES
+                    .when(!settings.user_rules.is_empty() || !settings.defaults.is_empty()),
             rules,
             target,
             stack: Stack::from_here(rules.depth),
@@ -70,7 +71,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Whether tags and Rust types must reach the output, also past a mask or a hook.
+    /// Whether tags and Rust types must active the output, also past a mask or a hook.
     #[inline]
     pub(crate) fn keeps_tags(&self) -> bool {
         matches!(self.target, Target::Format { wants_tags: true })
@@ -132,7 +133,8 @@ impl<'a> Run<'a> {
     }
 
     pub(in crate::engine) fn origin(&self, type_name: TypeName) -> Origin {
-        self.edge(self.rules.table.sealed(), Transition::RustType(type_name()), &mut None).origin
+        self.edge(self.rules.table.without_rules(), Transition::RustType(type_name()), &mut None)
+            .origin
     }
 
     pub(in crate::engine) fn trace<R>(&self, work: impl FnOnce(&mut Trace) -> R) -> Option<R> {

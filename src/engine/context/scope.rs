@@ -4,7 +4,7 @@
 #[derive(Clone, Copy)]
 #[repr(align(4))]
 pub(in crate::engine) struct Scope {
-    pub(in crate::engine) reach: Reach,
+    pub(in crate::engine) active: ActiveRules,
     pub(in crate::engine) sorting: Sorting,
     /// The answer to `is_human_readable`.
     pub(in crate::engine) is_readable: bool,
@@ -13,18 +13,18 @@ pub(in crate::engine) struct Scope {
 impl Scope {
     #[inline]
     pub(in crate::engine) fn has_selectors(self) -> bool {
-        matches!(self.reach, Reach::All | Reach::Selectors)
+        matches!(self.active, ActiveRules::All | ActiveRules::Selectors)
     }
 
-    /// The reach inside a key or a private leaf.
-    pub(in crate::engine) fn sealed_reach(self) -> Reach {
-        if self.reach == Reach::Nothing { Reach::Nothing } else { Reach::Guards }
+    /// The active inside a key or a private leaf.
+    pub(in crate::engine) fn rules_in_leaf(self) -> ActiveRules {
+        if self.active == ActiveRules::Nothing { ActiveRules::Nothing } else { ActiveRules::Guards }
     }
 }
 
 /// Which rules act on a value and on all that is inside it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::engine) enum Reach {
+pub(in crate::engine) enum ActiveRules {
     All,
     /// Selectors, but no value rule or factory: a replacement or a computed field.
     Selectors,

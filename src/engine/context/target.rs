@@ -17,7 +17,7 @@ pub(crate) enum Target<'a> {
     },
     /// CSV, which takes raw JSON apart.
     #[cfg(feature = "csv")]
-    Table,
+    Csv,
     /// What becomes of each part goes into this trace.
     Trace(&'a RefCell<Trace>),
     /// A tree in which each mask carries a digest of what it hides.

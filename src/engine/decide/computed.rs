@@ -9,8 +9,8 @@ use crate::base::forward::attempt;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
-use crate::engine::context::scope::Reach;
+use crate::engine::context::read_result::ReadResult;
+use crate::engine::context::scope::ActiveRules;
 use crate::engine::peek::pick::pick;
 use crate::engine::read::offer::Offer;
 use crate::engine::read::open::Open;
@@ -26,7 +26,7 @@ use crate::value::{LooseTags, Value};
 const MAX_KEPT_DEPTH: usize = 12;
 
 impl Frame<'_> {
-    /// Whether this struct must be read again, with computed fields. A look needs them only if
+    /// Whether this struct must be read again, with computed fields. A peek needs them only if
     /// they may be all that keeps the struct.
     pub(in crate::engine) fn needs_computing(&self, out: &Out<'_>) -> bool {
         let run = self.place.run;
@@ -35,8 +35,8 @@ impl Frame<'_> {
         }
         let names = self.owner_names();
         run.trace(|trace| trace.note_struct(&names));
-        let is_due =
-            !self.place.checks.has(Checks::COMPUTED) && run.rules.computed(&names).next().is_some();
+        let is_due = !self.place.checks.intersects(Checks::COMPUTED)
+            && run.rules.computed(&names).next().is_some();
         run.computing.set(is_due.then_some(self.kind));
         is_due
     }
@@ -44,7 +44,7 @@ impl Frame<'_> {
 
 impl Part<'_> {
     /// Reads a struct again, with its computed fields.
-    pub(in crate::engine) fn read_with_computed(self, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn read_with_computed(self, out: &mut Out<'_>) -> Result<ReadResult> {
         let (place, source) = &*places_for_computing(self.place);
         let fields = attempt!(compute(Part { place, ..self }));
         let mut extender = Extender::new(place, &fields, out);
@@ -58,28 +58,28 @@ impl Part<'_> {
 #[inline(never)]
 fn places_for_computing<'a>(place: &Place<'a>) -> Box<(Place<'a>, Place<'a>)> {
     let place = Place { checks: place.checks | Checks::COMPUTED, ..*place };
-    Box::new((place, place.sealed(Reach::Guards, place.at.type_name)))
+    Box::new((place, place.without_rules(ActiveRules::Guards, place.at.type_name)))
 }
 
-/// Runs the computed fields that will go out, by a look at each.
+/// Runs the computed fields that will go out, by a peek at each.
 #[inline(never)]
-fn compute(owner: Part<'_>) -> Result<Vec<Lazy<'_>>> {
-    struct LookAtEach;
-    impl Sink for LookAtEach {
-        fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
-            Some(part.look(&mut ()))
+fn compute(owner: Part<'_>) -> Result<Vec<ComputedField<'_>>> {
+    struct PeekAtEach;
+    impl Sink for PeekAtEach {
+        fn part(&mut self, part: Part<'_>) -> Option<Result<ReadResult>> {
+            Some(part.peek(&mut ()))
         }
 
         fn takes_values(&self) -> bool {
             false
         }
     }
-    let (run, mut sink) = (owner.place.run, LookAtEach);
+    let (run, mut sink) = (owner.place.run, PeekAtEach);
     let (place, out) = (&Place { traced: None, ..*owner.place }, &mut Out::Sink(&mut sink));
     let mut slot = Slot::default();
     let open = slot.open_any(place, run.computing.take().unwrap_or(Kind::List), None, out)?;
-    open.frame.checks |= Checks::CLAIMS;
-    let lazy = |(position, field)| Lazy {
+    open.frame.checks |= Checks::CHECK_DUPLICATES;
+    let computed = |(position, field)| ComputedField {
         field,
         position,
         owner,
@@ -87,13 +87,13 @@ fn compute(owner: Part<'_>) -> Result<Vec<Lazy<'_>>> {
         is_written: Cell::new(false),
     };
     let fields: Vec<_> =
-        run.rules.computed(&open.frame.owner_names()).enumerate().map(lazy).collect();
-    fields.iter().try_for_each(|lazy| lazy.offer(open))?;
+        run.rules.computed(&open.frame.owner_names()).enumerate().map(computed).collect();
+    fields.iter().try_for_each(|computed| computed.offer(open))?;
     Ok(fields)
 }
 
 /// A computed field, which runs when its value is first needed.
-struct Lazy<'a> {
+struct ComputedField<'a> {
     field: &'a Computed,
     /// Among the computed fields of its struct.
     position: usize,
@@ -102,12 +102,12 @@ struct Lazy<'a> {
     is_written: Cell<bool>,
 }
 
-impl Lazy<'_> {
+impl ComputedField<'_> {
     /// No value rule looks inside a computed field.
     fn offer(&self, open: &mut Open<'_, '_>) -> Result<()> {
-        let reach = std::mem::replace(&mut open.frame.scope.reach, Reach::Selectors);
+        let active = std::mem::replace(&mut open.frame.scope.active, ActiveRules::Selectors);
         let offered = open.field(self.field.name, self, type_name::<Value>);
-        open.frame.scope.reach = reach;
+        open.frame.scope.active = active;
         offered
     }
 
@@ -140,8 +140,8 @@ impl Lazy<'_> {
     }
 }
 
-impl Source for Lazy<'_> {
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+impl Source for ComputedField<'_> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
         match self.result.get_or_init(|| self.result()) {
             Ok(value) => (&value).read(place, out),
             Err(error) => Err(error.summary().at(error.path().clone())),
@@ -152,7 +152,7 @@ impl Source for Lazy<'_> {
 /// Passes the source's members on to the real container, and puts the computed ones among them.
 struct Extender<'a, 's> {
     place: &'a Place<'a>,
-    fields: &'a [Lazy<'a>],
+    fields: &'a [ComputedField<'a>],
     /// The container gets this when it opens.
     out: Option<&'a mut Out<'s>>,
     open: Slot<'a, 's>,
@@ -160,30 +160,35 @@ struct Extender<'a, 's> {
 
 impl<'a, 's> Extender<'a, 's> {
     /// It is large, and a recursive type has one for each level.
-    fn new(place: &'a Place<'a>, fields: &'a [Lazy<'a>], out: &'a mut Out<'s>) -> Box<Self> {
+    fn new(
+        place: &'a Place<'a>,
+        fields: &'a [ComputedField<'a>],
+        out: &'a mut Out<'s>,
+    ) -> Box<Self> {
         Box::new(Self { place, fields, out: Some(out), open: Slot::default() })
     }
 
     /// Adds the fields that come after the member `anchor`, or with `None` all that are left.
     fn add_fields(&mut self, anchor: Option<&str>) -> Result<()> {
         let fields = self.fields;
-        let due = || fields.iter().filter(|lazy| !lazy.is_written.get());
-        let waits =
-            |lazy: &Lazy<'_>| due().any(|it| Some(it.field.name) == lazy.field.after.as_deref());
-        let next = || match anchor {
-            Some(_) => due().find(|lazy| lazy.field.after.as_deref() == anchor),
-            None => due().find(|lazy| !waits(lazy)).or_else(|| due().next()),
+        let due = || fields.iter().filter(|computed| !computed.is_written.get());
+        let waits = |computed: &ComputedField<'_>| {
+            due().any(|it| Some(it.field.name) == computed.field.after.as_deref())
         };
-        while let (Some(lazy), Some(open)) = (next(), self.open.get()) {
-            lazy.is_written.set(true);
-            lazy.offer(open)?;
-            self.add_fields(Some(lazy.field.name))?;
+        let next = || match anchor {
+            Some(_) => due().find(|computed| computed.field.after.as_deref() == anchor),
+            None => due().find(|computed| !waits(computed)).or_else(|| due().next()),
+        };
+        while let (Some(computed), Some(open)) = (next(), self.open.get()) {
+            computed.is_written.set(true);
+            computed.offer(open)?;
+            self.add_fields(Some(computed.field.name))?;
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn finish(&mut self) -> Result<Fate> {
+    fn finish(&mut self) -> Result<ReadResult> {
         self.add_fields(None)?;
         self.open.get().ok_or_else(Error::changed_length)?.close()
     }
@@ -197,18 +202,19 @@ impl Sink for Extender<'_, '_> {
     fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
         let out = self.out.take().ok_or_else(Error::changed_length)?;
         let open = self.open.open_any(self.place, frame.kind, container.len, out)?;
-        open.frame.checks |= frame.checks.only(Checks::ABSENT) | Checks::CLAIMS;
+        open.frame.checks |=
+            frame.checks.intersection(Checks::INNER_MAY_DROP) | Checks::CHECK_DUPLICATES;
         Ok(true)
     }
 
-    fn part(&mut self, Part { place, source }: Part<'_>) -> Option<Result<Fate>> {
+    fn part(&mut self, Part { place, source }: Part<'_>) -> Option<Result<ReadResult>> {
         let (open, type_name) = (self.open.get()?, place.at.type_name);
         let written = match place.at.key {
             Key::Field(name) => open.field(name.text, source, type_name),
             Key::Entry(entry) => open.entry(entry, Offer { source, type_name }),
             Key::None => open.item(source, type_name),
         };
-        Some(written.and_then(|()| self.add_fields(place.label)).map(|()| Fate::Kept))
+        Some(written.and_then(|()| self.add_fields(place.label)).map(|()| ReadResult::Written))
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {

@@ -14,7 +14,7 @@ const MAX_LISTED: usize = 128;
 
 /// The names that have gone out, each with whether the policy chose it.
 #[derive(Default)]
-pub(crate) struct Names {
+pub(crate) struct DuplicateNames {
     /// A Bloom filter. Only a name whose bits are set can be a repeat.
     seen: [u64; 4],
     listed: Vec<(&'static str, bool)>,
@@ -22,7 +22,7 @@ pub(crate) struct Names {
     hashed: HashMap<CompactString, bool>,
 }
 
-impl Names {
+impl DuplicateNames {
     pub(in crate::engine) fn clear(&mut self) {
         self.seen = [0; 4];
         self.listed.clear();

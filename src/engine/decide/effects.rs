@@ -9,8 +9,8 @@ use crate::conventions::type_name::{Origin, TypeName, may_read_input};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
-use crate::engine::peek::{Finder, Glimpse};
+use crate::engine::context::read_result::ReadResult;
+use crate::engine::peek::{Peeked, Peeker};
 use crate::engine::read::source::Source;
 use crate::engine::write::out::Out;
 use crate::engine::write::trace::Reason;
@@ -21,7 +21,7 @@ use crate::selector::Effects;
 impl Part<'_> {
     #[cold]
     #[inline(never)]
-    pub(super) fn hide(self, out: &mut Out<'_>) -> Result<Fate> {
+    pub(super) fn hide(self, out: &mut Out<'_>) -> Result<ReadResult> {
         let place = self.place;
         let hidden = if place.hits.effects.has(Effects::EXCLUDE) {
             self.leave_out(Reason::Excluded)
@@ -33,46 +33,49 @@ impl Part<'_> {
         hidden.map_err(|error| place.fail(error, out))
     }
 
-    /// A `Mask` needs a look at the value. So may `redact`, since to be dropped wins over it.
-    fn mask(self, out: &mut Out<'_>) -> Result<Fate> {
+    /// A `Mask` needs a peek at the value. So may `redact`, since to be dropped wins over it.
+    fn mask(self, out: &mut Out<'_>) -> Result<ReadResult> {
         let (place, run) = (self.place, self.place.run);
         if run.rules.mask(place.hits).is_some() {
             let mut masked = Masked { text: Some(REDACTED.into()), is_in_some: false };
-            let fate = self.glance(place.checks, &mut masked, |part, out| part.read(out));
+            let result =
+                self.peek_past_mask(place.checks, &mut masked, |part, out| part.serialize(out));
             let mask = masked.text.as_deref().map_or(Leaf::Scalar(Scalar::None), Leaf::Str);
-            return if fate == Fate::Kept {
+            return if result == ReadResult::Written {
                 place.write_mask(mask, masked.is_in_some, out)
             } else {
-                Ok(fate)
+                Ok(result)
             };
         }
         let may_have_tag = || {
             run.late_effects().has(Effects::EXCLUDE)
                 && run.origin(place.at.type_name) == Origin::Hidden
         };
-        let fate = if place.checks.has(Checks::SHAPE) || may_have_tag() {
-            self.glance(place.checks, &mut Glimpse::default(), |part, out| part.read(out))
+        let result = if place.checks.intersects(Checks::DROP_BY_SHAPE) || may_have_tag() {
+            self.peek_past_mask(place.checks, &mut Peeked::default(), |part, out| {
+                part.serialize(out)
+            })
         } else {
-            self.pass_over();
-            Fate::Kept
+            self.skip_unread();
+            ReadResult::Written
         };
-        if fate == Fate::Kept {
+        if result == ReadResult::Written {
             place.write_mask(Leaf::Str(REDACTED), false, out)
         } else {
-            Ok(fate)
+            Ok(result)
         }
     }
 
     /// Drops the value unread.
-    pub(in crate::engine) fn leave_out(self, reason: Reason) -> Result<Fate> {
-        self.pass_over();
+    pub(in crate::engine) fn leave_out(self, reason: Reason) -> Result<ReadResult> {
+        self.skip_unread();
         self.place.note_dropped(reason);
-        Ok(Fate::Dropped)
+        Ok(ReadResult::Dropped)
     }
 
     #[inline]
-    pub(in crate::engine) fn pass_over(self) {
-        self.place.parent.inspect(|frame| frame.pass_over(self.source, self.place.at.type_name));
+    pub(in crate::engine) fn skip_unread(self) {
+        self.place.parent.inspect(|frame| frame.skip_unread(self.source, self.place.at.type_name));
     }
 }
 
@@ -80,18 +83,18 @@ impl Frame<'_> {
     /// A part that reads from an input must be entered even if it does not go out, or its data
     /// would be taken for the next part's.
     #[inline]
-    pub(in crate::engine) fn pass_over(&self, source: &dyn Source, type_name: TypeName) {
+    pub(in crate::engine) fn skip_unread(&self, source: &dyn Source, type_name: TypeName) {
         if self.is_stepwise {
-            self.use_up(source, type_name);
+            self.drain_input(source, type_name);
         }
     }
 
     #[inline(never)]
-    fn use_up(&self, source: &dyn Source, type_name: TypeName) {
+    fn drain_input(&self, source: &dyn Source, type_name: TypeName) {
         // A broken input fails again at the next part, and any other failure is not ours.
         if may_read_input(type_name())
             && let Err(error) =
-                source.read(&self.sealed_part(None, type_name), &mut Out::Sink(&mut ()))
+                source.read(&self.part_without_rules(None, type_name), &mut Out::Sink(&mut ()))
         {
             self.place.run.recover(error);
         }
@@ -105,11 +108,11 @@ struct Masked {
     is_in_some: bool,
 }
 
-impl Finder for Masked {
+impl Peeker for Masked {
     fn see(&mut self, place: &Place<'_>, leaf: Option<&Leaf<'_>>) -> Result<()> {
         self.is_in_some |= place.at.wrappers().any(|it| matches!(it, Wrapper::Some));
         let (rules, Some(&leaf)) = (place.run.rules, leaf) else { return Ok(()) };
-        self.text = match (leaf, place.checks.has(Checks::PAST_MASK)) {
+        self.text = match (leaf, place.checks.intersects(Checks::PAST_MASK)) {
             (Leaf::Str(text), true) => Some(rules.masked_text(place.hits, text)),
             (_, true) => rules.masked(place.hits, &leaf.to_value()?),
             // A tag or a type further in has matched too, and this is the mask for all that has.

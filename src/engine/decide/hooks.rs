@@ -13,9 +13,9 @@ use crate::convert::newtype;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::context::run::Run;
-use crate::engine::context::scope::Reach;
+use crate::engine::context::scope::ActiveRules;
 use crate::engine::context::target::Target;
 use crate::engine::read::source::Source;
 use crate::engine::read::wrapper::{Rewrapped, Wrappers, is_record};
@@ -32,19 +32,19 @@ impl Place<'_> {
         mask: Leaf<'_>,
         is_in_some: bool,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         if self.parent.is_none() || !self.hits.effects.has(Effects::REDACT) {
             return self.write_in_place(mask, out);
         }
         if self.at.wrapped.is_none() && !is_in_some {
-            return out.leaf(self, mask).map(|()| Fate::Kept);
+            return out.leaf(self, mask).map(|()| ReadResult::Written);
         }
         let place =
             Place { at: self.at.key_only(), checks: self.checks - Checks::IN_RECORD, ..*self };
         let mut wrappers = Wrappers::new();
         let some = is_in_some.then_some(Wrapper::Some);
         some.into_iter().chain(self.kept_tags(self.at.wrappers())).for_each(|it| wrappers.push(it));
-        place.inside(&wrappers, &mut |place| out.leaf(place, mask)).map(|()| Fate::Kept)
+        place.inside(&wrappers, &mut |place| out.leaf(place, mask)).map(|()| ReadResult::Written)
     }
 
     /// Writes `leaf` inside the wrappers that have been passed. A root's mask and a repr's stand so.
@@ -52,23 +52,27 @@ impl Place<'_> {
         &self,
         leaf: Leaf<'_>,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let wrappers: Wrappers =
             self.at.wrappers().filter(|it| self.run.keeps_tags() || !it.is_tag()).collect();
         self.with_at(self.at.key_only()).inside(&wrappers, &mut |place| match place
             .checks
-            .has(Checks::IN_RECORD)
+            .intersects(Checks::IN_RECORD)
             && out.takes_values()
         {
             true => Place { hits: Hits::none(), ..*place }.deliver(leaf.to_value()?, out),
-            false => out.leaf(place, leaf).map(|()| Fate::Kept),
+            false => out.leaf(place, leaf).map(|()| ReadResult::Written),
         })
     }
 
     /// Runs the record factory on the newtypes around `value`, then the transforms, and writes the
     /// result.
     #[inline(never)]
-    pub(in crate::engine) fn deliver(&self, mut value: Value, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn deliver(
+        &self,
+        mut value: Value,
+        out: &mut Out<'_>,
+    ) -> Result<ReadResult> {
         let wrappers: Wrappers = self.at.wrappers().collect();
         let factory = self
             .run
@@ -76,7 +80,7 @@ impl Place<'_> {
             .settings
             .record_factory
             .as_ref()
-            .filter(|_| self.checks.has(Checks::IN_RECORD));
+            .filter(|_| self.checks.intersects(Checks::IN_RECORD));
         // A transform gets all the wrappers, and a factory those up to its last record.
         let is_record_at = |it: &Wrapper| it.newtype().is_some_and(is_record);
         let records = factory.and(wrappers.iter().rposition(is_record_at)).map_or(0, |at| at + 1);
@@ -98,13 +102,13 @@ impl Place<'_> {
         }
         let tags = self.kept_tags(wrappers[..taken].iter().copied());
         let wrappers: Wrappers = tags.chain(wrappers[taken..].iter().copied()).collect();
-        self.write_tree(&wrappers, value, out).map(|()| Fate::Kept)
+        self.write_tree(&wrappers, value, out).map(|()| ReadResult::Written)
     }
 
     /// Whether a transform's result goes back into the wrappers that stand around its match. A
     /// format's reader still expects the `Some` of an `Option<String>`.
     fn rewraps(&self, out: &Out<'_>) -> bool {
-        self.checks.has(Checks::INNER_MATCH)
+        self.checks.intersects(Checks::INNER_MATCH)
             && self.run.shows_model()
             && !matches!(out, Out::Tree(_))
     }
@@ -126,7 +130,7 @@ impl Place<'_> {
 
     /// Writes a finished tree. No rule looks at it again, though the output still sorts it.
     fn write_tree(&self, wrappers: &[Wrapper], mut value: Value, out: &mut Out<'_>) -> Result<()> {
-        let mut place = self.sealed(Reach::Nothing, type_name::<Value>);
+        let mut place = self.without_rules(ActiveRules::Nothing, type_name::<Value>);
         (place.at.key, place.scope.sorting) = (self.at.key, self.scope.sorting);
         match out {
             Out::Tree(tree) => {
@@ -172,7 +176,7 @@ impl Frame<'_> {
 
     /// Runs all the hooks on this container's tree, and writes the result.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(in crate::engine) fn deliver(&self, value: Value, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn deliver(&self, value: Value, out: &mut Out<'_>) -> Result<ReadResult> {
         let run = self.place.run;
         let record_factory =
             run.rules.settings.record_factory.as_ref().filter(|_| self.takes_hooks());
@@ -193,8 +197,8 @@ impl Frame<'_> {
             (value, _) => run.hook(value, make)?,
         };
         match out {
-            Out::Tree(tree) if self.late.is_none() && !self.place.is_hooked() => {
-                tree.put(&self.place.at, || Ok(value)).map(|()| Fate::Kept)
+            Out::Tree(tree) if self.on_open.is_none() && !self.place.is_hooked() => {
+                tree.put(&self.place.at, || Ok(value)).map(|()| ReadResult::Written)
             }
             _ => self.own_place().deliver(value, out),
         }

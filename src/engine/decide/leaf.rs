@@ -6,7 +6,7 @@ use crate::base::hint::cold_path;
 use crate::conventions::VariantId;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::read::source::Source;
 use crate::engine::write::out::Out;
 use crate::engine::write::trace::Reason;
@@ -22,44 +22,46 @@ impl Place<'_> {
         &self,
         leaf: impl Fn() -> Leaf<'l>,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let (by_type, by_shape) = match leaf() {
-            Leaf::Scalar(Scalar::None | Scalar::Unit) => (Checks::NOTHING, Checks::NONE),
+            Leaf::Scalar(Scalar::None | Scalar::Unit) => (Checks::empty(), Checks::DROP_IF_NONE),
             Leaf::Scalar(Scalar::UnitStruct(_)) | Leaf::UnitVariant(_) => {
-                (Checks::TYPES, Checks::NOTHING)
+                (Checks::MATCH_TYPES, Checks::empty())
             }
-            Leaf::Scalar(Scalar::Char(_)) => (Checks::STRINGS, Checks::NOTHING),
+            Leaf::Scalar(Scalar::Char(_)) => (Checks::MATCH_STRINGS, Checks::empty()),
             Leaf::Str(text) | Leaf::Displayed(text, _) => {
-                (Checks::STRINGS, Checks::EMPTY.when(text.is_empty()))
+                (Checks::MATCH_STRINGS, Checks::DROP_IF_EMPTY.when(text.is_empty()))
             }
-            Leaf::Bytes(bytes) => (Checks::NOTHING, Checks::EMPTY.when(bytes.is_empty())),
-            _ => (Checks::NOTHING, Checks::NOTHING),
+            Leaf::Bytes(bytes) => (Checks::empty(), Checks::DROP_IF_EMPTY.when(bytes.is_empty())),
+            _ => (Checks::empty(), Checks::empty()),
         };
-        if self.checks.has(by_type) {
+        if self.checks.intersects(by_type) {
             return self.match_leaf(leaf(), out);
         }
-        if self.checks.has(by_shape | Checks::ON_THE_WAY) {
+        if self.checks.intersects(by_shape | Checks::DROP_IF_LEAF) {
             cold_path();
-            self.note_dropped(match self.checks.only(by_shape) {
-                _ if self.checks.has(Checks::ON_THE_WAY) && by_shape.has(Checks::NONE) => {
-                    Reason::NoneOutside
+            self.note_dropped(match self.checks.intersection(by_shape) {
+                _ if self.checks.intersects(Checks::DROP_IF_LEAF)
+                    && by_shape.intersects(Checks::DROP_IF_NONE) =>
+                {
+                    Reason::NoneNotIncluded
                 }
-                _ if self.checks.has(Checks::ON_THE_WAY) => Reason::Outside,
-                shape if shape.has(Checks::NONE) => Reason::Unfilled("exclude_none"),
+                _ if self.checks.intersects(Checks::DROP_IF_LEAF) => Reason::NotIncluded,
+                shape if shape.intersects(Checks::DROP_IF_NONE) => Reason::Unfilled("exclude_none"),
                 _ => Reason::Unfilled("exclude_empty"),
             });
-            return Ok(Fate::Dropped);
+            return Ok(ReadResult::Dropped);
         }
-        if self.checks.has(Checks::HIT | Checks::IN_RECORD) {
+        if self.checks.intersects(Checks::HAS_EFFECT | Checks::IN_RECORD) {
             return self.write_for_hooks(leaf(), out);
         }
-        out.put(self, leaf).map(|()| Fate::Kept)
+        out.put(self, leaf).map(|()| ReadResult::Written)
     }
 
     /// Adds the selectors `<str>`, or `<Type>` by serde's name for the leaf.
     #[cold]
     #[inline(never)]
-    fn match_leaf(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    fn match_leaf(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
         let (spare, mut place) = (&mut None, *self);
         let hits: &Hits = match leaf {
             Leaf::Scalar(Scalar::UnitStruct(name))
@@ -71,23 +73,23 @@ impl Place<'_> {
                 &self.run.rules.on_strings
             }
         };
-        place.checks = place.checks - Checks::TYPES - Checks::STRINGS;
-        Part { place: &place, source: &leaf }.obey_also(hits, out)
+        place.checks = place.checks - Checks::MATCH_TYPES - Checks::MATCH_STRINGS;
+        Part { place: &place, source: &leaf }.apply_effects_with(hits, out)
     }
 
     #[cold]
     #[inline(never)]
-    fn write_for_hooks(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    fn write_for_hooks(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
         match self.is_hooked() && out.takes_values() {
             true => self.deliver(leaf.to_value()?, out),
-            false => out.leaf(self, leaf).map(|()| Fate::Kept),
+            false => out.leaf(self, leaf).map(|()| ReadResult::Written),
         }
     }
 }
 
 impl Source for Leaf<'_> {
     #[inline(never)]
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
         place.leaf(|| *self, out)
     }
 }

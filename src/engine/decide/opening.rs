@@ -11,7 +11,7 @@ use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::{Frame, Inside, Role};
 use crate::engine::context::place::Place;
 use crate::engine::context::run::Run;
-use crate::engine::context::scope::{Reach, Sorting};
+use crate::engine::context::scope::{ActiveRules, Sorting};
 use crate::engine::interop::stacking::take_resize_note;
 use crate::event::{Container, Kind, Order, Stays};
 use crate::selector::Effects;
@@ -27,11 +27,11 @@ impl<'a> Frame<'a> {
             stays: Stays::Always,
             order: Order::Source,
             has_hook: false,
-            late: None,
+            on_open: None,
             inside: Inside::Shared(place.state),
             traced: None,
             depth: place.depth,
-            checks: place.run.checks_inside(place.scope.reach, kind, Role::Plain),
+            checks: place.run.checks_inside(place.scope.active, kind, Role::Plain),
             scope: place.scope,
             cases_names: place.scope.has_selectors() && !kind.is_step(),
             is_stepwise: false,
@@ -52,14 +52,16 @@ impl<'a> Frame<'a> {
         if let Some(holds) = kind.type_name().and_then(holds) {
             attempt!(self.enter_private(holds));
         }
-        if checks.has(Checks::TYPES | Checks::OUTSIDE) || is_variant {
+        if checks.intersects(Checks::MATCH_TYPES | Checks::NOT_INCLUDED) || is_variant {
             self.enter_selectors();
         }
         if take_resize_note() {
             cold_path();
-            self.checks |= Checks::ABSENT;
+            self.checks |= Checks::INNER_MAY_DROP;
         }
-        if checks.has(Checks::EMPTY | Checks::PRUNE | Checks::PAST_MASK) || is_variant {
+        if checks.intersects(Checks::DROP_IF_EMPTY | Checks::DROP_IF_EMPTIED | Checks::PAST_MASK)
+            || is_variant
+        {
             self.set_stays();
         }
         if place.scope.sorting != Sorting::Nothing && self.is_sorted() {
@@ -72,12 +74,13 @@ impl<'a> Frame<'a> {
     #[cold]
     #[inline(never)]
     fn enter_selectors(&mut self) {
-        self.checks |= self.place.checks.only(Checks::OUTSIDE).when(self.role != Role::Leaf);
+        self.checks |=
+            self.place.checks.intersection(Checks::NOT_INCLUDED).when(self.role != Role::Leaf);
         if self.scope.has_selectors() && self.role != Role::CborTag {
-            if self.place.checks.has(Checks::TYPES) || self.kind.variant().is_some() {
+            if self.place.checks.intersects(Checks::MATCH_TYPES) || self.kind.variant().is_some() {
                 self.enter_types();
             }
-            self.checks |= Checks::ON_THE_WAY.when(self.checks.has(Checks::OUTSIDE));
+            self.checks |= Checks::DROP_IF_LEAF.when(self.checks.intersects(Checks::NOT_INCLUDED));
         }
     }
 
@@ -85,17 +88,18 @@ impl<'a> Frame<'a> {
     #[inline(never)]
     fn set_stays(&mut self) {
         let (checks, kind) = (self.place.checks, &self.kind);
-        if checks.has(Checks::PAST_MASK) {
-            self.checks = self.checks - Checks::JUDGED - Checks::PRUNE;
+        if checks.intersects(Checks::PAST_MASK) {
+            self.checks = self.checks - Checks::ASK_USER_RULES - Checks::DROP_IF_EMPTIED;
         }
         // The fields of a struct variant are a member themselves, wherever the variant stands.
-        let is_pruned = checks.has(Checks::PRUNE) && (kind.has_members() || kind.is_collection())
-            || self.checks.has(Checks::PRUNE) && kind.variant().is_some();
+        let is_pruned = checks.intersects(Checks::DROP_IF_EMPTIED)
+            && (kind.has_members() || kind.is_collection())
+            || self.checks.intersects(Checks::DROP_IF_EMPTIED) && kind.variant().is_some();
         // A diff reads what it masks, and a mask stays.
         let is_masked = (self.own_hits().effects | self.step_hits().effects).has(Effects::REDACT);
         match self.role {
             Role::Plain if is_pruned && !is_masked => self.stays = Stays::IfKept,
-            Role::Plain if kind.is_collection() && checks.has(Checks::EMPTY) => {
+            Role::Plain if kind.is_collection() && checks.intersects(Checks::DROP_IF_EMPTY) => {
                 self.stays = Stays::IfFilled
             }
             _ => {}
@@ -111,14 +115,15 @@ impl<'a> Frame<'a> {
             (Holds::Unreadable, _) => self.place.check_unreadable().map(|()| Role::Leaf)?,
             _ => Role::Private,
         };
-        self.checks = self.place.run.checks_inside(self.scope.reach, self.kind, self.role);
+        self.checks = self.place.run.checks_inside(self.scope.active, self.kind, self.role);
         self.cases_names = false;
         if self.role == Role::CborTag {
             self.stays = Stays::IfKept;
         } else if self.role == Role::Leaf {
-            let sealed = self.place.sealed(self.scope.sealed_reach(), self.place.at.type_name);
-            self.inside = Inside::Shared(sealed.state);
-            (self.checks, self.scope) = (sealed.checks, sealed.scope);
+            let bare =
+                self.place.without_rules(self.scope.rules_in_leaf(), self.place.at.type_name);
+            self.inside = Inside::Shared(bare.state);
+            (self.checks, self.scope) = (bare.checks, bare.scope);
         }
         Ok(())
     }
@@ -133,10 +138,10 @@ impl<'a> Frame<'a> {
     /// With the variant's new name, if it has one.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn shown_kind(&self, mut kind: Kind) -> Kind {
-        if let (Kind::TupleVariant(id) | Kind::StructVariant(id), Some(late)) =
-            (&mut kind, &self.late)
+        if let (Kind::TupleVariant(id) | Kind::StructVariant(id), Some(matched)) =
+            (&mut kind, &self.on_open)
         {
-            id.name = late.step_name.unwrap_or(id.name);
+            id.name = matched.step_name.unwrap_or(id.name);
         }
         kind
     }
@@ -155,17 +160,17 @@ impl<'a> Frame<'a> {
 
     /// Whether the member in hand is a computed field.
     pub(in crate::engine) fn offers_computed(&self) -> bool {
-        self.scope.reach == Reach::Selectors && self.place.scope.reach == Reach::All
+        self.scope.active == ActiveRules::Selectors && self.place.scope.active == ActiveRules::All
     }
 
     /// Whether factories and computed fields apply.
     #[inline]
     pub(in crate::engine) fn takes_hooks(&self) -> bool {
-        self.scope.reach == Reach::All && self.role == Role::Plain
+        self.scope.active == ActiveRules::All && self.role == Role::Plain
     }
 
     /// The place of a part that no rule looks at.
-    pub(in crate::engine) fn sealed_part<'s>(
+    pub(in crate::engine) fn part_without_rules<'s>(
         &'s self,
         label: Option<&'s str>,
         type_name: TypeName,
@@ -174,7 +179,7 @@ impl<'a> Frame<'a> {
             parent: Some(self),
             label,
             depth: self.depth,
-            ..self.place.sealed(Reach::Nothing, type_name)
+            ..self.place.without_rules(ActiveRules::Nothing, type_name)
         }
     }
 }
@@ -182,12 +187,12 @@ impl<'a> Frame<'a> {
 impl Run<'_> {
     /// The checks that the policy has for each part of such a container.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn checks_inside(&self, reach: Reach, kind: Kind, role: Role) -> Checks {
-        match (reach, role) {
-            (Reach::Guards | Reach::Nothing, _) | (_, Role::CborTag) => Checks::NOTHING,
+    fn checks_inside(&self, active: ActiveRules, kind: Kind, role: Role) -> Checks {
+        match (active, role) {
+            (ActiveRules::Guards | ActiveRules::Nothing, _) | (_, Role::CborTag) => Checks::empty(),
             _ if !kind.has_members() || role != Role::Plain => self.on_parts,
-            (Reach::All, _) if !kind.is_step() => self.on_parts | self.on_members,
-            _ => self.on_parts | self.on_members.only(Checks::PRUNE),
+            (ActiveRules::All, _) if !kind.is_step() => self.on_parts | self.on_members,
+            _ => self.on_parts | self.on_members.intersection(Checks::DROP_IF_EMPTIED),
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::conventions::type_name::{TypeName, unseen};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::read::offer::Offer;
 use crate::engine::read::open::Open;
 use crate::engine::read::source::Source;
@@ -103,7 +103,7 @@ impl Writing<'_, '_> {
         key: Key<'_>,
         Offer { source, type_name }: Offer<'_>,
     ) -> Result<()> {
-        if frame.checks.has(Checks::ABSENT) && frame.is_absent(source, type_name) {
+        if frame.checks.intersects(Checks::INNER_MAY_DROP) && frame.is_absent(source, type_name) {
             return Ok(());
         }
         frame.offered.set(frame.offered.get() + 1);
@@ -111,7 +111,7 @@ impl Writing<'_, '_> {
         if let Some(reason) = frame.drops(edge) {
             cold_path();
             frame.place.run.note(traced, |it| it.outcome = Outcome::Dropped(reason));
-            frame.pass_over(source, type_name);
+            frame.skip_unread(source, type_name);
             return self.leave_gap(frame, key);
         }
         let place = &mut frame.place_at(edge, label, key, type_name, traced);
@@ -120,30 +120,30 @@ impl Writing<'_, '_> {
             place.take_effects(edge.hits.effects);
         }
         let part = Part { place, source };
-        let fate = if place.checks.has(Checks::JUDGED) {
+        let result = if place.checks.intersects(Checks::ASK_USER_RULES) {
             cold_path();
-            part.copy().judge(self.out)
+            part.copy().ask_user_rules(self.out)
         } else {
-            part.hand_on(self.out)
+            part.offer_to_sink(self.out)
         };
-        if !matches!(fate, Ok(Fate::Kept)) {
+        if !matches!(result, Ok(ReadResult::Written)) {
             cold_path();
-            return self.not_kept(frame, part.copy(), attempt!(fate));
+            return self.not_kept(frame, part.copy(), attempt!(result));
         }
         self.has_kept = true;
-        let must_claim = label.is_some() && frame.checks.has(Checks::CLAIMS);
+        let must_claim = label.is_some() && frame.checks.intersects(Checks::CHECK_DUPLICATES);
         if must_claim { self.claim(frame, place) } else { Ok(()) }
     }
 
     #[inline]
-    fn not_kept(&mut self, frame: &Frame<'_>, part: Part<'_>, fate: Fate) -> Result<()> {
+    fn not_kept(&mut self, frame: &Frame<'_>, part: Part<'_>, result: ReadResult) -> Result<()> {
         frame.late_rename.set(None);
-        if fate == Fate::Cut {
-            part.pass_over();
+        if result == ReadResult::NotWanted {
+            part.skip_unread();
             (self.stage, self.has_kept) = (Stage::Cut, true);
             return Ok(());
         }
-        if fate == Fate::Absent {
+        if result == ReadResult::DroppedByInner {
             frame.place.run.note(part.place.traced, |it| it.outcome = Outcome::Absent);
             frame.offered.set(frame.offered.get() - usize::from(!frame.kind.has_fixed_len()));
         }
@@ -163,7 +163,7 @@ impl Writing<'_, '_> {
     #[cold]
     #[inline(never)]
     fn write_none(&mut self, frame: &Frame<'_>) -> Result<()> {
-        self.out.leaf(&frame.sealed_part(None, unseen), Leaf::Scalar(Scalar::None))
+        self.out.leaf(&frame.part_without_rules(None, unseen), Leaf::Scalar(Scalar::None))
     }
 
     /// Fails if the member that has just been written has a name that is taken.
@@ -204,12 +204,12 @@ impl Frame<'_> {
         if edge.hits.effects.has(Effects::EXCLUDE) {
             return Some(Reason::Excluded);
         }
-        if !self.checks.has(Checks::OUTSIDE) {
+        if !self.checks.intersects(Checks::NOT_INCLUDED) {
             return None;
         }
         cold_path();
         let is_included = edge.leads_to_include || edge.hits.effects.has(Effects::INCLUDE);
-        (!is_included).then_some(Reason::Outside)
+        (!is_included).then_some(Reason::NotIncluded)
     }
 
     /// The place of the part at the far end of `edge`.

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use crate::conventions::VariantId;
 use crate::conventions::notes::MapKind;
 use crate::engine::context::checks::Checks;
-use crate::engine::context::frame::{Frame, Inside, Late};
+use crate::engine::context::frame::{Frame, Inside, MatchedOnOpen};
 use crate::engine::context::place::Place;
 use crate::engine::context::run::Run;
 use crate::event::{Kind, Name};
@@ -28,7 +28,7 @@ impl<'a> Frame<'a> {
         if let Some(&id) = kind.variant() {
             let leads_to_include = self.advance(Transition::Member(id.name), &mut step);
             step_name = run.rules.table.new_name(&step);
-            if self.checks.has(Checks::OUTSIDE) && !leads_to_include {
+            if self.checks.intersects(Checks::NOT_INCLUDED) && !leads_to_include {
                 step.effects |= Effects::EXCLUDE;
             }
             fields_of = kind.has_members().then_some((id, place.at.type_name));
@@ -49,14 +49,19 @@ impl<'a> Frame<'a> {
             let (mut matched, hits) = (*place, place.hits.with(&own));
             let name = place.note_hits(&own, &hits).map(Name::new);
             matched.take_effects(own.effects);
-            self.late =
-                Some(Box::new(Late { own: hits, checks: matched.checks, name, step, step_name }));
+            self.on_open = Some(Box::new(MatchedOnOpen {
+                own: hits,
+                checks: matched.checks,
+                name,
+                step,
+                step_name,
+            }));
         }
     }
 
     fn advance(&mut self, step: Transition<'_>, hits: &mut Hits) -> bool {
         let leads_to_include = self.inside.advance(self.place.run, step, hits);
-        self.checks = self.checks - Checks::OUTSIDE.when(hits.effects.has(Effects::INCLUDE));
+        self.checks = self.checks - Checks::NOT_INCLUDED.when(hits.effects.has(Effects::INCLUDE));
         leads_to_include
     }
 

@@ -11,9 +11,9 @@ use crate::conventions::type_name::as_declared;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
-use crate::engine::context::scope::{Reach, Sorting};
-use crate::engine::peek::Glimpse;
+use crate::engine::context::read_result::ReadResult;
+use crate::engine::context::scope::{ActiveRules, Sorting};
+use crate::engine::peek::Peeked;
 use crate::engine::read::wrapper::{Rewrapped, Wrappers};
 use crate::engine::write::out::Out;
 use crate::engine::write::sink::Sink;
@@ -26,11 +26,11 @@ use crate::value::{LooseTags, Value};
 impl Part<'_> {
     /// Hands on a member or its replacement, unless a rule or its default drops it.
     #[inline(never)]
-    pub(in crate::engine) fn judge(self, out: &mut Out<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn ask_user_rules(self, out: &mut Out<'_>) -> Result<ReadResult> {
         let (settings, mut replacement) = (&self.place.run.rules.settings, None);
-        for (rule, judge) in &settings.judges {
+        for (rule, user_rule) in &settings.user_rules {
             let member = Member { part: &self, tags: RefCell::new(None) };
-            match judge.decide(&Field(&member)) {
+            match user_rule.decide(&Field(&member)) {
                 Ok(Action::Keep) => {}
                 Ok(Action::Skip) => return self.leave_out(Reason::Unwanted(rule)),
                 Ok(Action::Replace(value)) => {
@@ -44,30 +44,34 @@ impl Part<'_> {
         }
         match replacement {
             Some(by) => self.replace(by.0, &by.1, out),
-            None => self.hand_on(out),
+            None => self.offer_to_sink(out),
         }
     }
 
     /// The source's shape, type and tags still count for the member that `value` fills.
     #[cold]
     #[inline(never)]
-    fn replace(self, rule: &'static str, value: &Value, out: &mut Out<'_>) -> Result<Fate> {
-        let (place, run, mut source) = (self.place, self.place.run, Glimpse::default());
-        if place.checks.has(Checks::SHAPE) || !run.late_effects().is_empty() || run.keeps_tags() {
-            let fate = self.glance(place.checks, &mut source, |part, out| part.enter(out));
-            if fate != Fate::Kept {
-                return Ok(fate);
+    fn replace(self, rule: &'static str, value: &Value, out: &mut Out<'_>) -> Result<ReadResult> {
+        let (place, run, mut source) = (self.place, self.place.run, Peeked::default());
+        if place.checks.intersects(Checks::DROP_BY_SHAPE)
+            || !run.late_effects().is_empty()
+            || run.keeps_tags()
+        {
+            let result =
+                self.peek_past_mask(place.checks, &mut source, |part, out| part.match_type(out));
+            if result != ReadResult::Written {
+                return Ok(result);
             }
         } else {
-            self.pass_over();
+            self.skip_unread();
         }
         let tags = source.tags.iter().rev().filter(|_| run.keeps_tags());
         let tags: Wrappers = tags.map(|tag| Wrapper::Newtype(tag)).collect();
-        let mut filled = Place { checks: place.checks - Checks::SHAPE, ..*place };
-        (filled.at.type_name, filled.scope.reach) = (type_name::<Value>, Reach::Selectors);
+        let mut filled = Place { checks: place.checks - Checks::DROP_BY_SHAPE, ..*place };
+        (filled.at.type_name, filled.scope.active) = (type_name::<Value>, ActiveRules::Selectors);
         run.note(place.traced, |it| it.replaced_by = Some(rule));
         filled.with_hits(&source.hits, |place| {
-            Part { place, source: &Rewrapped(&tags, &value) }.hand_on(out)
+            Part { place, source: &Rewrapped(&tags, &value) }.offer_to_sink(out)
         })
     }
 
@@ -95,13 +99,15 @@ impl Part<'_> {
     fn is_dropped_by_tag(self) -> bool {
         let matcher = self.place.run.rules.matcher();
         (matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE)
-            && self.is_dropped_by(Checks::NOTHING, &mut Glimpse::default())
+            && self.is_dropped_by(Checks::empty(), &mut Peeked::default())
     }
 
-    fn is_dropped_by(self, checks: Checks, glimpse: &mut Glimpse<'_>) -> bool {
+    fn is_dropped_by(self, checks: Checks, peeked: &mut Peeked<'_>) -> bool {
         let place = &Place { hits: Hits::none(), traced: None, ..*self.place };
-        let checks = checks | place.checks.only(Checks::TYPES | Checks::NOTED);
-        Part { place, ..self }.glance(checks, glimpse, |part, out| part.enter(out)) != Fate::Kept
+        let checks =
+            checks | place.checks.intersection(Checks::MATCH_TYPES | Checks::READ_TYPE_NOTE);
+        Part { place, ..self }.peek_past_mask(checks, peeked, |part, out| part.match_type(out))
+            != ReadResult::Written
     }
 
     /// Reads this value as a root with no rules. An error has its path from there.
@@ -110,10 +116,13 @@ impl Part<'_> {
         sorting: Sorting,
         out: &mut Out<'_>,
     ) -> Result<()> {
-        let mut place = self.place.sealed(Reach::Nothing, self.place.at.type_name).for_format(true);
+        let mut place = self
+            .place
+            .without_rules(ActiveRules::Nothing, self.place.at.type_name)
+            .for_format(true);
         (place.parent, place.label, place.scope.sorting) = (None, None, sorting);
         Part { place: &place, ..self }
-            .enter(out)
+            .match_type(out)
             .map(drop)
             .map_err(|error| place.run.recover(error))
     }
@@ -167,17 +176,17 @@ impl Inspect for Member<'_> {
     }
 
     fn has_tag(&self, tag: &str) -> bool {
-        let mut glimpse = Glimpse { wanted: Some(tag), ..Glimpse::default() };
-        self.part.is_dropped_by(Checks::NOTHING, &mut glimpse);
-        glimpse.has_found()
+        let mut peeked = Peeked { wanted: Some(tag), ..Peeked::default() };
+        self.part.is_dropped_by(Checks::empty(), &mut peeked);
+        peeked.has_found()
     }
 
     fn is_none(&self) -> bool {
-        self.part.is_dropped_by(Checks::NONE, &mut Glimpse::default())
+        self.part.is_dropped_by(Checks::DROP_IF_NONE, &mut Peeked::default())
     }
 
     fn is_empty(&self) -> bool {
-        self.part.is_dropped_by(Checks::EMPTY, &mut Glimpse::default())
+        self.part.is_dropped_by(Checks::DROP_IF_EMPTY, &mut Peeked::default())
     }
 
     fn value(&self) -> Result<Value> {

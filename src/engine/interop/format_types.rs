@@ -12,8 +12,8 @@ use crate::conventions::type_name::TypeName;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
-use crate::engine::context::scope::{Reach, Sorting};
+use crate::engine::context::read_result::ReadResult;
+use crate::engine::context::scope::{ActiveRules, Sorting};
 use crate::engine::decide::part::Part;
 use crate::engine::read::source::Source;
 use crate::engine::write::out::Out;
@@ -31,27 +31,30 @@ impl Part<'_> {
         holds: Holds,
         type_name: TypeName,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let mut place = *self.place;
         match holds {
             Holds::Bson if place.has_rules_inside() => {
                 (place.checks, place.at.type_name) = (place.checks | Checks::READABLE, type_name);
-                return Part { place: &place, ..self }.enter(out);
+                return Part { place: &place, ..self }.match_type(out);
             }
             Holds::ReadableValue => place.scope.is_readable = true,
             Holds::Leaf | Holds::Unreadable => {
                 if holds == Holds::Unreadable {
                     place.check_unreadable()?;
                 }
-                if place.checks.has(Checks::ON_THE_WAY) {
-                    place.note_dropped(Reason::Outside);
-                    return Ok(Fate::Dropped);
+                if place.checks.intersects(Checks::DROP_IF_LEAF) {
+                    place.note_dropped(Reason::NotIncluded);
+                    return Ok(ReadResult::Dropped);
                 }
-                let sealed = place.sealed(place.scope.sealed_reach(), type_name);
-                let by_contents =
-                    Checks::NONE | Checks::EMPTY | Checks::PRUNE | Checks::STRINGS | Checks::TYPES;
-                place.checks = place.checks - by_contents - Checks::OUTSIDE;
-                (place.state, place.scope, place.traced) = (sealed.state, sealed.scope, None);
+                let bare = place.without_rules(place.scope.rules_in_leaf(), type_name);
+                let by_contents = Checks::DROP_IF_NONE
+                    | Checks::DROP_IF_EMPTY
+                    | Checks::DROP_IF_EMPTIED
+                    | Checks::MATCH_STRINGS
+                    | Checks::MATCH_TYPES;
+                place.checks = place.checks - by_contents - Checks::NOT_INCLUDED;
+                (place.state, place.scope, place.traced) = (bare.state, bare.scope, None);
             }
             _ => {}
         }
@@ -67,12 +70,16 @@ impl Frame<'_> {
         source: &dyn Source,
         type_name: TypeName,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let name = self.kind.step().map(|id| Name::new(id.name));
         if name.is_none() && self.position() == 0 {
-            // A look must not take the number for a part that stays.
-            let number = Part { place: &self.sealed_part(None, type_name), source };
-            return if out.takes_values() { number.read(out) } else { Ok(Fate::Kept) };
+            // A peek must not take the number for a part that stays.
+            let number = Part { place: &self.part_without_rules(None, type_name), source };
+            return if out.takes_values() {
+                number.serialize(out)
+            } else {
+                Ok(ReadResult::Written)
+            };
         }
         let place = &Place {
             parent: Some(self),
@@ -80,11 +87,11 @@ impl Frame<'_> {
             at: At { key: name.as_ref().map_or(Key::None, Key::Field), wrapped: None, type_name },
             hits: Hits::none(),
             depth: self.depth,
-            checks: self.place.checks - Checks::IN_RECORD - Checks::HIT,
+            checks: self.place.checks - Checks::IN_RECORD - Checks::HAS_EFFECT,
             scope: self.scope,
             ..*self.place
         };
-        Part { place, source }.enter(out)
+        Part { place, source }.match_type(out)
     }
 
     /// Reads the one field of this private struct, which is JSON text.
@@ -92,25 +99,26 @@ impl Frame<'_> {
         &self,
         source: &dyn Source,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let (place, name) = (self.place, self.kind.type_name().unwrap_or_default());
-        let (_, tape) = Part { place: &place.sealed(Reach::Nothing, type_name::<str>), source }
-            .record(false)?;
-        let fate = match tape.value().map(|text| text.view()) {
+        let (_, tape) =
+            Part { place: &place.without_rules(ActiveRules::Nothing, type_name::<str>), source }
+                .record(false)?;
+        let result = match tape.value().map(|text| text.view()) {
             Some(View::Leaf(Leaf::Str(text) | Leaf::Displayed(text, _))) => {
                 place.raw_json(name, text, out)
             }
             _ => Err(Error::custom("raw JSON must be sent as a string")),
         };
         place.run.tapes.give_back(tape);
-        fate
+        result
     }
 }
 
 impl Place<'_> {
-    fn raw_json(&self, name: &'static str, text: &str, out: &mut Out<'_>) -> Result<Fate> {
+    fn raw_json(&self, name: &'static str, text: &str, out: &mut Out<'_>) -> Result<ReadResult> {
         let is_parsed = self.has_rules_inside()
-            || self.checks.has(Checks::SHAPE - Checks::ABSENT)
+            || self.checks.intersects(Checks::DROP_BY_SHAPE - Checks::INNER_MAY_DROP)
             || !self.run.takes_raw_json();
         if !is_parsed || holds(name) == Some(Holds::Digits) {
             return Leaf::Json(name, text).read(self, out);
@@ -134,11 +142,11 @@ impl Place<'_> {
         let rules = self.run.rules;
         let by_type = rules.settings.strict && rules.matcher().type_effects().has(Effects::HIDING);
         self.scope.has_selectors()
-            && (self.checks.has(Checks::OUTSIDE)
+            && (self.checks.intersects(Checks::NOT_INCLUDED)
                 || (self.state.position.below | rules.on_strings.effects)
                     .has(Effects::HIDING | Effects::UNSURE)
                 || by_type
-                || self.scope.reach == Reach::All && !rules.settings.judges.is_empty())
+                || self.scope.active == ActiveRules::All && !rules.settings.user_rules.is_empty())
     }
 
     /// Whether any rule could change something inside this value, were it a document of plain
@@ -149,12 +157,13 @@ impl Place<'_> {
             || self.scope.sorting == Sorting::SetsAndKeys
             || self.scope.has_selectors()
                 && (!self.state.position.is_dead() || run.rules.settings.prune_empty)
-            || self.scope.reach == Reach::All && run.on_members.has(Checks::NONE | Checks::EMPTY)
+            || self.scope.active == ActiveRules::All
+                && run.on_members.intersects(Checks::DROP_IF_NONE | Checks::DROP_IF_EMPTY)
     }
 
     /// Refuses a document that cannot be read, if a rule might have hidden a part of it.
     pub(in crate::engine) fn check_unreadable(&self) -> Result<()> {
-        if !self.may_hide_inside() || self.checks.has(Checks::PAST_MASK) {
+        if !self.may_hide_inside() || self.checks.intersects(Checks::PAST_MASK) {
             return Ok(());
         }
         let message = "a rule may match inside this value, but it is a document in a format's \

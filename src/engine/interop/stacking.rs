@@ -12,10 +12,10 @@ use crate::conventions::type_name::{Origin, TypeName};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::context::run::Run;
 use crate::engine::decide::part::Part;
-use crate::engine::peek::Glimpse;
+use crate::engine::peek::Peeked;
 use crate::engine::read::source::Source;
 use crate::engine::write::out::Out;
 use crate::event::{Kind, Stays};
@@ -24,7 +24,7 @@ impl Run<'_> {
     /// The Rust type of the value that is being handed over, looking through an inner policy.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn noted(&self, checks: Checks, type_name: TypeName) -> TypeName {
-        if !checks.has(Checks::NOTED) {
+        if !checks.intersects(Checks::READ_TYPE_NOTE) {
             return type_name;
         }
         cold_path();
@@ -71,13 +71,13 @@ impl Frame<'_> {
     pub(in crate::engine) fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
         let must_know = self.stays == Stays::IfFilled && self.offered.get() == 0
             || self.inside.position.has_indexes;
-        let (place, _note) = (&self.sealed_part(None, type_name), ValueNote::keep());
+        let (place, _note) = (&self.part_without_rules(None, type_name), ValueNote::keep());
         must_know
-            && Part { place, source }.glance(
-                Checks::NOTHING,
-                &mut Glimpse::default(),
-                |part, out| part.read(out),
-            ) == Fate::Absent
+            && Part { place, source }.peek_past_mask(
+                Checks::empty(),
+                &mut Peeked::default(),
+                |part, out| part.serialize(out),
+            ) == ReadResult::DroppedByInner
     }
 }
 
@@ -85,7 +85,7 @@ impl Frame<'_> {
 pub(in crate::engine) struct Arrived<'a>(pub(in crate::engine) &'a dyn Source);
 
 impl Source for Arrived<'_> {
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
         set_tag_arrived(true);
         self.0.read(place, out)
     }
@@ -103,7 +103,7 @@ impl<'a> Retagged<'a> {
 }
 
 impl Source for Retagged<'_> {
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
         Part { place, source: self.1 }.match_tags(self.0, place.at.type_name, out)
     }
 }

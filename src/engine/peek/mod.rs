@@ -1,4 +1,4 @@
-//! A look: the output that stops once a value is sure to stay. No hook runs for it.
+//! A peek: the output that stops once a value is sure to stay. No hook runs for it.
 
 pub(super) mod pick;
 pub(super) mod predict;
@@ -8,7 +8,7 @@ use crate::conventions::tags::{self, Newtypes};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::decide::part::Part;
 use crate::engine::write::out::Out;
 use crate::engine::write::sink::{Items, Sink};
@@ -16,9 +16,9 @@ use crate::engine::write::trace::Outcome;
 use crate::event::{Container, Leaf, Stays};
 use crate::selector::Hits;
 
-/// Is told what a look finds.
-pub(crate) trait Finder {
-    /// Whether the value will be read again. If so, a look that uses up a source is an error.
+/// Is told what a peek finds.
+pub(crate) trait Peeker {
+    /// Whether the value will be read again. If so, a peek that uses up a source is an error.
     const READS_AGAIN: bool = false;
 
     /// The value has come to its first event. `leaf` is all of it, unless it is a container.
@@ -28,7 +28,7 @@ pub(crate) trait Finder {
     }
 
     /// The value stays, and its iterator is at hand. This is the chance to take it.
-    fn take(&mut self, _part: Part<'_>, _items: &dyn Items) -> Option<Result<Fate>> {
+    fn take(&mut self, _part: Part<'_>, _items: &dyn Items) -> Option<Result<ReadResult>> {
         None
     }
 
@@ -43,38 +43,38 @@ pub(crate) trait Finder {
     }
 }
 
-/// Wants only the fate.
-impl Finder for () {}
+/// Wants only the result.
+impl Peeker for () {}
 
-struct Look<'f, F> {
-    finder: &'f mut F,
+struct Peek<'f, F> {
+    peeker: &'f mut F,
     is_inside: bool,
     is_sure: bool,
     /// A hash of where it has met parts of lists and maps, or zero if it has met none.
     met: usize,
 }
 
-impl<'f, F: Finder> Look<'f, F> {
-    fn new(finder: &'f mut F) -> Self {
-        Self { finder, is_inside: false, is_sure: false, met: 0 }
+impl<'f, F: Peeker> Peek<'f, F> {
+    fn new(peeker: &'f mut F) -> Self {
+        Self { peeker, is_inside: false, is_sure: false, met: 0 }
     }
 }
 
-impl<F: Finder> Sink for Look<'_, F> {
+impl<F: Peeker> Sink for Peek<'_, F> {
     #[inline]
     fn leaf(&mut self, place: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
         self.is_sure = true;
-        self.finder.see(place, (!self.is_inside).then_some(&leaf))
+        self.peeker.see(place, (!self.is_inside).then_some(&leaf))
     }
 
     fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
-        self.finder.see(&frame.own_place(), None)?;
+        self.peeker.see(&frame.own_place(), None)?;
         self.is_inside = true;
         self.is_sure |= container.stays == Stays::Always;
         Ok(!self.is_sure || F::READS_AGAIN && container.kind.is_collection())
     }
 
-    fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
+    fn part(&mut self, part: Part<'_>) -> Option<Result<ReadResult>> {
         let frame = part.place.parent?;
         if F::READS_AGAIN && frame.kind.is_collection() {
             let mix = |hash: usize, frame: &Frame<'_>| {
@@ -83,24 +83,26 @@ impl<F: Finder> Sink for Look<'_, F> {
             self.met = part.place.frames().fold(self.met, mix) | 1;
         }
         self.is_sure |= frame.stays != Stays::IfKept;
-        self.is_sure.then_some(Ok(Fate::Cut))
+        self.is_sure.then_some(Ok(ReadResult::NotWanted))
     }
 
-    fn iterator(&mut self, part: Part<'_>, items: &dyn Items) -> Option<Result<Fate>> {
+    fn iterator(&mut self, part: Part<'_>, items: &dyn Items) -> Option<Result<ReadResult>> {
         if !F::READS_AGAIN {
             return None;
         }
-        let stays = !self.is_inside && !part.place.checks.has(Checks::PRUNE) && items.has_any();
-        stays.then(|| self.finder.take(part, items)).flatten().or_else(|| {
+        let stays = !self.is_inside
+            && !part.place.checks.intersects(Checks::DROP_IF_EMPTIED)
+            && items.has_any();
+        stays.then(|| self.peeker.take(part, items)).flatten().or_else(|| {
             // If some items are lost, all must be, so that the loss shows.
-            let fate = part.source.read(part.place, &mut Out::Sink(self));
-            items.use_up();
-            Some(fate)
+            let result = part.source.read(part.place, &mut Out::Sink(self));
+            items.drain_input();
+            Some(result)
         })
     }
 
     fn stops_at(&mut self, newtype: &'static str) -> bool {
-        self.finder.stops_at(newtype)
+        self.peeker.stops_at(newtype)
     }
 
     fn takes_values(&self) -> bool {
@@ -108,7 +110,7 @@ impl<F: Finder> Sink for Look<'_, F> {
     }
 
     fn useful_chars(&self) -> Option<usize> {
-        self.finder.useful_chars()
+        self.peeker.useful_chars()
     }
 }
 
@@ -116,58 +118,61 @@ impl Part<'_> {
     /// Reads the value only until it is known whether it stays.
     ///
     /// That empties a list or a map which can be read only once. So if the value will be read
-    /// again, and the look has met one, a second look must find the same.
+    /// again, and the peek has met one, a second peek must find the same.
     #[inline]
-    pub(crate) fn look<F: Finder>(self, finder: &mut F) -> Result<Fate> {
-        let mut look = Look::new(finder);
-        let fate = self.enter(&mut Out::Sink(&mut look))?;
-        if F::READS_AGAIN && look.met > 0 { self.look_again(fate, look.met) } else { Ok(fate) }
+    pub(crate) fn peek<F: Peeker>(self, peeker: &mut F) -> Result<ReadResult> {
+        let mut peek = Peek::new(peeker);
+        let result = self.match_type(&mut Out::Sink(&mut peek))?;
+        if F::READS_AGAIN && peek.met > 0 { self.peek_again(result, peek.met) } else { Ok(result) }
     }
 
     #[inline(never)]
-    fn look_again(self, fate: Fate, met: usize) -> Result<Fate> {
+    fn peek_again(self, result: ReadResult, met: usize) -> Result<ReadResult> {
         struct Again;
-        impl Finder for Again {
+        impl Peeker for Again {
             const READS_AGAIN: bool = true;
         }
-        let mut finder = Again;
-        let mut look = Look::new(&mut finder);
-        match self.enter(&mut Out::Sink(&mut look))? == fate && look.met == met {
-            true => Ok(fate),
+        let mut peeker = Again;
+        let mut peek = Peek::new(&mut peeker);
+        match self.match_type(&mut Out::Sink(&mut peek))? == result && peek.met == met {
+            true => Ok(result),
             false => Err(self.place.locate(Error::changed_length())),
         }
     }
 
     /// Looks whether the value would stay under `checks`, as far as its first part and past any
     /// mask that has matched so far. One that fails counts as staying.
-    pub(in crate::engine) fn glance(
+    pub(in crate::engine) fn peek_past_mask(
         self,
         checks: Checks,
-        finder: &mut impl Finder,
-        read: fn(Part<'_>, &mut Out<'_>) -> Result<Fate>,
-    ) -> Fate {
-        let place = &Place { checks: (checks | Checks::PAST_MASK) - Checks::PRUNE, ..*self.place };
+        peeker: &mut impl Peeker,
+        read: fn(Part<'_>, &mut Out<'_>) -> Result<ReadResult>,
+    ) -> ReadResult {
+        let place = &Place {
+            checks: (checks | Checks::PAST_MASK) - Checks::DROP_IF_EMPTIED,
+            ..*self.place
+        };
         let rename = place.parent.and_then(|parent| parent.late_rename.get());
-        let fate = read(Part { place, ..self }, &mut Out::Sink(&mut Look::new(finder)));
+        let result = read(Part { place, ..self }, &mut Out::Sink(&mut Peek::new(peeker)));
         place.parent.inspect(|parent| parent.late_rename.set(rename));
-        fate.unwrap_or_else(|error| {
+        result.unwrap_or_else(|error| {
             place.run.recover(error);
             place.run.note(place.traced, |it| it.outcome = Outcome::Kept);
-            Fate::Kept
+            ReadResult::Written
         })
     }
 }
 
-/// Keeps the selectors and the tags that a look has met.
+/// Keeps the selectors and the tags that a peek has met.
 #[derive(Default)]
-pub(in crate::engine) struct Glimpse<'a> {
+pub(in crate::engine) struct Peeked<'a> {
     /// The tag at which to stop.
     pub(in crate::engine) wanted: Option<&'a str>,
     pub(in crate::engine) hits: Hits,
     pub(in crate::engine) tags: Newtypes,
 }
 
-impl Glimpse<'_> {
+impl Peeked<'_> {
     pub(in crate::engine) fn has_found(&self) -> bool {
         self.tags
             .iter()
@@ -176,7 +181,7 @@ impl Glimpse<'_> {
     }
 }
 
-impl Finder for Glimpse<'_> {
+impl Peeker for Peeked<'_> {
     fn see(&mut self, place: &Place<'_>, _: Option<&Leaf<'_>>) -> Result<()> {
         self.hits.add(place.hits);
         Ok(())

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::text::Quoted;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::context::scope::Sorting;
 use crate::engine::decide::part::Part;
 use crate::engine::write::out::Out;
@@ -27,15 +27,15 @@ struct Picker<'a> {
 }
 
 impl Sink for Picker<'_> {
-    fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
+    fn part(&mut self, part: Part<'_>) -> Option<Result<ReadResult>> {
         if part.place.label != Some(self.name) {
-            return Some(Ok(Fate::Kept));
+            return Some(Ok(ReadResult::Written));
         }
         let mut tree = part.place.tree_for_rule(true);
         Some(
-            part.enter(&mut tree)
+            part.match_type(&mut tree)
                 .map(|_| self.value = Some(tree.into_value()))
-                .map(|()| Fate::Kept),
+                .map(|()| ReadResult::Written),
         )
     }
 

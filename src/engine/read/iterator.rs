@@ -11,8 +11,8 @@ use crate::conventions::type_name::{TypeName, is_borrowed, is_byte_list, is_hash
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
-use crate::engine::context::scope::{Reach, Sorting};
+use crate::engine::context::read_result::ReadResult;
+use crate::engine::context::scope::{ActiveRules, Sorting};
 use crate::engine::decide::part::Part;
 use crate::engine::write::out::Out;
 use crate::engine::write::sink::{Items, Sink};
@@ -23,7 +23,7 @@ pub(in crate::engine) enum Task<'t, 'a, 's> {
     /// Offer them to the container, for as long as it wants them.
     Fill(&'t mut Open<'a, 's>),
     /// Only tell whether there is one.
-    Peek,
+    HasAny,
     /// Throw one away.
     Skip,
 }
@@ -45,7 +45,7 @@ pub(in crate::engine) fn read(
     iterable: Iterable,
     work: Work<'_>,
     out: &mut Out<'_>,
-) -> Result<Fate> {
+) -> Result<ReadResult> {
     let Iterable { is_map, size_hint: (least, most), type_name } = iterable;
     let len = most.filter(|&most| most == least);
     if place.run.shows_model() && is_byte_list(type_name()) && spares_bytes(place, len, out) {
@@ -59,7 +59,7 @@ pub(in crate::engine) fn read(
         return read(&place.with_at(At { type_name, ..place.at }), iterable, work, out);
     }
     if is_map || matches!(out, Out::Sink(_)) && !is_borrowed(type_name()) {
-        return read_running(place, iterable, len, work, out);
+        return read_live(place, iterable, len, work, out);
     }
     let mut slot = Slot::default();
     let list = attempt!(slot.open(place, Kind::List, len, out));
@@ -69,34 +69,34 @@ pub(in crate::engine) fn read(
 
 #[cold]
 #[inline(never)]
-fn read_running(
+fn read_live(
     place: &Place<'_>,
     iterable: Iterable,
     len: Option<usize>,
     work: Work<'_>,
     out: &mut Out<'_>,
-) -> Result<Fate> {
+) -> Result<ReadResult> {
     let kind = if iterable.is_map { place.map_kind(Some(0)) } else { Kind::List };
-    let running = &Running { place, kind, len, work: RefCell::new(work) };
+    let live = &LiveIterator { place, kind, len, work: RefCell::new(work) };
     if let Out::Sink(sink) = out
         && !is_borrowed((iterable.type_name)())
-        && let Some(fate) = sink.iterator(Part { place, source: running }, running)
+        && let Some(result) = sink.iterator(Part { place, source: live }, live)
     {
-        return fate;
+        return result;
     }
-    running.read(place, out)
+    live.read(place, out)
 }
 
 /// The items of an iterator whose `Serialize` is still running.
-struct Running<'a, 'w> {
+struct LiveIterator<'a, 'w> {
     place: &'a Place<'a>,
     kind: Kind,
     len: Option<usize>,
     work: RefCell<Work<'w>>,
 }
 
-impl Source for Running<'_, '_> {
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+impl Source for LiveIterator<'_, '_> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
         let mut slot = Slot::default();
         let open = attempt!(slot.open_any(place, self.kind, self.len, out));
         attempt!((self.work.borrow_mut())(Task::Fill(open)));
@@ -104,9 +104,9 @@ impl Source for Running<'_, '_> {
     }
 }
 
-impl Items for Running<'_, '_> {
+impl Items for LiveIterator<'_, '_> {
     fn has_any(&self) -> bool {
-        (self.work.borrow_mut())(Task::Peek).unwrap_or(false)
+        (self.work.borrow_mut())(Task::HasAny).unwrap_or(false)
     }
 
     fn may_resize(&self) -> bool {
@@ -114,7 +114,7 @@ impl Items for Running<'_, '_> {
         self.len.is_some() && frame.prepare(self.kind).is_ok() && frame.may_resize()
     }
 
-    fn use_up(&self) {
+    fn drain_input(&self) {
         while (self.work.borrow_mut())(Task::Skip).unwrap_or(false) {}
     }
 }
@@ -124,13 +124,13 @@ fn spares_bytes(place: &Place<'_>, len: Option<usize>, out: &Out<'_>) -> bool {
     let on_items = place.state.position.on_items | place.run.rules.matcher().value_effects();
     len != Some(0)
         && on_items.is_empty()
-        && !place.checks.has(Checks::OUTSIDE)
+        && !place.checks.intersects(Checks::NOT_INCLUDED)
         && out.takes_values()
 }
 
 #[cold]
 #[inline(never)]
-fn read_bytes(place: &Place<'_>, work: Work<'_>, out: &mut Out<'_>) -> Result<Fate> {
+fn read_bytes(place: &Place<'_>, work: Work<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
     struct Bytes(Vec<u8>);
     impl Sink for Bytes {
         fn leaf(&mut self, _: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
@@ -140,9 +140,9 @@ fn read_bytes(place: &Place<'_>, work: Work<'_>, out: &mut Out<'_>) -> Result<Fa
             Ok(())
         }
     }
-    let (sealed, mut bytes) =
-        (&place.sealed(Reach::Nothing, place.at.type_name), Bytes(Vec::new()));
-    Running { place, kind: Kind::List, len: None, work: RefCell::new(work) }
-        .read(sealed, &mut Out::Sink(&mut bytes))?;
+    let (bare, mut bytes) =
+        (&place.without_rules(ActiveRules::Nothing, place.at.type_name), Bytes(Vec::new()));
+    LiveIterator { place, kind: Kind::List, len: None, work: RefCell::new(work) }
+        .read(bare, &mut Out::Sink(&mut bytes))?;
     Leaf::ByteList(&bytes.0).read(place, out)
 }

@@ -17,7 +17,7 @@ impl Frame<'_> {
         source: &dyn Source,
         type_name: TypeName,
     ) -> Result<Box<Tape>> {
-        let mut place = self.place.sealed(self.scope.sealed_reach(), type_name);
+        let mut place = self.place.without_rules(self.scope.rules_in_leaf(), type_name);
         (place.depth, place.scope.is_readable) = (self.depth, self.scope.is_readable);
         let record = |place: &Place<'_>| match (Part { place, source }).record(false) {
             Ok((_, tape)) => Ok(tape),

@@ -12,7 +12,7 @@ use crate::conventions::type_name::{TypeName, unseen};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::{Frame, Role};
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::decide::part::Part;
 use crate::engine::interop::stacking::Retagged;
 use crate::engine::write::trace::{Outcome, Reason};
@@ -24,7 +24,7 @@ pub(crate) struct Open<'a, 's> {
     pub(in crate::engine) frame: Frame<'a>,
     pub(in crate::engine) writing: Writing<'a, 's>,
     /// What has become of the container, if that was known without writing its parts.
-    pub(in crate::engine) fate: Option<Fate>,
+    pub(in crate::engine) result: Option<ReadResult>,
     /// A map's key whose value has not come yet.
     pub(in crate::engine) key: Option<Box<Tape>>,
 }
@@ -35,9 +35,9 @@ impl Open<'_, '_> {
         let frame = &mut self.frame;
         let may_compute = kind.has_members() && frame.place.run.rules.has_typed_hooks;
         attempt!(frame.prepare(kind));
-        if frame.role != Role::Plain || frame.late.is_some() || may_compute {
-            self.fate = attempt!(self.preempt());
-            if self.fate.is_some() {
+        if frame.role != Role::Plain || frame.on_open.is_some() || may_compute {
+            self.result = attempt!(self.preempt());
+            if self.result.is_some() {
                 return Ok(());
             }
         }
@@ -50,27 +50,27 @@ impl Open<'_, '_> {
     /// What becomes of the container, if that does not depend on its parts.
     #[cold]
     #[inline(never)]
-    fn preempt(&mut self) -> Result<Option<Fate>> {
+    fn preempt(&mut self) -> Result<Option<ReadResult>> {
         let (frame, out) = (&self.frame, &mut *self.writing.out);
         let (own, step) = (&frame.own_place(), frame.step_hits());
         if frame.role == Role::Leaf
-            && own.checks.has(Checks::ON_THE_WAY)
+            && own.checks.intersects(Checks::DROP_IF_LEAF)
             && !own.hits.effects.has(Effects::EXCLUDE)
         {
-            own.note_dropped(Reason::Outside);
-            return Ok(Some(Fate::Dropped));
+            own.note_dropped(Reason::NotIncluded);
+            return Ok(Some(ReadResult::Dropped));
         }
         if own.is_hidden() {
             // The container is there, so a mask need not look whether it is.
             let place = &Place {
-                checks: own.checks - Checks::SHAPE,
-                state: own.run.rules.table.sealed(),
+                checks: own.checks - Checks::DROP_BY_SHAPE,
+                state: own.run.rules.table.without_rules(),
                 ..*own
             };
-            return Part { place, source: &&NoFields("") }.obey(out).map(Some);
+            return Part { place, source: &&NoFields("") }.apply_effects(out).map(Some);
         }
         if let Some(&id) = frame.kind.variant()
-            && (Place { hits: step, checks: Checks::NOTHING, ..*own }).is_hidden()
+            && (Place { hits: step, checks: Checks::empty(), ..*own }).is_hidden()
         {
             // With its fields hidden, the variant is like one with a single value.
             let mut slot = Slot::default();
@@ -80,9 +80,9 @@ impl Open<'_, '_> {
             return step.close().map(Some);
         }
         Ok(match frame.role {
-            // The real fate comes with its one field.
-            Role::RawJson => Some(Fate::Dropped),
-            _ => frame.needs_computing(out).then_some(Fate::Computes),
+            // The real result comes with its one field.
+            Role::RawJson => Some(ReadResult::Dropped),
+            _ => frame.needs_computing(out).then_some(ReadResult::ReadAgain),
         })
     }
 
@@ -162,30 +162,30 @@ impl Open<'_, '_> {
     ) -> Result<()> {
         let (frame, writing) = (&self.frame, &mut self.writing);
         let position = frame.offered.replace(frame.offered.get() + 1);
-        match (frame.role, writing.stage, self.fate) {
-            (Role::RawJson, _, Some(Fate::Dropped))
+        match (frame.role, writing.stage, self.result) {
+            (Role::RawJson, _, Some(ReadResult::Dropped))
                 if position == 0 && !frame.own_place().is_hidden() =>
             {
-                self.fate = Some(frame.read_raw_json(source, writing.out)?);
+                self.result = Some(frame.read_raw_json(source, writing.out)?);
             }
             (_, Stage::OpenTag, _) => {
                 match frame.read_in_cbor_tag(source, type_name, writing.out)? {
-                    Fate::Kept => writing.has_kept = true,
+                    ReadResult::Written => writing.has_kept = true,
                     gone => {
                         writing.take_back(frame);
-                        self.fate = Some(gone);
+                        self.result = Some(gone);
                     }
                 }
             }
-            _ => frame.pass_over(source, type_name),
+            _ => frame.skip_unread(source, type_name),
         }
         Ok(())
     }
 
     #[inline(never)]
-    pub(in crate::engine) fn close(&mut self) -> Result<Fate> {
-        match self.fate {
-            Some(fate) => Ok(fate),
+    pub(in crate::engine) fn close(&mut self) -> Result<ReadResult> {
+        match self.result {
+            Some(result) => Ok(result),
             None if self.key.is_some() => Err(Error::unpaired_entry()),
             None => self.writing.close(&self.frame),
         }

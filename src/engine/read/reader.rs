@@ -23,7 +23,7 @@ use crate::conventions::type_name::Origin;
 use crate::conventions::{VariantId, tags};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::decide::part::Part;
 use crate::engine::interop::stacking::is_withdrawal;
 use crate::engine::write::out::Out;
@@ -42,7 +42,7 @@ fn some(
     place: &Place<'_>,
     Offer { source, type_name }: Offer<'_>,
     out: &mut Out<'_>,
-) -> Result<Fate> {
+) -> Result<ReadResult> {
     Part { place, source }.enter_wrapper(Wrapper::Some, type_name, out)
 }
 
@@ -52,13 +52,15 @@ fn newtype(
     name: &'static str,
     inner: Offer<'_>,
     out: &mut Out<'_>,
-) -> Result<Fate> {
+) -> Result<ReadResult> {
     let Offer { source, type_name } = inner;
     let part = Part { place, source };
     match holds(name) {
         Some(holds) => part.enter_private(name, holds, type_name, out),
         None if tags::is_tag(name) => part.enter_tagged(name, type_name, out),
-        None if place.checks.has(Checks::TYPES) && place.is_selected_by(Transition::Type(name)) => {
+        None if place.checks.intersects(Checks::MATCH_TYPES)
+            && place.is_selected_by(Transition::Type(name)) =>
+        {
             part.enter_named(name, type_name, out)
         }
         None => part.enter_wrapper(Wrapper::Newtype(name), type_name, out),
@@ -66,7 +68,12 @@ fn newtype(
 }
 
 #[inline(never)]
-fn variant(place: &Place<'_>, id: VariantId, data: Offer<'_>, out: &mut Out<'_>) -> Result<Fate> {
+fn variant(
+    place: &Place<'_>,
+    id: VariantId,
+    data: Offer<'_>,
+    out: &mut Out<'_>,
+) -> Result<ReadResult> {
     let is_flat = place.run.origin(data.type_name) == Origin::VariantFields;
     let kind = if is_flat { Kind::FlatVariant(id) } else { Kind::NewtypeVariant(id) };
     let mut slot = Slot::default();
@@ -76,10 +83,10 @@ fn variant(place: &Place<'_>, id: VariantId, data: Offer<'_>, out: &mut Out<'_>)
 }
 
 #[inline(never)]
-fn display(place: &Place<'_>, value: &dyn Display, out: &mut Out<'_>) -> Result<Fate> {
+fn display(place: &Place<'_>, value: &dyn Display, out: &mut Out<'_>) -> Result<ReadResult> {
     // A transform or `<str>` may need all the text, however little of it the output shows.
-    let is_for_output =
-        !(place.checks.has(Checks::STRINGS) || place.is_hooked() && out.takes_values());
+    let is_for_output = !(place.checks.intersects(Checks::MATCH_STRINGS)
+        || place.is_hooked() && out.takes_values());
     let most = match &*out {
         Out::Sink(sink) if is_for_output => sink.useful_chars(),
         _ => None,
@@ -93,9 +100,9 @@ fn display(place: &Place<'_>, value: &dyn Display, out: &mut Out<'_>) -> Result<
 macro_rules! leaves {
     ($($method:ident($($value:ident: $type:ty)?) => $leaf:expr;)*) => {$(
         #[inline]
-        fn $method(self, $($value: $type)?) -> Result<Fate> {
+        fn $method(self, $($value: $type)?) -> Result<ReadResult> {
             #[inline(never)]
-            fn $method(place: &Place<'_>, out: &mut Out<'_>, $($value: $type)?) -> Result<Fate> {
+            fn $method(place: &Place<'_>, out: &mut Out<'_>, $($value: $type)?) -> Result<ReadResult> {
                 place.leaf(|| $leaf, out)
             }
             $method(self.place, self.out, $($value)?)
@@ -115,15 +122,15 @@ macro_rules! scalars {
 /// Reads `$items`. `$offer` gives an `$item` to the container `$open`.
 macro_rules! iterate {
     ($reader:ident, $items:ident: $type:ty, $is_map:literal, |$open:ident, $item:pat_param| $offer:expr) => {{
-        let (mut items, mut peeked) = ($items.into_iter(), None);
+        let (mut items, mut first) = ($items.into_iter(), None);
         let iterable = Iterable { is_map: $is_map, size_hint: items.size_hint(), type_name: type_name::<$type> };
         let work: Work<'_> = &mut |mut task| loop {
             if matches!(&task, Task::Fill(open) if !open.wants_parts()) {
                 return Ok(false);
             }
-            let Some(item) = peeked.take().or_else(|| items.next()) else { return Ok(false) };
+            let Some(item) = first.take().or_else(|| items.next()) else { return Ok(false) };
             let Task::Fill($open) = &mut task else {
-                peeked = matches!(task, Task::Peek).then_some(item);
+                first = matches!(task, Task::HasAny).then_some(item);
                 return Ok(true);
             };
             let $item = item;
@@ -134,7 +141,7 @@ macro_rules! iterate {
 }
 
 impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
-    type Ok = Fate;
+    type Ok = ReadResult;
     type Error = Error;
     type SerializeSeq = &'r mut Open<'a, 's>;
     type SerializeTuple = &'r mut Open<'a, 's>;
@@ -154,17 +161,17 @@ impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
     }
 
     #[inline]
-    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Result<Fate> {
+    fn collect_str<T: Display + ?Sized>(self, value: &T) -> Result<ReadResult> {
         display(self.place, &value, self.out)
     }
 
-    fn serialize_bytes(self, bytes: &[u8]) -> Result<Fate> {
+    fn serialize_bytes(self, bytes: &[u8]) -> Result<ReadResult> {
         Leaf::Bytes(bytes).read(self.place, self.out)
     }
 
-    fn serialize_unit_struct(self, name: &'static str) -> Result<Fate> {
+    fn serialize_unit_struct(self, name: &'static str) -> Result<ReadResult> {
         if is_withdrawal(name) {
-            return Ok(Fate::Absent);
+            return Ok(ReadResult::DroppedByInner);
         }
         Leaf::Scalar(Scalar::UnitStruct(name)).read(self.place, self.out)
     }
@@ -174,12 +181,12 @@ impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
         enum_name: &'static str,
         index: u32,
         name: &'static str,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         Leaf::UnitVariant(&VariantId { enum_name, index, name }).read(self.place, self.out)
     }
 
     #[inline]
-    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<Fate> {
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<ReadResult> {
         some(self.place, Offer::of(&value), self.out)
     }
 
@@ -188,7 +195,7 @@ impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
         self,
         name: &'static str,
         value: &T,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         newtype(self.place, name, Offer::of(&value), self.out)
     }
 
@@ -199,18 +206,18 @@ impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
         index: u32,
         name: &'static str,
         value: &T,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         variant(self.place, VariantId { enum_name, index, name }, Offer::of(&value), self.out)
     }
 
-    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<Fate> {
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<ReadResult> {
         iterate!(self, items: I, false, |list, item| list.item(&&item, type_name::<I::Item>))
     }
 
     fn collect_map<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)>>(
         self,
         entries: I,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         iterate!(self, entries: I, true, |map, (key, value)| map.pair(Offer::of(&&key), Offer::of(&&value)))
     }
 
@@ -275,7 +282,7 @@ impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
 
     fn is_human_readable(&self) -> bool {
         self.place.scope.is_readable
-            || self.place.checks.has(Checks::READABLE)
+            || self.place.checks.intersects(Checks::READABLE)
             || self.place.is_hooked()
     }
 }
@@ -283,7 +290,7 @@ impl<'r, 'a, 's> Serializer for Reader<'r, 'a, 's> {
 macro_rules! compounds {
     ($($name:ident $method:ident),*) => {$(
         impl serde::ser::$name for &mut Open<'_, '_> {
-            type Ok = Fate;
+            type Ok = ReadResult;
             type Error = Error;
 
             #[inline]
@@ -292,14 +299,14 @@ macro_rules! compounds {
             }
 
             #[inline]
-            fn end(self) -> Result<Fate> {
+            fn end(self) -> Result<ReadResult> {
                 self.close()
             }
         }
     )*};
     ($($name:ident),*) => {$(
         impl serde::ser::$name for &mut Open<'_, '_> {
-            type Ok = Fate;
+            type Ok = ReadResult;
             type Error = Error;
 
             #[inline]
@@ -313,7 +320,7 @@ macro_rules! compounds {
             }
 
             #[inline]
-            fn end(self) -> Result<Fate> {
+            fn end(self) -> Result<ReadResult> {
                 self.close()
             }
         }
@@ -325,7 +332,7 @@ compounds!(SerializeSeq serialize_element, SerializeTuple serialize_element,
 compounds!(SerializeStruct, SerializeStructVariant);
 
 impl SerializeMap for &mut Open<'_, '_> {
-    type Ok = Fate;
+    type Ok = ReadResult;
     type Error = Error;
 
     #[inline]
@@ -348,7 +355,7 @@ impl SerializeMap for &mut Open<'_, '_> {
     }
 
     #[inline]
-    fn end(self) -> Result<Fate> {
+    fn end(self) -> Result<ReadResult> {
         self.close()
     }
 }

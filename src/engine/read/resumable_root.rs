@@ -10,10 +10,10 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::buffer::Tree;
 use crate::conventions::type_name::unseen;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::context::run::Run;
 use crate::engine::context::target::Target;
-use crate::engine::decide::duplicate_names::Names;
+use crate::engine::decide::duplicate_names::DuplicateNames;
 use crate::engine::write::out::Out;
 use crate::engine::write::writing::Stage;
 use crate::event::{Kind, Tape};
@@ -29,7 +29,7 @@ pub(crate) enum Call<'a> {
     Entry(Offer<'a>, Offer<'a>),
 }
 
-pub(crate) struct OpenRoot {
+pub(crate) struct ResumableRoot {
     kind: Kind,
     len: Option<usize>,
     progress: Option<Progress>,
@@ -41,15 +41,15 @@ struct Progress {
     offered: usize,
     stage: Stage,
     has_kept: bool,
-    fate: Option<Fate>,
-    names: Option<Box<Names>>,
+    result: Option<ReadResult>,
+    names: Option<Box<DuplicateNames>>,
     key: Option<Box<Tape>>,
 }
 
 impl Progress {
     fn new() -> Self {
         let (tree, stage) = (Tree::new(false, false), Stage::Idle);
-        Self { tree, offered: 0, stage, has_kept: false, fate: None, names: None, key: None }
+        Self { tree, offered: 0, stage, has_kept: false, result: None, names: None, key: None }
     }
 
     fn swap(&mut self, open: &mut Open<'_, '_>) {
@@ -60,13 +60,13 @@ impl Progress {
         swap(&mut self.offered, open.frame.offered.get_mut());
         swap(&mut self.stage, &mut open.writing.stage);
         swap(&mut self.has_kept, &mut open.writing.has_kept);
-        swap(&mut self.fate, &mut open.fate);
+        swap(&mut self.result, &mut open.result);
         swap(&mut self.names, &mut open.writing.names);
         swap(&mut self.key, &mut open.key);
     }
 }
 
-impl OpenRoot {
+impl ResumableRoot {
     pub(crate) fn new(kind: Kind, len: Option<usize>) -> Self {
         Self { kind, len, progress: None }
     }
@@ -82,7 +82,7 @@ impl OpenRoot {
                 Call::Entry(key, value) => open.pair(key, value),
             };
             progress.insert(Progress::new()).swap(open);
-            taken.map(|()| Fate::Kept)
+            taken.map(|()| ReadResult::Written)
         });
         taken.map(drop)
     }
@@ -94,7 +94,7 @@ impl OpenRoot {
     fn resume(
         &mut self,
         rules: &Rules,
-        work: impl FnOnce(&mut Open<'_, '_>, &mut Option<Progress>) -> Result<Fate>,
+        work: impl FnOnce(&mut Open<'_, '_>, &mut Option<Progress>) -> Result<ReadResult>,
     ) -> Result<Value> {
         read_unseen(rules, |place, out| {
             let mut slot = Slot::default();
@@ -108,11 +108,11 @@ impl OpenRoot {
 /// The tree that `read` makes of a root whose value and type are out of sight.
 pub(crate) fn read_unseen(
     rules: &Rules,
-    read: impl FnOnce(&Place<'_>, &mut Out<'_>) -> Result<Fate>,
+    read: impl FnOnce(&Place<'_>, &mut Out<'_>) -> Result<ReadResult>,
 ) -> Result<Value> {
     let (run, mut tree) = (Run::new(rules, Target::Plain), Out::Tree(Tree::new(false, false)));
     match read(&Place::root(&run, unseen), &mut tree).map_err(|error| run.recover(error))? {
-        Fate::Computes => Err(needs_root("a computed field needs the root value")),
+        ReadResult::ReadAgain => Err(needs_root("a computed field needs the root value")),
         _ => Ok(tree.into_value()),
     }
 }

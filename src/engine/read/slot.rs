@@ -28,7 +28,7 @@ impl<'a, 's> Slot<'a, 's> {
         let open = self.0.get_or_insert_with(|| Open {
             frame: Frame::new(place, kind),
             writing: Writing::new(out),
-            fate: None,
+            result: None,
             key: None,
         });
         attempt!(open.start(kind, len));

@@ -8,8 +8,8 @@ use crate::conventions::tags;
 use crate::conventions::type_name::{Origin, TypeName};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
-use crate::engine::context::scope::Reach;
+use crate::engine::context::read_result::ReadResult;
+use crate::engine::context::scope::ActiveRules;
 use crate::engine::decide::part::Part;
 use crate::engine::interop::stacking::Arrived;
 use crate::engine::write::out::Out;
@@ -33,13 +33,13 @@ impl Part<'_> {
         wrapper: Wrapper,
         type_name: TypeName,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let link = Wrapped::around(&self.place.at, wrapper);
         let mut place = *self.place;
         place.at.wrapped = Some(&link);
         place.at.type_name = self.place.run.noted(self.place.checks, type_name);
         attempt!(place.pass_wrapper(wrapper));
-        Part { place: &place, source: self.source }.enter(out)
+        Part { place: &place, source: self.source }.match_type(out)
     }
 
     /// Enters the value inside the newtype `name`, where the selectors for that type start.
@@ -49,7 +49,7 @@ impl Part<'_> {
         name: &'static str,
         type_name: TypeName,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let (run, spare) = (self.place.run, &mut None);
         let edge = run.edge(self.place.state, Transition::Type(name), spare);
         let place = &Place { state: run.rules.table.follow(self.place.state, edge), ..*self.place };
@@ -63,14 +63,14 @@ impl Part<'_> {
         newtype: &'static str,
         type_name: TypeName,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let part = Part { source: &Arrived(self.source), ..self };
         if !is_spare_copy(self.place, newtype) {
             return part.match_tags(newtype, type_name, out);
         }
         let at =
             At { type_name: self.place.run.noted(self.place.checks, type_name), ..self.place.at };
-        Part { place: &self.place.with_at(at), ..part }.enter(out)
+        Part { place: &self.place.with_at(at), ..part }.match_type(out)
     }
 
     pub(in crate::engine) fn match_tags(
@@ -78,18 +78,18 @@ impl Part<'_> {
         newtype: &'static str,
         type_name: TypeName,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let (place, mut hits) = (self.place, Hits::default());
         if let Out::Sink(sink) = out
             && sink.stops_at(newtype)
         {
-            return Ok(Fate::Kept);
+            return Ok(ReadResult::Written);
         }
         for tag in tags::names(newtype).filter(|_| !place.run.late_effects().is_empty()) {
             if place.scope.has_selectors() {
                 place.run.rules.matcher().match_tag(tag, &mut hits);
             }
-            if place.run.is_repr() && place.scope.reach != Reach::Nothing {
+            if place.run.is_repr() && place.scope.active != ActiveRules::Nothing {
                 hits.effects |= guard(place, tag);
             }
         }
@@ -104,7 +104,7 @@ impl Part<'_> {
         hits: &Hits,
         type_name: TypeName,
         out: &mut Out<'_>,
-    ) -> Result<Fate> {
+    ) -> Result<ReadResult> {
         let mut enter = |place: &Place<'_>| {
             Part { place, ..self }.enter_wrapper(Wrapper::Newtype(newtype), type_name, out)
         };
@@ -116,10 +116,10 @@ impl Place<'_> {
     #[inline]
     fn pass_wrapper(&mut self, wrapper: Wrapper) -> Result<()> {
         match wrapper {
-            Wrapper::Some => self.checks = self.checks - Checks::NONE,
+            Wrapper::Some => self.checks = self.checks - Checks::DROP_IF_NONE,
             Wrapper::Newtype(name) if self.run.rules.settings.record_factory.is_some() => {
-                self.checks |=
-                    Checks::IN_RECORD.when(self.scope.reach == Reach::All && is_record(name));
+                self.checks |= Checks::IN_RECORD
+                    .when(self.scope.active == ActiveRules::All && is_record(name));
             }
             Wrapper::Newtype(_) => {}
         }
@@ -143,10 +143,10 @@ impl Place<'_> {
 pub(crate) struct Rewrapped<'a>(pub(crate) &'a [Wrapper], pub(crate) &'a dyn Source);
 
 impl Source for Rewrapped<'_> {
-    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<Fate> {
+    fn read(&self, place: &Place<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
         let Some((outermost, inner)) = self.0.split_last() else { return self.1.read(place, out) };
         let source = &Rewrapped(inner, self.1);
-        place.inside(&[*outermost], &mut |place| Part { place, source }.read(out))
+        place.inside(&[*outermost], &mut |place| Part { place, source }.serialize(out))
     }
 }
 

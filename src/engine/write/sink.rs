@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::decide::part::Part;
 use crate::event::{Container, Leaf, Recording};
 
@@ -40,17 +40,17 @@ pub(crate) trait Sink {
     }
 
     /// Gets a part unread, which neither its path nor a rule has dropped.
-    fn part(&mut self, _part: Part<'_>) -> Option<Result<Fate>> {
+    fn part(&mut self, _part: Part<'_>) -> Option<Result<ReadResult>> {
         None
     }
 
     /// Gets the value inside `Some`, a newtype or a tag unread.
-    fn wrapped(&mut self, _part: Part<'_>) -> Option<Result<Fate>> {
+    fn wrapped(&mut self, _part: Part<'_>) -> Option<Result<ReadResult>> {
         None
     }
 
     /// Gets a list or a map whose iterator is at hand.
-    fn iterator(&mut self, _part: Part<'_>, _items: &dyn Items) -> Option<Result<Fate>> {
+    fn iterator(&mut self, _part: Part<'_>, _items: &dyn Items) -> Option<Result<ReadResult>> {
         None
     }
 
@@ -84,5 +84,5 @@ pub(crate) trait Items {
     fn may_resize(&self) -> bool;
 
     /// Throws away those that are left.
-    fn use_up(&self);
+    fn drain_input(&self);
 }

@@ -13,9 +13,9 @@ use crate::selector::Hits;
 pub(crate) enum Reason {
     Excluded,
     /// No include reaches it.
-    Outside,
+    NotIncluded,
     /// It is `None`, and only on the way to an include.
-    NoneOutside,
+    NoneNotIncluded,
     /// This rule found it unfilled. It would go out if it were filled.
     Unfilled(&'static str),
     /// This rule found nothing in it worth keeping.

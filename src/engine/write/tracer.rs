@@ -13,7 +13,7 @@ impl Frame<'_> {
     #[cold]
     #[inline(never)]
     pub(in crate::engine) fn trace_opening(&mut self) {
-        if self.role == Role::Leaf || self.place.checks.has(Checks::PAST_MASK) {
+        if self.role == Role::Leaf || self.place.checks.intersects(Checks::PAST_MASK) {
             return;
         }
         let (run, kind, container) = (self.place.run, self.kind, self.container(self.kind, None));

@@ -7,10 +7,10 @@ use crate::base::forward::attempt;
 use crate::buffer::Tree;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::{Frame, Role};
-use crate::engine::context::read_result::Fate;
+use crate::engine::context::read_result::ReadResult;
 use crate::engine::context::scope::Sorting;
 use crate::engine::context::target::Target;
-use crate::engine::decide::duplicate_names::Names;
+use crate::engine::decide::duplicate_names::DuplicateNames;
 use crate::event::{Key, KeyForm, Kind, Order, Stays, Writer};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +34,7 @@ pub(in crate::engine) struct Writing<'a, 's> {
     mark: usize,
     /// The real output, while `out` is a tree or a tape that holds the container.
     outer: Option<Box<Out<'s>>>,
-    pub(in crate::engine) names: Option<Box<Names>>,
+    pub(in crate::engine) names: Option<Box<DuplicateNames>>,
 }
 
 impl<'a, 's> Writing<'a, 's> {
@@ -119,7 +119,7 @@ impl<'a, 's> Writing<'a, 's> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(in crate::engine) fn close(&mut self, frame: &Frame<'_>) -> Result<Fate> {
+    pub(in crate::engine) fn close(&mut self, frame: &Frame<'_>) -> Result<ReadResult> {
         let stays = match frame.stays {
             Stays::Always => true,
             Stays::IfFilled => frame.offered.get() > 0,
@@ -135,12 +135,12 @@ impl<'a, 's> Writing<'a, 's> {
             Out::Tree(_) => return self.close_tree(frame),
             Out::Sink(sink) => attempt!(sink.close(frame)),
         }
-        if self.outer.is_some() { self.play(frame) } else { Ok(Fate::Kept) }
+        if self.outer.is_some() { self.play(frame) } else { Ok(ReadResult::Written) }
     }
 
     #[inline(never)]
-    fn close_tree(&mut self, frame: &Frame<'_>) -> Result<Fate> {
-        let Out::Tree(tree) = &mut *self.out else { return Ok(Fate::Kept) };
+    fn close_tree(&mut self, frame: &Frame<'_>) -> Result<ReadResult> {
+        let Out::Tree(tree) = &mut *self.out else { return Ok(ReadResult::Written) };
         let value = tree.close(&frame.shown_kind(frame.kind), frame.order, self.mark);
         if frame.scope.sorting == Sorting::Sets
             && let Target::Diff(digests) = frame.place.run.target
@@ -149,7 +149,7 @@ impl<'a, 's> Writing<'a, 's> {
             digests.note_set(&value);
         }
         if !frame.has_hook {
-            return tree.put(&frame.at(), || Ok(value)).map(|()| Fate::Kept);
+            return tree.put(&frame.at(), || Ok(value)).map(|()| ReadResult::Written);
         }
         self.resume();
         frame.deliver(value, self.out)
@@ -157,13 +157,13 @@ impl<'a, 's> Writing<'a, 's> {
 
     #[cold]
     #[inline(never)]
-    fn play(&mut self, frame: &Frame<'_>) -> Result<Fate> {
-        let Some(Out::Tape(tape)) = self.resume() else { return Ok(Fate::Kept) };
+    fn play(&mut self, frame: &Frame<'_>) -> Result<ReadResult> {
+        let Some(Out::Tape(tape)) = self.resume() else { return Ok(ReadResult::Written) };
         // The wrappers are on the tape.
         let place = &frame.own_place().with_at(frame.at().key_only());
         let played = tape.value().map_or(Ok(()), |whole| self.out.recording(place, whole));
         frame.place.run.tapes.give_back(tape);
-        played.map(|()| Fate::Kept)
+        played.map(|()| ReadResult::Written)
     }
 
     /// Whether it has anything to take back or to free.
@@ -186,12 +186,12 @@ impl<'a, 's> Writing<'a, 's> {
     /// Drops the container, as it has nothing in it.
     #[cold]
     #[inline(never)]
-    fn withdraw(&mut self, frame: &Frame<'_>) -> Result<Fate> {
+    fn withdraw(&mut self, frame: &Frame<'_>) -> Result<ReadResult> {
         self.take_back(frame);
         let place = &frame.own_place();
         if let Some(&id) = frame.kind.variant() {
             place.run.note(frame.traced, |it| it.outcome = Outcome::Absent);
-            if !place.checks.has(Checks::PRUNE) && frame.role == Role::Plain {
+            if !place.checks.intersects(Checks::DROP_IF_EMPTIED) && frame.role == Role::Plain {
                 return empty_variant(frame, Kind::NewtypeVariant(id), self.out);
             }
         }
@@ -200,12 +200,12 @@ impl<'a, 's> Writing<'a, 's> {
             (_, 0) => Reason::Unfilled("prune_empty"),
             _ => Reason::Unwanted("prune_empty"),
         });
-        Ok(Fate::Dropped)
+        Ok(ReadResult::Dropped)
     }
 }
 
 /// Writes the empty map that a variant leaves when its fields are pruned.
-fn empty_variant(pruned: &Frame<'_>, kind: Kind, out: &mut Out<'_>) -> Result<Fate> {
+fn empty_variant(pruned: &Frame<'_>, kind: Kind, out: &mut Out<'_>) -> Result<ReadResult> {
     let place = &pruned.own_place();
     let (mut frame, mut writing) = (Frame::new(place, kind), Writing::new(out));
     writing.open(&mut frame, kind, Some(0))?;
@@ -216,7 +216,7 @@ impl Frame<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn may_have_hook(&self, kind: &Kind) -> bool {
         self.place.run.rules.has_factories && !matches!(kind, Kind::List | Kind::Tuple)
-            || self.place.checks.has(Checks::HIT | Checks::IN_RECORD)
-            || self.late.is_some()
+            || self.place.checks.intersects(Checks::HAS_EFFECT | Checks::IN_RECORD)
+            || self.on_open.is_some()
     }
 }

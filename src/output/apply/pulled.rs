@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use crate::base::error::Result;
 use crate::conventions::type_name::TypeName;
-use crate::engine::{Fate, Part};
+use crate::engine::{Part, ReadResult};
 use crate::event::{Key, Kind, Leaf, Recording, Wrapped, Wrapper};
 
 /// What the format is told about lengths.
@@ -60,16 +60,16 @@ pub(super) struct Live<'a> {
     pub(super) again: Option<Part<'a>>,
     pub(super) plan: Plan,
     /// `None` until it has been entered.
-    pub(super) fate: Cell<Option<Fate>>,
+    pub(super) result: Cell<Option<ReadResult>>,
 }
 
 impl<'a> Live<'a> {
     pub(super) fn new(part: Part<'a>, plan: Plan) -> Self {
-        Self { part, again: None, plan, fate: Cell::new(None) }
+        Self { part, again: None, plan, result: Cell::new(None) }
     }
 
-    pub(super) fn fate(&self) -> Fate {
-        self.fate.get().unwrap_or(Fate::Kept)
+    pub(super) fn result(&self) -> ReadResult {
+        self.result.get().unwrap_or(ReadResult::Written)
     }
 }
 

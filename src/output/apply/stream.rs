@@ -8,7 +8,7 @@ use super::pulled::{Lengths, Live, Outlet, Plan, Pulled};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::conventions::notes::{ABSENT, LeafNote, ValueNote};
 use crate::conventions::type_name::unseen;
-use crate::engine::{Fate, Finder, Frame, Items, Out, Part, Place, Rewrapped, Sink};
+use crate::engine::{Frame, Items, Out, Part, Peeker, Place, ReadResult, Rewrapped, Sink};
 use crate::event::{
     At, Container, Key, KeyForm, Leaf, Name, Recording, Scalar, Stays, Tape, Wrapped, Wrapper,
     Writer,
@@ -21,7 +21,7 @@ const MAX_STREAMED: u8 = 12;
 pub(super) fn read(live: &Live<'_>, outlet: &mut dyn Outlet, is_readable: bool) -> Result<()> {
     ValueNote::take();
     let (Part { place, source }, plan) =
-        (live.fate.get().and(live.again).unwrap_or(live.part), live.plan);
+        (live.result.get().and(live.again).unwrap_or(live.part), live.plan);
     let part = Part { place: &place.for_format(is_readable), source };
     let mut stream = Stream {
         outlet,
@@ -32,13 +32,17 @@ pub(super) fn read(live: &Live<'_>, outlet: &mut dyn Outlet, is_readable: bool) 
         count: 0,
         leaves: None,
     };
-    let mut fate = part.enter(&mut Out::Sink(&mut stream));
-    if let (Ok(_), Pass::Counted(_)) = (&fate, &stream.pass) {
-        fate = part.enter(&mut Out::Sink(&mut stream));
+    let mut result = part.match_type(&mut Out::Sink(&mut stream));
+    if let (Ok(_), Pass::Counted(_)) = (&result, &stream.pass) {
+        result = part.match_type(&mut Out::Sink(&mut stream));
     }
-    let is_gone = matches!(fate, Ok(Fate::Dropped | Fate::Absent));
-    live.fate.set(Some(if is_gone && plan.level > 0 { Fate::Absent } else { Fate::Kept }));
-    let stand_in = match fate {
+    let is_gone = matches!(result, Ok(ReadResult::Dropped | ReadResult::DroppedByInner));
+    live.result.set(Some(if is_gone && plan.level > 0 {
+        ReadResult::DroppedByInner
+    } else {
+        ReadResult::Written
+    }));
+    let stand_in = match result {
         Ok(_) if !is_gone || matches!(stream.pass, Pass::Writing(_)) => return Ok(()),
         Ok(_) if plan.level == 0 => Scalar::None,
         Ok(_) if plan.lengths == Lengths::Relayed => Scalar::UnitStruct(ABSENT),
@@ -55,7 +59,7 @@ pub(super) fn read(live: &Live<'_>, outlet: &mut dyn Outlet, is_readable: bool) 
 enum Pass {
     Fresh,
     /// A list or a map has opened, which stays only if it has a part.
-    Doubtful(Option<usize>),
+    Pending(Option<usize>),
     Counting,
     Counted(usize),
     /// The format has the container, and relies on this count.
@@ -102,45 +106,45 @@ impl Stream<'_> {
         self.outlet.open(&kind, len, resizes && lengths == Lengths::Relayed)
     }
 
-    /// Starts a doubtful container, now that it is known to stay.
+    /// Starts a pending container, now that it is known to stay.
     #[inline]
     fn settle(&mut self, frame: Option<&Frame<'_>>) -> Result<()> {
         match (&self.pass, frame) {
-            (&Pass::Doubtful(len), Some(frame)) => {
+            (&Pass::Pending(len), Some(frame)) => {
                 self.start(frame, &Container::new(frame.kind, len))
             }
             _ => Ok(()),
         }
     }
 
-    fn count_part(&mut self, part: Part<'_>) -> Result<Fate> {
+    fn count_part(&mut self, part: Part<'_>) -> Result<ReadResult> {
         if part.place.is_certain() {
             self.leaves = None;
-            return Ok(Fate::Kept);
+            return Ok(ReadResult::Written);
         }
         if part.place.reads_input() {
             let message = "this value can be read only once, and its container must be counted \
                            first; use single_pass() or one of the policy's own outputs";
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        part.look(&mut Leaves(&mut self.leaves))
+        part.peek(&mut Leaves(&mut self.leaves))
     }
 
     #[inline]
-    fn write_part(&mut self, part: Part<'_>) -> Result<Fate> {
+    fn write_part(&mut self, part: Part<'_>) -> Result<ReadResult> {
         let (place, is_relayed) = (part.place, self.plan.lengths == Lengths::Relayed);
         let has_fixed_len =
             || place.frames().next().is_some_and(|frame| frame.kind.has_fixed_len());
         if is_relayed && !has_fixed_len() && place.is_known_at_once() {
             // To this policy, a part that it has withdrawn is one that it has dropped.
-            let fate = self.pull(place.at.key, &Live::new(part, self.inner_plan()))?;
-            Ok(if fate == Fate::Kept { fate } else { Fate::Dropped })
+            let result = self.pull(place.at.key, &Live::new(part, self.inner_plan()))?;
+            Ok(if result == ReadResult::Written { result } else { ReadResult::Dropped })
         } else if !is_relayed && self.plan.tag.is_none() && self.is_row(place) {
             self.write_recorded(part)
         } else if place.is_certain() {
             self.pull(place.at.key, &Live::new(part, self.inner_plan()))
         } else {
-            self.look_first(part)
+            self.peek_first(part)
         }
     }
 
@@ -151,22 +155,22 @@ impl Stream<'_> {
             || place.reads_input()
     }
 
-    fn write_recorded(&mut self, part: Part<'_>) -> Result<Fate> {
+    fn write_recorded(&mut self, part: Part<'_>) -> Result<ReadResult> {
         let run = part.place.run;
-        let (fate, tape) = part.record(run.keeps_tags())?;
+        let (result, tape) = part.record(run.keeps_tags())?;
         if let Some(row) = tape.parts().next() {
             row.with_key(Ok(()), |key, value| self.send(key, Pulled::Recorded(value)))?;
         }
         run.tapes.give_back(tape);
-        Ok(fate)
+        Ok(result)
     }
 
-    /// Writes a part whose fate or name depends on its value.
+    /// Writes a part whose result or name depends on its value.
     #[inline]
-    fn look_first(&mut self, part: Part<'_>) -> Result<Fate> {
+    fn peek_first(&mut self, part: Part<'_>) -> Result<ReadResult> {
         let mut taker = Taker { stream: self, part, seen: Seen::Nothing };
-        match (part.look(&mut taker)?, taker.seen) {
-            (Fate::Kept, Seen::Container(name)) => {
+        match (part.peek(&mut taker)?, taker.seen) {
+            (ReadResult::Written, Seen::Container(name)) => {
                 let name = name.map(Name::new);
                 let key = name.as_ref().map_or(part.place.at.key, Key::Field);
                 self.pull(
@@ -175,8 +179,8 @@ impl Stream<'_> {
                 )
             }
             // A hook needs it whole anyway, and takes its wrappers with it.
-            (Fate::Kept, Seen::ForHook) => self.write_recorded(part),
-            (fate, _) => Ok(fate),
+            (ReadResult::Written, Seen::ForHook) => self.write_recorded(part),
+            (result, _) => Ok(result),
         }
     }
 
@@ -184,8 +188,8 @@ impl Stream<'_> {
         Plan { level: self.plan.level.saturating_add(1), tag: None, ..self.plan }
     }
 
-    fn pull(&mut self, key: Key<'_>, live: &Live<'_>) -> Result<Fate> {
-        self.send(key, Pulled::Live(live)).map(|()| live.fate())
+    fn pull(&mut self, key: Key<'_>, live: &Live<'_>) -> Result<ReadResult> {
+        self.send(key, Pulled::Live(live)).map(|()| live.result())
     }
 
     #[inline]
@@ -223,7 +227,7 @@ impl Sink for Stream<'_> {
     fn open(&mut self, frame: &Frame<'_>, container: &Container) -> Result<bool> {
         (self.has_rows, self.count) = (container.kind.is_collection(), 0);
         match (&self.pass, container.stays) {
-            (Pass::Fresh, Stays::IfFilled) => self.pass = Pass::Doubtful(container.len),
+            (Pass::Fresh, Stays::IfFilled) => self.pass = Pass::Pending(container.len),
             _ => self.start(frame, container)?,
         }
         Ok(true)
@@ -261,17 +265,17 @@ impl Sink for Stream<'_> {
         self.outlet.whole(Pulled::Recorded(recording))
     }
 
-    fn part(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
-        let fate = self.settle(part.place.frames().next()).and_then(|()| match self.pass {
+    fn part(&mut self, part: Part<'_>) -> Option<Result<ReadResult>> {
+        let result = self.settle(part.place.frames().next()).and_then(|()| match self.pass {
             Pass::Counting => self.count_part(part),
             _ => self.write_part(part),
         });
-        self.count += usize::from(matches!(fate, Ok(Fate::Kept)));
-        Some(fate)
+        self.count += usize::from(matches!(result, Ok(ReadResult::Written)));
+        Some(result)
     }
 
     /// A format must be told of a wrapper before the value inside is entered.
-    fn wrapped(&mut self, part: Part<'_>) -> Option<Result<Fate>> {
+    fn wrapped(&mut self, part: Part<'_>) -> Option<Result<ReadResult>> {
         let link =
             part.place.at.wrapped.filter(|link| !link.is_written && !part.place.is_hooked())?;
         let written = Wrapped { is_written: true, ..*link };
@@ -281,7 +285,7 @@ impl Sink for Stream<'_> {
         Some(
             Pulled::Live(&live)
                 .inside(Some(link), &mut |value| self.outlet.whole(value))
-                .map(|()| live.fate()),
+                .map(|()| live.result()),
         )
     }
 }
@@ -289,7 +293,7 @@ impl Sink for Stream<'_> {
 /// Keeps the leaves that a count comes by, until something else comes.
 struct Leaves<'a>(&'a mut Option<Box<Tape>>);
 
-impl Finder for Leaves<'_> {
+impl Peeker for Leaves<'_> {
     const READS_AGAIN: bool = true;
 
     fn see(&mut self, place: &Place<'_>, leaf: Option<&Leaf<'_>>) -> Result<()> {
@@ -302,7 +306,7 @@ impl Finder for Leaves<'_> {
     }
 }
 
-/// What a look has found.
+/// What a peek has found.
 #[derive(Clone, Copy)]
 enum Seen {
     Nothing,
@@ -313,14 +317,14 @@ enum Seen {
     ForHook,
 }
 
-/// Writes what a look has whole, so that it need not be entered again.
+/// Writes what a peek has whole, so that it need not be entered again.
 struct Taker<'a, 's> {
     stream: &'a mut Stream<'s>,
     part: Part<'a>,
     seen: Seen,
 }
 
-impl Finder for Taker<'_, '_> {
+impl Peeker for Taker<'_, '_> {
     const READS_AGAIN: bool = true;
 
     #[inline]
@@ -341,7 +345,7 @@ impl Finder for Taker<'_, '_> {
         &mut self,
         Part { place, source }: Part<'_>,
         items: &dyn Items,
-    ) -> Option<Result<Fate>> {
+    ) -> Option<Result<ReadResult>> {
         if self.stream.plan.lengths == Lengths::Counted && items.may_resize() {
             return None;
         }

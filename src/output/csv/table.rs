@@ -42,7 +42,7 @@ impl<'a> Table<'a> {
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         let mut table = Self {
-            run: Run::new(rules, Target::Table),
+            run: Run::new(rules, Target::Csv),
             cells: Cells::new(Columns::new(&options.headings)?, options.guards_text),
             lines: Lines::new(writer, options.delimiter, options.guards_text),
             guards_text: options.guards_text,

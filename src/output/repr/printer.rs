@@ -49,8 +49,8 @@ struct Group {
     parts: usize,
     /// How many containers are open with this one.
     depth: usize,
-    /// The engine's `Container::level` of the innermost of them.
-    level: u32,
+    /// The engine's `Container::depth_left` of the innermost of them.
+    depth_left: u32,
 }
 
 pub(super) struct Printer<'p, 'a, 'f> {
@@ -163,8 +163,9 @@ impl<'p, 'a, 'f> Printer<'p, 'a, 'f> {
 
     fn wrap(&mut self, of: Option<&str>, name: &str) -> Result<()> {
         self.name(of, name)?;
-        let (depth, level) = self.groups.last().map_or((0, u32::MAX), |it| (it.depth, it.level));
-        self.groups.push(Group { form: Brackets::Wrapper, parts: 0, depth, level });
+        let (depth, depth_left) =
+            self.groups.last().map_or((0, u32::MAX), |it| (it.depth, it.depth_left));
+        self.groups.push(Group { form: Brackets::Wrapper, parts: 0, depth, depth_left });
         self.separate()
     }
 
@@ -301,7 +302,7 @@ impl Writer for Printer<'_, '_, '_> {
             self.hidden += 1;
             return self.page.put("...").and_then(|()| self.end());
         }
-        self.groups.push(Group { form, parts: 0, depth, level: container.level });
+        self.groups.push(Group { form, parts: 0, depth, depth_left: container.depth_left });
         if name.is_empty() { Ok(()) } else { self.name(of, name) }
     }
 
@@ -329,12 +330,12 @@ impl Writer for Printer<'_, '_, '_> {
     }
 
     /// The error takes the value's place, so the key before it is still due.
-    fn failed(&mut self, at: &At<'_>, level: u32) {
-        let open = self.groups.last().map_or(u32::MAX, |group| group.level);
-        if !self.has_failed && level == open {
+    fn failed(&mut self, at: &At<'_>, depth_left: u32) {
+        let open = self.groups.last().map_or(u32::MAX, |group| group.depth_left);
+        if !self.has_failed && depth_left == open {
             // A page that fails here has noted why.
             drop(self.begin(at, false));
         }
-        self.has_failed |= level >= open;
+        self.has_failed |= depth_left >= open;
     }
 }

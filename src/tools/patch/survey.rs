@@ -40,7 +40,7 @@ impl Survey {
 /// To be left out only for being `None` is not to be hidden. Nor has a computed field a source.
 fn is_hidden(part: &Traced) -> bool {
     match part.outcome {
-        Outcome::Dropped(Reason::Unfilled(_) | Reason::NoneOutside) => false,
+        Outcome::Dropped(Reason::Unfilled(_) | Reason::NoneNotIncluded) => false,
         Outcome::Dropped(_) | Outcome::Skipped(Some(_)) => !part.is_computed,
         Outcome::Kept | Outcome::Skipped(None) | Outcome::Absent => false,
     }
