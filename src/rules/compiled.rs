@@ -11,16 +11,19 @@ use super::table::Table;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Depth;
-use crate::selector::syntax::Parser;
+use crate::selector::syntax::{Anchor, Parser, Pattern, Selector};
 use crate::selector::{Effects, Hits, Matcher};
 use crate::value::{Dict, Value};
 
 const MAX_SELECTOR_BYTES: usize = 64 * 1024;
 const MAX_SELECTORS: usize = 1024;
 
-/// One selector, as typed, and its effect.
+/// One selector, as typed and as parsed, and its effect.
 pub(crate) struct Selection {
     pub(crate) text: Box<str>,
+    pub(crate) anchor: Anchor,
+    #[expect(dead_code, reason = "`patch` is to read these, and not to parse the text")]
+    pub(crate) steps: Vec<Pattern>,
     pub(crate) effect: Effect,
 }
 
@@ -103,7 +106,13 @@ impl Rules {
                     ));
                 }
                 matcher.add(&selector, selections.len(), effect.flag());
-                selections.push(Selection { text: selector.text.into(), effect: effect.clone() });
+                let Selector { text, anchor, steps } = selector;
+                selections.push(Selection {
+                    text: text.into(),
+                    anchor,
+                    steps,
+                    effect: effect.clone(),
+                });
             }
         }
         Ok(Self::new(settings, selections, matcher))

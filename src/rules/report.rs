@@ -141,15 +141,16 @@ impl fmt::Display for Report {
 
 impl Report {
     /// The schema's nearest name to the selector's first unknown one, or else to its last.
+    ///
+    /// A report keeps only text, since a hook's type name stands in the same list as selectors.
     fn nearest_name(&self, selector: &str) -> Option<&str> {
         let selector = Parser::new(selector).next_selector().ok()??;
         let steps = selector.steps.iter().filter_map(|step| match step {
-            Pattern::Name(name) => Some(&**name),
-            Pattern::Glob(pattern) => Some(*pattern),
+            Pattern::Name(name) | Pattern::Glob(name) => Some(name.as_str()),
             _ => None,
         });
-        let of_type = if let Anchor::Type(name) | Anchor::Value(name) = selector.anchor {
-            Some(name)
+        let of_type = if let Anchor::Type(name) | Anchor::Value(name) = &selector.anchor {
+            Some(name.as_str())
         } else {
             None
         };

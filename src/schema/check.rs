@@ -6,7 +6,7 @@ use super::node::{Certainty, Graph, Node, NodeId, TypeNames, UNKNOWN};
 use super::place::{MAX_DEPTH, MAX_VISITS, Place};
 use crate::base::path::{Path, Segment};
 use crate::rules::{Audit, ChangeKind, Rules};
-use crate::selector::syntax::{Anchor, Parser};
+use crate::selector::syntax::Anchor;
 use crate::selector::{Effects, Hits, Matcher, Position};
 
 pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
@@ -210,18 +210,13 @@ impl<'a> Walk<'a> {
         let misplaces_computed = matches!(type_names, TypeNames::Only(_))
             && self.rules.settings.computed.iter().any(|it| !self.audit.has_met(&it.owner));
         for (position, selection) in self.rules.selections.iter().enumerate() {
-            let is_unchecked = match Parser::new(&selection.text)
-                .next_selector()
-                .ok()
-                .flatten()
-                .map(|it| it.anchor)
-            {
-                Some(Anchor::Tag(_)) => true,
-                Some(Anchor::Type(name)) => {
+            let is_unchecked = match &selection.anchor {
+                Anchor::Tag(_) => true,
+                Anchor::Type(name) => {
                     hides_types && (!self.blind_spots.is_empty() || !is_described(name))
                 }
-                Some(Anchor::Value(_)) => hides_types,
-                _ => false,
+                Anchor::Value(_) => hides_types,
+                Anchor::Root => false,
             };
             if is_unchecked || misplaces_computed {
                 self.audit.note_unchecked(position);

@@ -6,7 +6,7 @@ use super::node::{Certainty, Graph, Node, NodeId, Nodes, TypeNames, UNKNOWN};
 use super::place::{MAX_DEPTH, MAX_VISITS, Place};
 use crate::base::path::Segment;
 use crate::rules::Rules;
-use crate::selector::syntax::{Anchor, Parser};
+use crate::selector::syntax::Anchor;
 use crate::selector::{Effects, Hits};
 
 pub(super) fn view(rules: &Rules, source: &Graph) -> Graph {
@@ -48,13 +48,12 @@ fn unplaced(rules: &Rules, source: &Graph) -> Effects {
         effects |= Effects::RENAME;
     }
     for selection in &rules.selections {
-        let (flag, selector) =
-            (selection.effect.flag(), Parser::new(&selection.text).next_selector());
-        let is_unplaced = match selector.ok().flatten().map(|it| it.anchor) {
-            Some(Anchor::Root) => false,
-            Some(Anchor::Value(_)) if flag.has(Effects::RENAME) => true,
-            Some(Anchor::Value(name) | Anchor::Type(name)) => name != "str" && is_unseen(name),
-            _ => true,
+        let flag = selection.effect.flag();
+        let is_unplaced = match &selection.anchor {
+            Anchor::Root => false,
+            Anchor::Value(_) if flag.has(Effects::RENAME) => true,
+            Anchor::Value(name) | Anchor::Type(name) => name != "str" && is_unseen(name),
+            Anchor::Tag(_) => true,
         };
         effects |= if is_unplaced { flag } else { Effects::default() };
     }

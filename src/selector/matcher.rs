@@ -158,7 +158,7 @@ impl Matcher {
 
     pub(crate) fn add(&mut self, selector: &Selector<'_>, selection: usize, effects: Effects) {
         let hit = |effects| Hits { effects, selections: [selection as u16].into_iter().collect() };
-        match selector.anchor {
+        match &selector.anchor {
             Anchor::Root => self.add_path(ROOT, &selector.steps, &hit(effects)),
             Anchor::Tag(tag) => {
                 self.tag_effects |= effects;
@@ -181,7 +181,7 @@ impl Matcher {
         }
     }
 
-    fn add_path(&mut self, start: NodeId, steps: &[Pattern<'_>], hit: &Hits) {
+    fn add_path(&mut self, start: NodeId, steps: &[Pattern], hit: &Hits) {
         let mut at = start;
         for (position, step) in steps.iter().enumerate() {
             let fresh = self.fresh_id();

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
+use compact_str::CompactString;
+
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::MAX_STEPS;
 use crate::base::text::{Quoted, Visible, is_name_char};
@@ -12,26 +14,26 @@ use crate::base::text::{Quoted, Visible, is_name_char};
 pub(crate) struct Selector<'a> {
     /// The selector as it was typed, with the groups around it written out.
     pub(crate) text: Cow<'a, str>,
-    pub(crate) anchor: Anchor<'a>,
-    pub(crate) steps: Vec<Pattern<'a>>,
+    pub(crate) anchor: Anchor,
+    pub(crate) steps: Vec<Pattern>,
 }
 
 /// Where a selector's steps start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Anchor<'a> {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Anchor {
     Root,
-    Type(&'a str),
+    Type(CompactString),
     /// A tag, which has no steps.
-    Tag(&'a str),
+    Tag(CompactString),
     /// `<Type>`, which has no steps.
-    Value(&'a str),
+    Value(CompactString),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Pattern<'a> {
-    Name(Cow<'a, str>),
+pub(crate) enum Pattern {
+    Name(CompactString),
     /// A name with `*` in it.
-    Glob(&'a str),
+    Glob(CompactString),
     Index(usize),
     /// `*`
     Any,
@@ -92,14 +94,14 @@ impl<'a> Parser<'a> {
             if let Some(last @ Pattern::Deep) = selector.steps.last_mut() {
                 *last = Pattern::Any;
             }
-            return self.separator(selector.anchor).map(|()| Some(selector));
+            return self.separator(&selector.anchor).map(|()| Some(selector));
         }
     }
 
     /// Reads up to a separator or a `(`, and also gives the number of steps that were written.
     fn selector(&mut self) -> Result<(Selector<'a>, usize)> {
         let (anchor, mut steps, before) = match self.groups.last() {
-            Some(group) => (group.prefix.anchor, group.prefix.steps.clone(), group.written),
+            Some(group) => (group.prefix.anchor.clone(), group.prefix.steps.clone(), group.written),
             None => (self.anchor()?, Vec::new(), 0),
         };
         let written = match anchor {
@@ -127,11 +129,11 @@ impl<'a> Parser<'a> {
         self.error_at(self.start, problem)
     }
 
-    fn anchor(&mut self) -> Result<Anchor<'a>> {
+    fn anchor(&mut self) -> Result<Anchor> {
         if self.eat("#") {
             return match self.take_while(is_name_char) {
                 "" => Err(self.error("a tag's name must follow `#`, as in #secret")),
-                tag => Ok(Anchor::Tag(tag)),
+                tag => Ok(Anchor::Tag(tag.into())),
             };
         }
         if self.eat("<") {
@@ -143,18 +145,18 @@ impl<'a> Parser<'a> {
                     "angle brackets hold one plain name, with no module, `&` or arguments, as in <Token> or <str>",
                 ));
             }
-            return Ok(Anchor::Value(name));
+            return Ok(Anchor::Value(name.into()));
         }
         let name = self.take_while(is_name_char);
         if !name.is_empty() && self.eat("::") {
-            return Ok(Anchor::Type(name));
+            return Ok(Anchor::Type(name.into()));
         }
         self.at = self.start;
         Ok(Anchor::Root)
     }
 
     /// Adds to `steps`, for which `before` steps were written, and gives the new number.
-    fn steps(&mut self, steps: &mut Vec<Pattern<'a>>, before: usize) -> Result<usize> {
+    fn steps(&mut self, steps: &mut Vec<Pattern>, before: usize) -> Result<usize> {
         let mut written = before;
         loop {
             let start = self.at;
@@ -175,7 +177,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn bare(&mut self) -> Result<Pattern<'a>> {
+    fn bare(&mut self) -> Result<Pattern> {
         let start = self.at;
         match self.take_while(|c| c == '*' || is_name_char(c)) {
             "*" => Ok(Pattern::Any),
@@ -189,12 +191,12 @@ impl<'a> Parser<'a> {
             name if name.contains("**") => {
                 Err(self.error_at(start, "`**` is a step of its own; write `**.name` or `*name`"))
             }
-            name if name.contains('*') => Ok(Pattern::Glob(name)),
+            name if name.contains('*') => Ok(Pattern::Glob(name.into())),
             name => Ok(Pattern::Name(name.into())),
         }
     }
 
-    fn bracketed(&mut self) -> Result<Pattern<'a>> {
+    fn bracketed(&mut self) -> Result<Pattern> {
         self.take_while(|c| c == ' ');
         let start = self.at;
         let step = match self.rest().chars().next() {
@@ -238,7 +240,7 @@ impl<'a> Parser<'a> {
 
     /// Reads what ends a selector: a comma, a line break or the end of the text, and with it the
     /// ends of groups.
-    fn separator(&mut self, anchor: Anchor<'_>) -> Result<()> {
+    fn separator(&mut self, anchor: &Anchor) -> Result<()> {
         let mut has_closed = false;
         let (gap, has_comma) = loop {
             let gap = self.take_while(char::is_whitespace);
