@@ -71,7 +71,7 @@ impl Reporter<'_> {
         }
         if part.outcome == Outcome::Kept {
             if let Some(rule) = part.replaced_by.filter(|_| !is_masked) {
-                self.audit.note_change(place(), ChangeKind::Replaced, rule.into());
+                self.audit.note_change(place(), ChangeKind::Replaced, rule.name().into());
             }
             self.audit.note_kept(self.rules, &part.hits, part.new_name.is_some(), &place);
         }
@@ -84,7 +84,7 @@ impl Reporter<'_> {
             let rule = match reason {
                 Reason::Excluded => self.rules.name_of_first(&part.hits, Effects::EXCLUDE),
                 Reason::NotIncluded | Reason::NoneNotIncluded => "include".into(),
-                Reason::Unfilled(rule) | Reason::Unwanted(rule) => rule.into(),
+                Reason::Unfilled(rule) | Reason::Unwanted(rule) => rule.name().into(),
             };
             self.audit.note_change(place(), ChangeKind::Dropped, rule);
         }

@@ -9,7 +9,9 @@ use super::{Policy, Selectors};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::convert::into_dict;
 use crate::engine::{Part, Place, Root, Run, Target};
-use crate::rules::{Action, Case, Computed, Effect, Field, Mask, Rule, Rules, Settings, This};
+use crate::rules::{
+    Action, Case, Computed, Effect, Field, Mask, Rule, RuleKind, Rules, Settings, This,
+};
 use crate::value::{Dict, Record, Value};
 
 /// Collects the rules of a [`Policy`].
@@ -115,13 +117,13 @@ impl PolicyBuilder {
     pub fn filter(mut self, keep: impl Fn(&Field<'_>) -> bool + Send + Sync + 'static) -> Self {
         let rule =
             move |field: &Field<'_>| Ok(if keep(field) { Action::Keep } else { Action::Skip });
-        self.settings.user_rules.push(("filter", Arc::new(rule)));
+        self.settings.user_rules.push((RuleKind::Filter, Arc::new(rule)));
         self
     }
 
     /// Lets a [`Rule`] keep, skip or replace each field and map entry.
     pub fn rule(mut self, rule: impl Rule) -> Self {
-        self.settings.user_rules.push(("rule", Arc::new(rule)));
+        self.settings.user_rules.push((RuleKind::Rule, Arc::new(rule)));
         self
     }
 

@@ -6,6 +6,7 @@ mod compiled;
 mod field;
 mod mask;
 mod report;
+mod rule_kind;
 mod settings;
 mod table;
 
@@ -17,5 +18,6 @@ pub use self::field::{Action, Field, Rule, This};
 pub use self::mask::Mask;
 pub(crate) use self::mask::REDACTED;
 pub use self::report::{Change, ChangeKind, Report};
+pub(crate) use self::rule_kind::RuleKind;
 pub(crate) use self::settings::{Computed, Effect, Hook, Settings};
 pub(crate) use self::table::{Edge, State, Transition, WarmUp};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::case::Case;
 use super::field::{Action, Field, Rule, This};
 use super::mask::Mask;
+use super::rule_kind::RuleKind;
 use crate::base::error::Result;
 use crate::selector::Effects;
 use crate::value::{Dict, Record, Value};
@@ -65,8 +66,8 @@ pub(crate) struct Settings {
     pub(crate) exclude_empty: bool,
     /// Each struct of defaults, with all the detail that tells two values apart.
     pub(crate) defaults: Vec<Dict>,
-    /// Each with the name that a report gives it.
-    pub(crate) user_rules: Vec<(&'static str, Arc<dyn Rule>)>,
+    /// The calls of `filter` and `rule`, in their order.
+    pub(crate) user_rules: Vec<(RuleKind, Arc<dyn Rule>)>,
     pub(crate) rename_all: Option<Case>,
     pub(crate) dict_factory: Option<Hook<Dict>>,
     pub(crate) typed_factories: Vec<(String, Hook<Dict>)>,

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::node::{Certainty, Graph, Node, NodeId, Nodes, TypeNames, UNKNOWN};
 use super::place::{MAX_DEPTH, MAX_VISITS, Place};
 use crate::base::path::Segment;
-use crate::rules::Rules;
+use crate::rules::{RuleKind, Rules};
 use crate::selector::syntax::Anchor;
 use crate::selector::{Effects, Hits};
 
@@ -39,7 +39,7 @@ fn unplaced(rules: &Rules, source: &Graph) -> Effects {
     let settings = &rules.settings;
     let mut effects = Effects::default();
     if settings.record_factory.is_some()
-        || settings.user_rules.iter().any(|(kind, _)| *kind != "filter")
+        || settings.user_rules.iter().any(|(kind, _)| *kind == RuleKind::Rule)
     {
         effects |= Effects::TRANSFORM;
     }

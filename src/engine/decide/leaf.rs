@@ -11,7 +11,7 @@ use crate::engine::read::source::Source;
 use crate::engine::write::out::Out;
 use crate::engine::write::trace::Reason;
 use crate::event::{Leaf, Scalar};
-use crate::rules::Transition;
+use crate::rules::{RuleKind, Transition};
 use crate::selector::Hits;
 
 impl Place<'_> {
@@ -47,8 +47,10 @@ impl Place<'_> {
                     Reason::NoneNotIncluded
                 }
                 _ if self.checks.intersects(Checks::DROP_IF_LEAF) => Reason::NotIncluded,
-                shape if shape.intersects(Checks::DROP_IF_NONE) => Reason::Unfilled("exclude_none"),
-                _ => Reason::Unfilled("exclude_empty"),
+                shape if shape.intersects(Checks::DROP_IF_NONE) => {
+                    Reason::Unfilled(RuleKind::ExcludeNone)
+                }
+                _ => Reason::Unfilled(RuleKind::ExcludeEmpty),
             });
             return Ok(ReadResult::Dropped);
         }

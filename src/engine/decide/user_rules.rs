@@ -19,7 +19,7 @@ use crate::engine::write::out::Out;
 use crate::engine::write::sink::Sink;
 use crate::engine::write::trace::Reason;
 use crate::event::{Container, Key, KeyForm, Leaf, Recording, Tape, Wrapper, Writer};
-use crate::rules::{Action, Field, Inspect};
+use crate::rules::{Action, Field, Inspect, RuleKind};
 use crate::selector::{Effects, Hits};
 use crate::value::{LooseTags, Value};
 
@@ -28,7 +28,7 @@ impl Part<'_> {
     #[inline(never)]
     pub(in crate::engine) fn ask_user_rules(self, out: &mut Out<'_>) -> Result<ReadResult> {
         let (settings, mut replacement) = (&self.place.run.rules.settings, None);
-        for (rule, user_rule) in &settings.user_rules {
+        for &(rule, ref user_rule) in &settings.user_rules {
             let member = Member { part: &self, tags: RefCell::new(None) };
             match user_rule.decide(&Field(&member)) {
                 Ok(Action::Keep) => {}
@@ -40,7 +40,7 @@ impl Part<'_> {
             }
         }
         if !settings.defaults.is_empty() && self.is_default() {
-            return self.leave_out(Reason::Unfilled("exclude_defaults"));
+            return self.leave_out(Reason::Unfilled(RuleKind::ExcludeDefaults));
         }
         match replacement {
             Some(by) => self.replace(by.0, &by.1, out),
@@ -51,7 +51,7 @@ impl Part<'_> {
     /// The source's shape, type and tags still count for the member that `value` fills.
     #[cold]
     #[inline(never)]
-    fn replace(self, rule: &'static str, value: &Value, out: &mut Out<'_>) -> Result<ReadResult> {
+    fn replace(self, rule: RuleKind, value: &Value, out: &mut Out<'_>) -> Result<ReadResult> {
         let (place, run, mut source) = (self.place, self.place.run, Peeked::default());
         if place.checks.intersects(Checks::DROP_BY_SHAPE)
             || !run.late_effects().is_empty()
@@ -148,7 +148,7 @@ struct Member<'a> {
 impl Member<'_> {
     /// What a rule has made of the member's value keeps that value's tags.
     #[cold]
-    fn replacement(&self, rule: &'static str, value: Value) -> Box<(&'static str, Value)> {
+    fn replacement(&self, rule: RuleKind, value: Value) -> Box<(RuleKind, Value)> {
         Box::new((rule, self.tags.take().unwrap_or_default().put_on(value)))
     }
 }

@@ -6,6 +6,7 @@ use compact_str::CompactString;
 
 use crate::base::path::Segment;
 use crate::event::Kind;
+use crate::rules::RuleKind;
 use crate::selector::Hits;
 
 /// Why a value is dropped.
@@ -17,9 +18,9 @@ pub(crate) enum Reason {
     /// It is `None`, and only on the way to an include.
     NoneNotIncluded,
     /// This rule found it unfilled. It would go out if it were filled.
-    Unfilled(&'static str),
+    Unfilled(RuleKind),
     /// This rule found nothing in it worth keeping.
-    Unwanted(&'static str),
+    Unwanted(RuleKind),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,7 +47,7 @@ pub(crate) struct Traced {
     pub(crate) hits: Hits,
     pub(crate) outcome: Outcome,
     /// The kind of rule that has given it another value.
-    pub(crate) replaced_by: Option<&'static str>,
+    pub(crate) replaced_by: Option<RuleKind>,
     /// What it is, if it has been opened as a container.
     pub(crate) kind: Option<Kind>,
 }

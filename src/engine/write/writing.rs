@@ -12,6 +12,7 @@ use crate::engine::context::scope::Sorting;
 use crate::engine::context::target::Target;
 use crate::engine::decide::duplicate_names::DuplicateNames;
 use crate::event::{Key, KeyForm, Kind, Order, Stays, Writer};
+use crate::rules::RuleKind;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::engine) enum Stage {
@@ -196,9 +197,9 @@ impl<'a, 's> Writing<'a, 's> {
             }
         }
         place.note_dropped(match (frame.stays, frame.offered.get()) {
-            (Stays::IfFilled, _) => Reason::Unfilled("exclude_empty"),
-            (_, 0) => Reason::Unfilled("prune_empty"),
-            _ => Reason::Unwanted("prune_empty"),
+            (Stays::IfFilled, _) => Reason::Unfilled(RuleKind::ExcludeEmpty),
+            (_, 0) => Reason::Unfilled(RuleKind::PruneEmpty),
+            _ => Reason::Unwanted(RuleKind::PruneEmpty),
         });
         Ok(ReadResult::Dropped)
     }
