@@ -3,6 +3,7 @@
 mod audit;
 mod case;
 mod compiled;
+mod cursor;
 mod field;
 mod mask;
 mod report;
@@ -13,6 +14,7 @@ mod table;
 pub(crate) use self::audit::Audit;
 pub use self::case::Case;
 pub(crate) use self::compiled::Rules;
+pub(crate) use self::cursor::{Certainty, Cursor, Fate, Verdict};
 pub(crate) use self::field::Inspect;
 pub use self::field::{Action, Field, Rule, This};
 pub use self::mask::Mask;

@@ -2,18 +2,16 @@
 
 use std::collections::HashSet;
 
-use super::node::{Certainty, Graph, Node, NodeId, TypeNames, UNKNOWN};
-use super::place::{MAX_DEPTH, MAX_VISITS, Place};
+use super::node::{Certainty, Graph, MAX_DEPTH, MAX_VISITS, Node, NodeId, TypeNames, UNKNOWN};
 use crate::base::path::{Path, Segment};
-use crate::rules::{Audit, ChangeKind, Rules};
+use crate::rules::{Audit, ChangeKind, Cursor, Fate, Rules, Verdict};
+use crate::selector::Position;
 use crate::selector::syntax::Anchor;
-use crate::selector::{Effects, Hits, Matcher, Position};
 
 pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
     let mut walk = Walk {
         rules,
-        matcher: rules.matcher(),
-        nodes: &graph.nodes,
+        graph,
         audit: Audit::new(rules),
         path: Vec::new(),
         open: Vec::new(),
@@ -21,14 +19,20 @@ pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
         blind_spots: HashSet::new(),
         visits: 0,
     };
-    walk.visit(graph.root, Place::root(rules, graph), &[]);
-    walk.finish(&graph.type_names)
+    walk.visit(graph.root, Place { cursor: graph.cursor(rules), is_listed: true }, &[]);
+    walk.finish()
+}
+
+#[derive(Clone, PartialEq)]
+struct Place {
+    cursor: Cursor,
+    /// Whether what is here can go out. If not, the walk only looks for matches.
+    is_listed: bool,
 }
 
 struct Walk<'a> {
     rules: &'a Rules,
-    matcher: &'a Matcher,
-    nodes: &'a [Node],
+    graph: &'a Graph,
     audit: Audit,
     path: Vec<Segment>,
     /// The nodes on the way here.
@@ -47,16 +51,17 @@ impl<'a> Walk<'a> {
             self.expose(&place, true);
             place.is_listed = false;
         }
-        let is_idle = place.may.is_dead() && !self.rules.names_types;
+        let is_idle = place.cursor.ahead().is_dead() && !self.rules.names_types;
         if !place.is_listed
-            && (is_idle || names.is_empty() && !self.searched.insert((id, place.may.clone())))
+            && (is_idle
+                || names.is_empty() && !self.searched.insert((id, place.cursor.ahead().clone())))
         {
             return;
         }
         self.visits += 1;
         let is_too_far = self.open.len() >= MAX_DEPTH || self.visits > MAX_VISITS;
         self.open.push((id, place.clone()));
-        self.enter(&self.nodes[if is_too_far { UNKNOWN } else { id }], place, names);
+        self.enter(&self.graph.nodes[if is_too_far { UNKNOWN } else { id }], place, names);
         self.open.pop();
     }
 
@@ -67,27 +72,27 @@ impl<'a> Walk<'a> {
         before.next().is_some_and(|(_, first)| first == place) || before.next().is_some()
     }
 
-    fn enter(&mut self, node: &'a Node, place: Place, names: &[&'a str]) {
+    fn enter(&mut self, node: &'a Node, mut place: Place, names: &[&'a str]) {
         match node {
             Node::Unknown => {
                 self.expose_all_below(&place);
-                self.blind_spots.insert(place.may);
+                self.blind_spots.insert(place.cursor.ahead().clone());
             }
             Node::Leaf(is_string) => {
-                let hits = if *is_string == Certainty::Never {
-                    Hits::none()
-                } else {
-                    &self.rules.on_strings
-                };
-                let must = if *is_string == Certainty::Always { hits } else { Hits::none() };
-                let place = self.take_hits(place, hits, must, false);
+                let verdict = place.cursor.enter_leaf(self.rules, *is_string);
+                self.note(&mut place, &verdict, false);
                 self.expose(&place, false);
             }
+            Node::Named(.., inner) if !self.rules.names_types => self.visit(*inner, place, names),
             Node::Named(name, certainty, inner) => {
-                self.named(name, *certainty, *inner, place, names)
+                let verdict = place.cursor.enter_type(self.rules, name, *certainty, names);
+                self.note(&mut place, &verdict, false);
+                self.visit(*inner, place, &[names, &[name]].concat());
             }
             Node::Union(choices) => {
-                choices.iter().for_each(|&it| self.visit(it, place.clone(), names))
+                for &choice in choices {
+                    self.visit(choice, place.clone(), names);
+                }
             }
             Node::Fields(fields, is_struct) => {
                 self.fields(fields, *is_struct == Certainty::Always, &place, names)
@@ -96,29 +101,11 @@ impl<'a> Walk<'a> {
             Node::Map(values) => self.part(Segment::AnyKey, *values, &place, false),
             Node::List(items) => self.part(Segment::AnyItem, *items, &place, false),
             Node::Tuple(items) => {
-                items
-                    .iter()
-                    .enumerate()
-                    .for_each(|(at, &it)| self.part(Segment::Item(at), it, &place, false));
+                for (at, &item) in items.iter().enumerate() {
+                    self.part(Segment::Item(at), item, &place, false);
+                }
             }
         }
-    }
-
-    fn named(
-        &mut self,
-        name: &'a str,
-        certainty: Certainty,
-        inner: NodeId,
-        mut place: Place,
-        names: &[&'a str],
-    ) {
-        if !self.rules.names_types {
-            return self.visit(inner, place, names);
-        }
-        let hits = place.enter_type(self.matcher, name, certainty, names);
-        let must = if certainty == Certainty::Always { &hits } else { Hits::none() };
-        let place = self.take_hits(place, &hits, must, false);
-        self.visit(inner, place, &[names, &[name]].concat());
     }
 
     fn fields(
@@ -135,48 +122,40 @@ impl<'a> Walk<'a> {
         if all.is_empty() {
             self.expose(place, true);
         }
-        all.into_iter()
-            .for_each(|(name, id)| self.part(Segment::member(name), id, place, is_struct));
+        for (name, id) in all {
+            self.part(Segment::member(name), id, place, is_struct);
+        }
     }
 
     fn part(&mut self, segment: Segment, id: NodeId, from: &Place, is_field: bool) {
-        let (mut place, may_hits, must_hits) = from.step(self.matcher, &segment);
-        let is_renamed = segment
-            .name()
-            .is_some_and(|name| self.rules.shown_name(&must_hits, name, is_field) != name);
+        let (cursor, verdict) = from.cursor.step(self.rules, &segment);
+        let is_renamed = segment.name().is_some_and(|name| verdict.name(name, is_field) != name);
+        let mut place = Place { cursor, is_listed: from.is_listed };
         self.path.push(segment);
-        if place.is_listed
-            && !place.is_reached(self.matcher)
-            && !must_hits.effects.has(Effects::EXCLUDE)
-        {
-            self.audit.note_change(self.path(), ChangeKind::Dropped, "include".into());
-            place.is_listed = false;
-        }
-        let place = self.take_hits(place, &may_hits, &must_hits, is_renamed);
+        self.note(&mut place, &verdict, is_renamed);
         self.visit(id, place, &[]);
         self.path.pop();
     }
 
-    fn take_hits(&mut self, mut place: Place, may: &Hits, must: &Hits, is_renamed: bool) -> Place {
-        self.audit.note_hits(may);
-        place.is_included |= may.effects.has(Effects::INCLUDE);
-        let path = || Path::from_root(self.path.iter().cloned());
-        if place.is_listed && must.effects.has(Effects::EXCLUDE) {
-            self.audit.note_change(
-                path(),
-                ChangeKind::Dropped,
-                self.rules.name_of_first(must, Effects::EXCLUDE),
-            );
-        } else if place.is_listed {
-            self.audit.note_kept(self.rules, must, is_renamed, &path);
+    /// Adds a verdict to the report. Nothing is listed inside a value that is dropped or masked.
+    fn note(&mut self, place: &mut Place, verdict: &Verdict<'_>, is_renamed: bool) {
+        self.audit.note_hits(&verdict.may);
+        if !place.is_listed {
+            return;
         }
-        place.is_listed &= !must.effects.has(Effects::EXCLUDE | Effects::REDACT);
-        place
+        let path = || Path::from_root(self.path.iter().cloned());
+        match verdict.surely() {
+            Fate::Dropped => {
+                self.audit.note_change(path(), ChangeKind::Dropped, verdict.dropped_by())
+            }
+            _ => self.audit.note_kept(self.rules, &verdict.must, is_renamed, &path),
+        }
+        place.is_listed = matches!(verdict.surely(), Fate::Replaced | Fate::Kept);
     }
 
     /// Lists the path. A container that is only on the way to an include goes out too.
     fn expose(&mut self, place: &Place, may_be_container: bool) {
-        if place.is_listed && (place.is_included || may_be_container) {
+        if place.is_listed && (place.cursor.is_included() || may_be_container) {
             self.audit.note_exposed(&self.path());
         }
     }
@@ -194,29 +173,25 @@ impl<'a> Walk<'a> {
     }
 
     /// Marks as unchecked what may match out of sight.
-    fn finish(mut self, type_names: &TypeNames) -> Audit {
+    fn finish(mut self) -> Audit {
         for position in &self.blind_spots {
-            let reachable = self.matcher.reachable(position).selections;
-            reachable.into_iter().for_each(|selection| self.audit.note_unchecked(selection.into()));
+            for selection in self.rules.matcher().reachable(position).selections {
+                self.audit.note_unchecked(selection.into());
+            }
         }
-        let hides_types = !self.blind_spots.is_empty() || matches!(type_names, TypeNames::Only(_));
-        if hides_types {
+        let is_blind = !self.blind_spots.is_empty();
+        let lacks_names = matches!(self.graph.type_names, TypeNames::Only(_));
+        if is_blind || lacks_names {
             self.audit.note_hook_types_unchecked();
         }
-        let is_described = |name: &str| match type_names {
-            TypeNames::Only(names) => names.iter().any(|it| self.matcher.is_same_name(it, name)),
-            TypeNames::All => false,
-        };
-        let misplaces_computed = matches!(type_names, TypeNames::Only(_))
+        let misplaces_computed = lacks_names
             && self.rules.settings.computed.iter().any(|it| !self.audit.has_met(&it.owner));
         for (position, selection) in self.rules.selections.iter().enumerate() {
             let is_unchecked = match &selection.anchor {
-                Anchor::Tag(_) => true,
-                Anchor::Type(name) => {
-                    hides_types && (!self.blind_spots.is_empty() || !is_described(name))
-                }
-                Anchor::Value(_) => hides_types,
                 Anchor::Root => false,
+                Anchor::Tag(_) => true,
+                Anchor::Type(name) => is_blind || self.graph.may_hide_type(self.rules, name),
+                Anchor::Value(_) => is_blind || lacks_names,
             };
             if is_unchecked || misplaces_computed {
                 self.audit.note_unchecked(position);

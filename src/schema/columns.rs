@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::node::{Graph, Node, NodeId};
-use super::place::{MAX_DEPTH, MAX_VISITS};
+use super::node::{Graph, MAX_DEPTH, MAX_VISITS, Node, NodeId};
 
 /// The headings, unless the root's members are not known or there are too many.
 pub(super) fn headings(graph: &Graph) -> Option<Vec<String>> {

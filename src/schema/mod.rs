@@ -6,7 +6,6 @@ mod columns;
 mod filler;
 mod json;
 mod node;
-mod place;
 mod probe;
 mod trace;
 mod view;

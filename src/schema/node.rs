@@ -2,19 +2,19 @@
 
 use std::collections::HashSet;
 
+pub(super) use crate::rules::Certainty;
+use crate::rules::{Cursor, Rules};
+use crate::selector::Effects;
+
+/// Past these, the rest of a schema counts as out of sight.
+pub(super) const MAX_DEPTH: usize = 400;
+pub(super) const MAX_VISITS: usize = 200_000;
+
 /// A place in a schema's list of nodes.
 pub(super) type NodeId = usize;
 
 /// The node that every schema has first: a value that cannot be seen into.
 pub(super) const UNKNOWN: NodeId = 0;
-
-/// Whether something holds for every value that a node describes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Certainty {
-    Never,
-    Maybe,
-    Always,
-}
 
 #[derive(Clone, Debug)]
 pub(super) enum Node {
@@ -59,6 +59,28 @@ pub(super) struct Graph {
     pub(super) nodes: Vec<Node>,
     pub(super) root: NodeId,
     pub(super) type_names: TypeNames,
+}
+
+impl Graph {
+    /// Where the selectors stand at the root. No schema shows tags, and not all show each type.
+    pub(super) fn cursor(&self, rules: &Rules) -> Cursor {
+        let matcher = rules.matcher();
+        let by_type = match self.type_names {
+            TypeNames::All => Effects::default(),
+            TypeNames::Only(_) => matcher.type_effects() | matcher.value_effects(),
+        };
+        Cursor::root(rules, matcher.tag_effects() | by_type)
+    }
+
+    /// Whether a value of the type `name` may stand in this schema without that name.
+    pub(super) fn may_hide_type(&self, rules: &Rules, name: &str) -> bool {
+        match &self.type_names {
+            TypeNames::All => false,
+            TypeNames::Only(names) => {
+                !names.iter().any(|it| rules.matcher().is_same_name(it, name))
+            }
+        }
+    }
 }
 
 /// Which types a schema knows by name.

@@ -2,19 +2,19 @@
 
 use std::collections::HashMap;
 
-use super::node::{Certainty, Graph, Node, NodeId, Nodes, TypeNames, UNKNOWN};
-use super::place::{MAX_DEPTH, MAX_VISITS, Place};
+use super::node::{
+    Certainty, Graph, MAX_DEPTH, MAX_VISITS, Node, NodeId, Nodes, TypeNames, UNKNOWN,
+};
 use crate::base::path::Segment;
-use crate::rules::{RuleKind, Rules};
+use crate::rules::{Cursor, Fate, RuleKind, Rules, Verdict};
+use crate::selector::Effects;
 use crate::selector::syntax::Anchor;
-use crate::selector::{Effects, Hits};
 
 pub(super) fn view(rules: &Rules, source: &Graph) -> Graph {
     let (nodes, known) = (Nodes::new(), HashMap::new());
     let mut walk =
         Walk { rules, source, unplaced: unplaced(rules, source), nodes, known, depth: 0 };
-    let root =
-        walk.value(source.root, Place::root(rules, source), &[]).unwrap_or_else(|| walk.null());
+    let root = walk.value(source.root, source.cursor(rules), &[]).unwrap_or_else(|| walk.null());
     let root = walk.or_unknown(root, rules.settings.record_factory.is_some());
     let Nodes(nodes) = walk.nodes;
     let names = nodes.iter().filter_map(|node| match node {
@@ -32,10 +32,7 @@ pub(super) fn view(rules: &Rules, source: &Graph) -> Graph {
 
 /// What may be renamed or replaced anywhere, as the schema cannot tell where.
 fn unplaced(rules: &Rules, source: &Graph) -> Effects {
-    let is_unseen = |name: &str| match &source.type_names {
-        TypeNames::Only(names) => !names.iter().any(|it| rules.matcher().is_same_name(it, name)),
-        TypeNames::All => false,
-    };
+    let is_unseen = |name: &str| source.may_hide_type(rules, name);
     let settings = &rules.settings;
     let mut effects = Effects::default();
     if settings.record_factory.is_some()
@@ -66,14 +63,14 @@ struct Walk<'a> {
     unplaced: Effects,
     nodes: Nodes,
     /// What each node of the source has become at each place, so that a recursive type stays one.
-    known: HashMap<(NodeId, Place, Vec<&'a str>), Option<NodeId>>,
+    known: HashMap<(NodeId, Cursor, Vec<&'a str>), Option<NodeId>>,
     depth: usize,
 }
 
 impl<'a> Walk<'a> {
     /// The node for what goes out, if anything does. `names` are those that the value answers to so far.
-    fn value(&mut self, id: NodeId, place: Place, names: &[&'a str]) -> Option<NodeId> {
-        let key = (id, place.clone(), names.to_vec());
+    fn value(&mut self, id: NodeId, cursor: Cursor, names: &[&'a str]) -> Option<NodeId> {
+        let key = (id, cursor.clone(), names.to_vec());
         if let Some(&known) = self.known.get(&key) {
             return known;
         }
@@ -83,7 +80,7 @@ impl<'a> Walk<'a> {
         let new = self.nodes.add(Node::Unknown);
         self.known.insert(key.clone(), Some(new));
         self.depth += 1;
-        let node = self.node(&self.source.nodes[id], place, names);
+        let node = self.node(&self.source.nodes[id], cursor, names);
         self.depth -= 1;
         let result = node.is_some().then_some(new);
         self.nodes.0[new] = node.unwrap_or(Node::Union(Vec::new()));
@@ -91,46 +88,46 @@ impl<'a> Walk<'a> {
         result
     }
 
-    fn node(&mut self, node: &'a Node, place: Place, names: &[&'a str]) -> Option<Node> {
+    fn node(&mut self, node: &'a Node, mut cursor: Cursor, names: &[&'a str]) -> Option<Node> {
         Some(match node {
             Node::Unknown => Node::Unknown,
             &Node::Leaf(is_string) => {
-                let hits = if is_string == Certainty::Never {
-                    Hits::none()
-                } else {
-                    &self.rules.on_strings
+                let verdict = cursor.enter_leaf(self.rules, is_string);
+                let leaf = |this: &mut Self| {
+                    cursor.is_included().then(|| this.nodes.add(Node::Leaf(is_string)))
                 };
-                let leaf = |this: &mut Self, place: Place| {
-                    place.is_included.then(|| this.nodes.add(Node::Leaf(is_string)))
-                };
-                Node::Union(vec![self.obey(place, hits, is_string, leaf)?])
+                Node::Union(vec![self.after(&verdict, false, leaf)?])
             }
             Node::Named(name, certainty, inner) => {
-                self.named(name, *certainty, *inner, place, names)?
+                self.named(name, *certainty, *inner, cursor, names)?
             }
             Node::Union(choices) if choices.is_empty() => {
-                self.may_write_null(&place).then(|| node.clone())?
+                self.may_write_null(&cursor).then(|| node.clone())?
             }
             Node::Union(choices) => {
-                let kept: Vec<_> =
-                    choices.iter().filter_map(|&it| self.value(it, place.clone(), names)).collect();
+                let kept: Vec<_> = choices
+                    .iter()
+                    .filter_map(|&it| self.value(it, cursor.clone(), names))
+                    .collect();
                 (!kept.is_empty()).then_some(Node::Union(kept))?
             }
-            Node::Fields(fields, is_struct) => self.fields(fields, *is_struct, &place, names),
-            Node::Variant(name, data) => match self.member(name, *data, &place, Certainty::Never) {
-                (_, true) => Node::Unknown,
-                (mut step, _) => {
-                    step.pop().map_or(Node::Fields(Vec::new(), Certainty::Never), |(name, data)| {
-                        Node::Variant(name, data)
-                    })
+            Node::Fields(fields, is_struct) => self.fields(fields, *is_struct, &cursor, names),
+            Node::Variant(name, data) => {
+                match self.member(name, *data, &cursor, Certainty::Never) {
+                    (_, true) => Node::Unknown,
+                    (mut step, _) => step
+                        .pop()
+                        .map_or(Node::Fields(Vec::new(), Certainty::Never), |(name, data)| {
+                            Node::Variant(name, data)
+                        }),
                 }
-            },
-            Node::Map(values) => Node::Map(self.item(&Segment::AnyKey, *values, &place)),
-            Node::List(items) => Node::List(self.item(&Segment::AnyItem, *items, &place)),
+            }
+            Node::Map(values) => Node::Map(self.item(&Segment::AnyKey, *values, &cursor)),
+            Node::List(items) => Node::List(self.item(&Segment::AnyItem, *items, &cursor)),
             Node::Tuple(items) => Node::Tuple(
                 (0..)
                     .zip(items)
-                    .map(|(at, &it)| self.item(&Segment::Item(at), it, &place))
+                    .map(|(at, &it)| self.item(&Segment::Item(at), it, &cursor))
                     .collect(),
             ),
         })
@@ -141,16 +138,15 @@ impl<'a> Walk<'a> {
         name: &'a str,
         certainty: Certainty,
         inner: NodeId,
-        mut place: Place,
+        mut cursor: Cursor,
         names: &[&'a str],
     ) -> Option<Node> {
-        let hits = place.enter_type(self.rules.matcher(), name, certainty, names);
         // `None` is no value of the type inside, so what drops that type leaves it.
-        let is_nullable = name == "Option" && self.may_write_null(&place);
+        let is_nullable = name == "Option" && self.may_write_null(&cursor);
+        let verdict = cursor.enter_type(self.rules, name, certainty, names);
         let new_name = (self.rules.names_types && !names.contains(&name)).then_some(name);
         let names: Vec<_> = names.iter().copied().chain(new_name).collect();
-        let inner =
-            self.obey(place, &hits, certainty, |this, place| this.value(inner, place, &names));
+        let inner = self.after(&verdict, false, |this| this.value(inner, cursor, &names));
         Some(Node::Named(
             name.into(),
             certainty,
@@ -162,7 +158,7 @@ impl<'a> Walk<'a> {
         &mut self,
         fields: &'a [(String, NodeId)],
         is_struct: Certainty,
-        place: &Place,
+        cursor: &Cursor,
         names: &[&'a str],
     ) -> Node {
         if self.rules.dict_factory(names).is_some() {
@@ -178,7 +174,7 @@ impl<'a> Walk<'a> {
         }
         let (mut kept, mut has_others) = (Vec::new(), false);
         for (name, id, _) in all {
-            let (member, may_be_renamed) = self.member(name, id, place, is_struct);
+            let (member, may_be_renamed) = self.member(name, id, cursor, is_struct);
             kept.extend(member);
             has_others |= may_be_renamed;
         }
@@ -194,55 +190,42 @@ impl<'a> Walk<'a> {
         &mut self,
         name: &str,
         id: NodeId,
-        from: &Place,
+        from: &Cursor,
         is_field: Certainty,
     ) -> (Vec<(String, NodeId)>, bool) {
-        let (place, may, must) = from.step(self.rules.matcher(), &Segment::member(name));
-        let Some(id) = self.part(id, place, &may, &must) else { return (Vec::new(), false) };
+        let (cursor, verdict) = from.step(self.rules, &Segment::member(name));
+        let Some(id) = self.part(id, cursor, &verdict) else { return (Vec::new(), false) };
         let names = [is_field == Certainty::Always, is_field != Certainty::Never];
-        let mut members =
-            Vec::from(names.map(|it| (self.rules.shown_name(&must, name, it).into(), id)));
+        let mut members = Vec::from(names.map(|it| (verdict.name(name, it).into(), id)));
         members.dedup();
-        let table = &self.rules.table;
-        (
-            members,
-            self.unplaced.has(Effects::RENAME) || table.new_name(&may) != table.new_name(&must),
-        )
+        (members, self.unplaced.has(Effects::RENAME) || verdict.may_have_other_name())
     }
 
-    fn item(&mut self, segment: &Segment, id: NodeId, from: &Place) -> NodeId {
-        let (place, may, must) = from.step(self.rules.matcher(), segment);
-        self.part(id, place, &may, &must).unwrap_or_else(|| self.null())
+    fn item(&mut self, segment: &Segment, id: NodeId, from: &Cursor) -> NodeId {
+        let (cursor, verdict) = from.step(self.rules, segment);
+        self.part(id, cursor, &verdict).unwrap_or_else(|| self.null())
     }
 
-    fn part(&mut self, id: NodeId, place: Place, may: &Hits, must: &Hits) -> Option<NodeId> {
-        if !place.is_reached(self.rules.matcher()) {
-            return None;
-        }
-        let may_be_replaced = (may.effects | self.unplaced).has(Effects::TRANSFORM);
-        self.obey(place, must, Certainty::Always, |this, place| {
-            this.value(id, place, &[]).map(|id| this.or_unknown(id, may_be_replaced))
-        })
+    fn part(&mut self, id: NodeId, cursor: Cursor, verdict: &Verdict<'_>) -> Option<NodeId> {
+        let may_be_replaced = self.unplaced.has(Effects::TRANSFORM);
+        self.after(verdict, may_be_replaced, |this| this.value(id, cursor, &[]))
     }
 
-    /// What `hits` leave of the value that `inner` describes, if they match with this certainty.
-    fn obey(
+    /// What goes out after `verdict`, for a value that `kept` describes if it is kept.
+    fn after(
         &mut self,
-        mut place: Place,
-        hits: &Hits,
-        certainty: Certainty,
-        inner: impl FnOnce(&mut Self, Place) -> Option<NodeId>,
+        verdict: &Verdict<'_>,
+        may_be_replaced: bool,
+        kept: impl FnOnce(&mut Self) -> Option<NodeId>,
     ) -> Option<NodeId> {
-        place.is_included |= hits.effects.has(Effects::INCLUDE);
-        let must = if certainty == Certainty::Always { hits.effects } else { Effects::default() };
-        if must.has(Effects::EXCLUDE) {
-            None
-        } else if must.has(Effects::REDACT) {
-            Some(self.nodes.add(Node::Leaf(Certainty::Maybe)))
-        } else if must.has(Effects::TRANSFORM) {
-            Some(UNKNOWN)
-        } else {
-            inner(self, place).map(|id| self.or_unknown(id, hits.effects.has(Effects::TRANSFORM)))
+        match verdict.surely() {
+            Fate::Dropped => None,
+            Fate::Masked => Some(self.nodes.add(Node::Leaf(Certainty::Maybe))),
+            Fate::Replaced => Some(UNKNOWN),
+            Fate::Kept => {
+                let id = kept(self)?;
+                Some(self.or_unknown(id, may_be_replaced || verdict.maybe(Fate::Replaced)))
+            }
         }
     }
 
@@ -250,8 +233,8 @@ impl<'a> Walk<'a> {
         if may_be_replaced { self.nodes.add(Node::Union(vec![id, UNKNOWN])) } else { id }
     }
 
-    fn may_write_null(&self, place: &Place) -> bool {
-        place.is_included && !self.rules.settings.exclude_none
+    fn may_write_null(&self, cursor: &Cursor) -> bool {
+        cursor.is_included() && !self.rules.settings.exclude_none
     }
 
     fn null(&mut self) -> NodeId {
