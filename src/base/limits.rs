@@ -8,6 +8,10 @@ pub(crate) const DEFAULT_MAX_DEPTH: usize = 256;
 /// `Some`, newtypes and tags are no containers, but they use stack too.
 const WRAPPERS_PER_CONTAINER: usize = 3;
 
+/// How many containers `apply` streams inside each other. Each takes much more stack than a tape,
+/// and may be read twice. A deeper one is read once, onto a tape.
+pub(crate) const MAX_STREAMED: u8 = 12;
+
 /// The stack that a level may take on average, so that the default limit fits into 2 MiB.
 const STACK_PER_CONTAINER: usize = 7 << 10;
 

@@ -26,37 +26,7 @@ pub(crate) use self::read::offer::Offer;
 pub(crate) use self::read::reader::Reader;
 pub(crate) use self::read::resumable_root::{Call, ResumableRoot, needs_root, read_unseen};
 pub(crate) use self::read::slot::Slot;
-pub(crate) use self::read::source::Source;
 pub(crate) use self::read::wrapper::Rewrapped;
 pub(crate) use self::write::out::Out;
 pub(crate) use self::write::sink::{Items, Sink};
 pub(crate) use self::write::trace::{Outcome, Reason, Trace, Traced};
-
-use crate::base::error::Result;
-use crate::conventions::type_name::TypeName;
-use crate::event::{Leaf, Scalar};
-
-/// A value of any type, as the root of a conversion.
-#[derive(Clone, Copy)]
-pub(crate) struct Root<'a> {
-    pub(crate) source: &'a dyn Source,
-    pub(crate) type_name: TypeName,
-}
-
-impl<'a> Root<'a> {
-    #[inline]
-    pub(crate) fn of<T: serde::Serialize + ?Sized>(value: &'a &T) -> Self {
-        Self { source: value, type_name: std::any::type_name::<T> }
-    }
-
-    /// Reads the value into `out`. A root that its tag or its type drops gives `None`.
-    #[inline]
-    pub(crate) fn read(self, run: &Run<'_>, out: &mut Out<'_>) -> Result<()> {
-        let place = &Place::root(run, self.type_name);
-        match (Part { place, source: self.source }).match_type(out) {
-            Ok(ReadResult::Written) => Ok(()),
-            Ok(_) => out.leaf(place, Leaf::Scalar(Scalar::None)),
-            Err(error) => Err(run.recover(error)),
-        }
-    }
-}

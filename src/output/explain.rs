@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::base::error::Result;
 use crate::base::path::{Path, Segment};
-use crate::engine::{Out, Outcome, Reason, Root, Run, Target, Trace, Traced};
+use crate::engine::{Offer, Out, Outcome, Reason, Run, Target, Trace, Traced};
 use crate::policy::Policy;
 use crate::rules::{Audit, ChangeKind, Report, Rules};
 use crate::selector::Effects;
@@ -35,18 +35,18 @@ impl Policy {
     ///
     /// As [`to_value`](Self::to_value).
     pub fn explain<T: Serialize + ?Sized>(&self, value: &T) -> Result<Report> {
-        explain(self.rules(), Root::of(&value))
+        explain(self.rules(), Offer::of(&value))
     }
 }
 
 /// What becomes of each part of `root`.
-pub(crate) fn trace(rules: &Rules, root: Root<'_>) -> Result<Trace> {
+pub(crate) fn trace(rules: &Rules, root: Offer<'_>) -> Result<Trace> {
     let trace = RefCell::default();
-    root.read(&Run::new(rules, Target::Trace(&trace)), &mut Out::Sink(&mut ()))?;
+    root.read_root(&Run::new(rules, Target::Trace(&trace)), &mut Out::Sink(&mut ()))?;
     Ok(trace.into_inner())
 }
 
-fn explain(rules: &Rules, root: Root<'_>) -> Result<Report> {
+fn explain(rules: &Rules, root: Offer<'_>) -> Result<Report> {
     let Trace { parts, struct_names } = &trace(rules, root)?;
     let mut reporter = Reporter { rules, parts, audit: Audit::new(rules) };
     reporter.audit.note_struct(struct_names);

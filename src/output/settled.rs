@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::base::error::Result;
-use crate::engine::{Frame, Out, Part, Place, ReadResult, Root, Run, Sink};
+use crate::engine::{Frame, Offer, Out, Part, Place, ReadResult, Run, Sink};
 use crate::event::{Container, Kind, Leaf, Recording, Space, Stays, Writer};
 
 pub(crate) struct Settled<'w, W> {
@@ -20,8 +20,8 @@ impl<'w, W: Writer> Settled<'w, W> {
         Self { writer, pending: SmallVec::new(), holds_maps: false, useful_chars: None }
     }
 
-    pub(crate) fn read(mut self, run: &Run<'_>, root: Root<'_>) -> Result<()> {
-        root.read(run, &mut Out::Sink(&mut self))
+    pub(crate) fn read(mut self, run: &Run<'_>, root: Offer<'_>) -> Result<()> {
+        root.read_root(run, &mut Out::Sink(&mut self))
     }
 
     /// What a writer has no space for is not read, or only to learn whether it would stay.

@@ -5,14 +5,14 @@ use serde::Serialize;
 use crate::base::error::Result;
 use crate::buffer::Tree;
 use crate::convert::{into_dict, into_tuple};
-use crate::engine::{Out, Root, Run, Target};
+use crate::engine::{Offer, Out, Run, Target};
 use crate::policy::Policy;
 use crate::rules::Rules;
 use crate::value::{Dict, Tuple, Value};
 
-pub(crate) fn build(rules: &Rules, target: Target<'_>, root: Root<'_>) -> Result<Value> {
+pub(crate) fn build(rules: &Rules, target: Target<'_>, root: Offer<'_>) -> Result<Value> {
     let mut tree = Out::Tree(Tree::new(false, false));
-    root.read(&Run::new(rules, target), &mut tree)?;
+    root.read_root(&Run::new(rules, target), &mut tree)?;
     Ok(finish(rules, tree.into_value()))
 }
 
@@ -43,7 +43,7 @@ impl Policy {
     /// Those of [`to_value`](crate::to_value) and of the policy's hooks, and
     /// [`DuplicateKey`](crate::ErrorKind::DuplicateKey) if two members get the same name.
     pub fn to_value<T: Serialize + ?Sized>(&self, value: &T) -> Result<Value> {
-        build(self.rules(), Target::Plain, Root::of(&value))
+        build(self.rules(), Target::Plain, Offer::of(&value))
     }
 
     /// As [`to_tuple`](crate::to_tuple), under this policy. Selectors match the

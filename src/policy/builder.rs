@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Policy, Selectors};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::convert::into_dict;
-use crate::engine::{Part, Place, Root, Run, Target};
+use crate::engine::{Offer, Part, Place, Run, Target};
 use crate::rules::{
     Action, Case, Computed, Effect, Field, Mask, Rule, RuleKind, Rules, Settings, This,
 };
@@ -73,7 +73,7 @@ impl PolicyBuilder {
     /// # Ok::<(), asdict::Error>(())
     /// ```
     pub fn exclude_defaults<T: Serialize + ?Sized>(mut self, defaults: &T) -> Self {
-        let mistake = match exact_dict(Root::of(&defaults)) {
+        let mistake = match exact_dict(Offer::of(&defaults)) {
             Ok(dict) if dict.name().is_some() => {
                 self.settings.defaults.push(dict);
                 return self;
@@ -356,7 +356,7 @@ impl PolicyBuilder {
     }
 }
 
-fn exact_dict(root: Root<'_>) -> Result<Dict> {
+fn exact_dict(root: Offer<'_>) -> Result<Dict> {
     // A set equals its default in any order.
     let sorting = Rules::compile(Settings { sort_keys: true, ..Settings::default() })?;
     let run = &Run::new(&sorting, Target::Plain);

@@ -157,8 +157,7 @@ impl Rules {
 
     /// Whether a member's tag, its type or a rule may drop it, which its path cannot tell.
     pub(crate) fn drops_by_value(&self) -> bool {
-        (self.matcher().tag_effects() | self.matcher().value_effects()).has(Effects::EXCLUDE)
-            || !self.settings.user_rules.is_empty()
+        self.matcher().late_effects().has(Effects::EXCLUDE) || !self.settings.user_rules.is_empty()
     }
 
     /// The name under which the member `name` goes out, if `hits` match it.

@@ -272,6 +272,11 @@ impl Matcher {
         self.value_effects
     }
 
+    /// The effects of `#tag` and `<Type>`, which match only once a value is being read.
+    pub(crate) fn late_effects(&self) -> Effects {
+        self.tag_effects | self.value_effects
+    }
+
     /// Adds the selectors `<name>`.
     pub(crate) fn match_value(&self, name: &str, hits: &mut Hits) {
         if let Some(found) = self.with_spelling(name, |name| self.values.get(name)) {

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::compare::Comparison;
 use crate::base::error::Result;
 use crate::base::path::{Path, Step};
-use crate::engine::{Root, Target};
+use crate::engine::{Offer, Target};
 use crate::output::tree::build;
 use crate::policy::Policy;
 use crate::rules::Rules;
@@ -33,7 +33,7 @@ use crate::value::{Dict, Digests, Value};
 ///
 /// As [`to_value`](crate::to_value).
 pub fn diff<A: Serialize + ?Sized, B: Serialize + ?Sized>(old: &A, new: &B) -> Result<Diff> {
-    compare(Rules::none(), Root::of(&old), Root::of(&new))
+    compare(Rules::none(), Offer::of(&old), Offer::of(&new))
 }
 
 impl Policy {
@@ -50,11 +50,11 @@ impl Policy {
         old: &A,
         new: &B,
     ) -> Result<Diff> {
-        compare(self.rules(), Root::of(&old), Root::of(&new))
+        compare(self.rules(), Offer::of(&old), Offer::of(&new))
     }
 }
 
-fn compare(rules: &Rules, old: Root<'_>, new: Root<'_>) -> Result<Diff> {
+fn compare(rules: &Rules, old: Offer<'_>, new: Offer<'_>) -> Result<Diff> {
     let (digests, mut all) = (&Digests::default(), Vec::new());
     let (old, new) =
         (build(rules, Target::Diff(digests), old)?, build(rules, Target::Diff(digests), new)?);

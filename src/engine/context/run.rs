@@ -90,14 +90,10 @@ impl<'a> Run<'a> {
         matches!(self.target, Target::Plain | Target::Format { .. } | Target::Diff(_))
     }
 
-    /// Whether the output shows all of serde's data model, such as `Some` and lists of bytes.
+    /// Whether the output is a serde format. That sees all of serde's data model, such as `Some`
+    /// and lists of bytes, and may have a value read several times.
     #[inline]
-    pub(in crate::engine) fn shows_model(&self) -> bool {
-        matches!(self.target, Target::Format { .. })
-    }
-
-    /// Whether the output may have a value read several times.
-    pub(in crate::engine) fn reads_again(&self) -> bool {
+    pub(in crate::engine) fn is_format(&self) -> bool {
         matches!(self.target, Target::Format { .. })
     }
 
@@ -115,7 +111,7 @@ impl<'a> Run<'a> {
         let matcher = self.rules.matcher();
         let guards =
             if self.is_repr() { Effects::EXCLUDE | Effects::REDACT } else { Effects::default() };
-        matcher.tag_effects() | matcher.value_effects() | guards
+        matcher.late_effects() | guards
     }
 
     /// The table's answer for `step`. If the table cannot keep it, it is put in `spare`.

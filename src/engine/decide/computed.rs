@@ -6,6 +6,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use super::part::Part;
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
+use crate::base::limits::MAX_STREAMED;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
@@ -21,9 +22,6 @@ use crate::engine::write::sink::Sink;
 use crate::event::{Container, Key, Kind, Leaf, Stays};
 use crate::rules::{Computed, This};
 use crate::value::{LooseTags, Value};
-
-/// How deep a struct may lie for its results to be kept. `apply` reads each deeper one once.
-const MAX_KEPT_DEPTH: usize = 12;
 
 impl Frame<'_> {
     /// Whether this struct must be read again, with computed fields. A peek needs them only if
@@ -114,9 +112,9 @@ impl ComputedField<'_> {
     /// A format may have the structs around its rows read several times, so their results are kept.
     fn result(&self) -> Result<Value> {
         let place = self.owner.place;
-        let is_kept = place.run.reads_again()
+        let is_kept = place.run.is_format()
             && place.frames().enumerate().all(|(depth, it)| {
-                depth < MAX_KEPT_DEPTH && !matches!(it.kind, Kind::List | Kind::Map(_))
+                depth < usize::from(MAX_STREAMED) && !matches!(it.kind, Kind::List | Kind::Map(_))
             });
         if !is_kept {
             return self.run();

@@ -109,7 +109,7 @@ impl Place<'_> {
     /// format's reader still expects the `Some` of an `Option<String>`.
     fn rewraps(&self, out: &Out<'_>) -> bool {
         self.checks.intersects(Checks::INNER_MATCH)
-            && self.run.shows_model()
+            && self.run.is_format()
             && !matches!(out, Out::Tree(_))
     }
 

@@ -98,7 +98,7 @@ impl Part<'_> {
     /// A value that its tag or its type drops is never evaluated.
     fn is_dropped_by_tag(self) -> bool {
         let matcher = self.place.run.rules.matcher();
-        (matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE)
+        matcher.late_effects().has(Effects::EXCLUDE)
             && self.is_dropped_by(Checks::empty(), &mut Peeked::default())
     }
 

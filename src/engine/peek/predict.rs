@@ -18,8 +18,7 @@ impl Place<'_> {
     pub(crate) fn may_be_dropped(&self) -> bool {
         let matcher = self.run.rules.matcher();
         self.checks.intersects(Checks::DROP_BY_SHAPE | Checks::DROP_IF_EMPTIED)
-            || self.scope.has_selectors()
-                && (matcher.tag_effects() | matcher.value_effects()).has(Effects::EXCLUDE)
+            || self.scope.has_selectors() && matcher.late_effects().has(Effects::EXCLUDE)
     }
 
     /// Whether the value's key and result are known at its own first event, if not before.

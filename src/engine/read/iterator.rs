@@ -48,7 +48,7 @@ pub(in crate::engine) fn read(
 ) -> Result<ReadResult> {
     let Iterable { is_map, size_hint: (least, most), type_name } = iterable;
     let len = most.filter(|&most| most == least);
-    if place.run.shows_model() && is_byte_list(type_name()) && spares_bytes(place, len, out) {
+    if place.run.is_format() && is_byte_list(type_name()) && spares_bytes(place, len, out) {
         return read_bytes(place, work, out);
     }
     // A set behind a wrapper such as `transparent` is known by its iterator.

@@ -16,7 +16,7 @@ use crate::conventions::notes::{
 use crate::conventions::private::struct_name_for_format;
 use crate::conventions::tags::{copy_of, is_tag};
 use crate::conventions::type_name::ignores_lengths;
-use crate::engine::{Part, Place, Reader, Root, Run, Target};
+use crate::engine::{Offer, Part, Place, Reader, Run, Target};
 use crate::event::{
     self, Container, Key, Kind, Leaf, Order, RecordedParts, Recording, Starts, View, Wrapper,
 };
@@ -25,7 +25,7 @@ use crate::rules::Rules;
 /// Writes `root` under `rules`, with `tag` on each of its parts.
 pub(super) fn write<S: Serializer>(
     rules: &Rules,
-    root: Root<'_>,
+    root: Offer<'_>,
     lengths: Lengths,
     tag: Option<&'static str>,
     out: S,
@@ -297,7 +297,7 @@ impl<T: Serialize + ?Sized> Serialize for Payload<'_, T> {
         if is_tag_lost() {
             return write(
                 Rules::none(),
-                Root::of(&self.1),
+                Offer::of(&self.1),
                 Lengths::Counted,
                 Some(copy_of(self.0)),
                 out,

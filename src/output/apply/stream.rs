@@ -6,6 +6,7 @@
 
 use super::pulled::{Lengths, Live, Outlet, Plan, Pulled};
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::MAX_STREAMED;
 use crate::conventions::notes::{ABSENT, LeafNote, ValueNote};
 use crate::conventions::type_name::unseen;
 use crate::engine::{Frame, Items, Out, Part, Peeker, Place, ReadResult, Rewrapped, Sink};
@@ -13,9 +14,6 @@ use crate::event::{
     At, Container, Key, KeyForm, Leaf, Name, Recording, Scalar, Stays, Tape, Wrapped, Wrapper,
     Writer,
 };
-
-/// How many containers may stream inside each other. Each takes much more stack than a tape.
-const MAX_STREAMED: u8 = 12;
 
 /// Reads a value into a format.
 pub(super) fn read(live: &Live<'_>, outlet: &mut dyn Outlet, is_readable: bool) -> Result<()> {

@@ -30,7 +30,7 @@ use serde::Serialize;
 use self::columns::Headings;
 use self::table::{Options, Table};
 use crate::base::error::{Error, Result};
-use crate::engine::Root;
+use crate::engine::Offer;
 use crate::policy::Policy;
 use crate::schema::Schema;
 
@@ -121,7 +121,7 @@ impl Exporter {
         rows: impl IntoIterator<Item: Serialize>,
     ) -> Result<()> {
         let mut table = Table::new(self.policy.rules(), &self.options, &mut writer)?;
-        let written = rows.into_iter().try_for_each(|row| table.add(Root::of(&&row)));
+        let written = rows.into_iter().try_for_each(|row| table.add(Offer::of(&&row)));
         table.finish(written)
     }
 

@@ -7,7 +7,7 @@ use super::columns::{Columns, Headings, NewHeading};
 use super::lines::{Lines, is_formula};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Segment;
-use crate::engine::{Root, Run, Target};
+use crate::engine::{Offer, Run, Target};
 use crate::output::settled::Settled;
 use crate::rules::Rules;
 
@@ -55,7 +55,7 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
-    pub(super) fn add(&mut self, row: Root<'_>) -> Result<()> {
+    pub(super) fn add(&mut self, row: Offer<'_>) -> Result<()> {
         self.cells.start_row();
         let read = Settled::new(&mut self.cells).read(&self.run, row);
         if let Err(error) = read {

@@ -7,13 +7,13 @@ use super::options::{Keys, NonFinite};
 use crate::base::error::{ErrorKind, Result};
 use crate::base::path::Segment;
 use crate::buffer::{BATCH, Batches, JsonText};
-use crate::engine::{Out, Root, Run, Target};
+use crate::engine::{Offer, Out, Run, Target};
 use crate::output::settled::Settled;
 use crate::rules::Rules;
 
-pub(crate) fn to_text(rules: &Rules, root: Root<'_>) -> Result<String> {
+pub(crate) fn to_text(rules: &Rules, root: Offer<'_>) -> Result<String> {
     let mut out = Out::Json(Batches::new(JsonText::new(false, None), None));
-    root.read(&Run::new(rules, Target::Plain), &mut out)?;
+    root.read_root(&Run::new(rules, Target::Plain), &mut out)?;
     Ok(if let Out::Json(text) = out { text.json.text } else { String::new() })
 }
 
@@ -29,7 +29,7 @@ impl Options {
         Batches::new(JsonText::new(self.is_pretty, self.non_finite.spelling()), writer)
     }
 
-    fn write(self, run: &Run<'_>, root: Root<'_>, batches: &mut Batches<'_>) -> Result<()> {
+    fn write(self, run: &Run<'_>, root: Offer<'_>, batches: &mut Batches<'_>) -> Result<()> {
         if self.keys != Keys::Error {
             // A map's form depends on all its keys.
             let mut encoder = KeyEncoder::new(self.keys, batches);
@@ -38,14 +38,14 @@ impl Options {
             return settled.read(run, root);
         }
         let mut out = Out::Json(std::mem::take(batches));
-        let written = root.read(run, &mut out);
+        let written = root.read_root(run, &mut out);
         if let Out::Json(filled) = out {
             *batches = filled;
         }
         written
     }
 
-    pub(super) fn to_text(self, rules: &Rules, root: Root<'_>) -> Result<String> {
+    pub(super) fn to_text(self, rules: &Rules, root: Offer<'_>) -> Result<String> {
         let mut batches = self.start(None);
         self.write(&Run::new(rules, Target::Plain), root, &mut batches).map(|()| batches.json.text)
     }
@@ -53,7 +53,7 @@ impl Options {
     pub(super) fn stream(
         self,
         rules: &Rules,
-        root: Root<'_>,
+        root: Offer<'_>,
         writer: &mut dyn Write,
     ) -> Result<()> {
         let mut batches = self.start(Some(writer));
@@ -78,7 +78,7 @@ impl<'a> Lines<'a> {
         Self { run: Run::new(rules, Target::Plain), options, batches, count: 0 }
     }
 
-    pub(super) fn write(&mut self, row: Root<'_>) -> Result<()> {
+    pub(super) fn write(&mut self, row: Offer<'_>) -> Result<()> {
         let (start, writer) = (self.batches.json.text.len(), self.batches.writer.take());
         let written = self.options.write(&self.run, row, &mut self.batches);
         self.batches.writer = writer;

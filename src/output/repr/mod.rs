@@ -10,7 +10,7 @@ use serde::Serialize;
 use self::page::{Page, Style};
 use self::printer::{Limits, Printer};
 use super::settled::Settled;
-use crate::engine::{Root, Run, Target};
+use crate::engine::{Offer, Run, Target};
 use crate::policy::Policy;
 use crate::rules::Rules;
 use crate::value::Dict;
@@ -112,14 +112,14 @@ impl<T: Serialize + ?Sized> Repr<'_, T> {
     fn print(&self, f: &mut fmt::Formatter<'_>, style: Style) -> fmt::Result {
         print(
             self.policy.rules(),
-            Root::of(&self.value),
+            Offer::of(&self.value),
             self.limits,
             Page::new(f, style, self.limits.chars),
         )
     }
 }
 
-fn print(rules: &Rules, root: Root<'_>, limits: Limits, mut page: Page<'_, '_>) -> fmt::Result {
+fn print(rules: &Rules, root: Offer<'_>, limits: Limits, mut page: Page<'_, '_>) -> fmt::Result {
     // One more character than is shown causes the cut.
     let useful = limits.chars.into_iter().chain(limits.string).min().map(|it| it.saturating_add(1));
     let mut printer = Printer::new(&mut page, limits, rules);

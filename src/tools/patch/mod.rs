@@ -34,7 +34,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::base::error::Result;
-use crate::engine::Root;
+use crate::engine::Offer;
 use crate::policy::Policy;
 use crate::value::Value;
 
@@ -112,7 +112,7 @@ impl Policy {
         T: Serialize + DeserializeOwned + PartialEq,
     {
         let of_type = TypeOf { old, keep: &keep, last: Cell::new(None), chosen: Cell::new(None) };
-        plan::run(self.rules(), Root::of(&old), &body.into(), &of_type)?;
+        plan::run(self.rules(), Offer::of(&old), &body.into(), &of_type)?;
         of_type.chosen.take().ok_or_else(refusal::lossy)
     }
 }
@@ -137,9 +137,9 @@ impl<T: Serialize + DeserializeOwned + PartialEq> plan::Type for TypeOf<'_, T> {
         self.make(tree).is_ok_and(|it| it == *self.old)
     }
 
-    fn read(&self, tree: &Value, then: &mut dyn FnMut(Root<'_>) -> Result<()>) -> Result<()> {
+    fn read(&self, tree: &Value, then: &mut dyn FnMut(Offer<'_>) -> Result<()>) -> Result<()> {
         let new = self.make(tree)?;
-        then(Root::of(&&new)).map(|()| self.last.set(Some(new)))
+        then(Offer::of(&&new)).map(|()| self.last.set(Some(new)))
     }
 
     fn choose(&self) {

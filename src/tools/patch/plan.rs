@@ -12,7 +12,7 @@ use super::survey::Survey;
 use super::trial::Trials;
 use super::verify::Verifier;
 use crate::base::error::Result;
-use crate::engine::{Root, Target};
+use crate::engine::{Offer, Target};
 use crate::output::tree::build;
 use crate::rules::Rules;
 use crate::tools::update::{check_is_dict, merged};
@@ -24,14 +24,14 @@ pub(super) trait Type {
     fn reads_as_old(&self, tree: &Value) -> bool;
 
     /// Reads `tree`, and lends the value to `then`. The last value that is read is kept.
-    fn read(&self, tree: &Value, then: &mut dyn FnMut(Root<'_>) -> Result<()>) -> Result<()>;
+    fn read(&self, tree: &Value, then: &mut dyn FnMut(Offer<'_>) -> Result<()>) -> Result<()>;
 
     /// Makes the value that was read last the result.
     fn choose(&self);
 }
 
 /// Has `of_type` choose the patched value. That counts only if this succeeds.
-pub(super) fn run(rules: &Rules, old: Root<'_>, body: &Value, of_type: &dyn Type) -> Result<()> {
+pub(super) fn run(rules: &Rules, old: Offer<'_>, body: &Value, of_type: &dyn Type) -> Result<()> {
     if rules.has_factories {
         return Err(refusal::factory());
     }
@@ -71,7 +71,7 @@ struct Plan<'a> {
 }
 
 impl Plan<'_> {
-    fn read<R>(&self, tree: &Value, work: impl Fn(Root<'_>) -> Result<R>) -> Result<R> {
+    fn read<R>(&self, tree: &Value, work: impl Fn(Offer<'_>) -> Result<R>) -> Result<R> {
         let mut result = Err(refusal::lossy());
         self.of_type.read(tree, &mut |new| work(new).map(|it| result = Ok(it)))?;
         result

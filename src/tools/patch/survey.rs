@@ -3,7 +3,7 @@
 use super::lookup::Lookup;
 use crate::base::error::{Error, Result};
 use crate::base::path::Segment;
-use crate::engine::{Outcome, Reason, Root, Target, Traced};
+use crate::engine::{Offer, Outcome, Reason, Target, Traced};
 use crate::output::explain::trace;
 use crate::output::tree::build;
 use crate::rules::Rules;
@@ -18,7 +18,7 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub(super) fn of(rules: &Rules, root: Root<'_>) -> Result<Self> {
+    pub(super) fn of(rules: &Rules, root: Offer<'_>) -> Result<Self> {
         // A path would be in the source's names, and might be that of a hidden member.
         let tree = build(Rules::none(), Target::Diff(&Digests::default()), root);
         let tree = tree.map_err(Error::without_path)?;
