@@ -155,11 +155,6 @@ impl Rules {
         Ok(self.for_survey.get_or_init(|| rules.into()))
     }
 
-    /// Whether a member's tag, its type or a rule may drop it, which its path cannot tell.
-    pub(crate) fn drops_by_value(&self) -> bool {
-        self.matcher().late_effects().has(Effects::EXCLUDE) || !self.settings.user_rules.is_empty()
-    }
-
     /// The name under which the member `name` goes out, if `hits` match it.
     pub(crate) fn shown_name(&self, hits: &Hits, name: &str, is_field: bool) -> CompactString {
         let cased = || Some(self.settings.rename_all.filter(|_| is_field)?.apply(name));

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::case::Case;
-use super::field::{Action, Field, Rule, This};
+use super::field::{Rule, This};
 use super::mask::Mask;
 use super::rule_kind::RuleKind;
 use crate::base::error::Result;
@@ -83,35 +83,6 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// Settings that hide the same, and read all else from the source. What these mask or replace
-    /// is transformed into itself. Of the rules for unfilled members, only `exclude_none` is on.
-    pub(super) fn for_survey(&self) -> Self {
-        let mut survey = Self {
-            exclude_none: true,
-            exclude_empty: false,
-            prune_empty: false,
-            sort_keys: false,
-            defaults: Vec::new(),
-            ..self.clone()
-        };
-        for (effect, _) in &mut survey.selections {
-            if effect.flag().has(Effects::REDACT | Effects::TRANSFORM) {
-                *effect = Effect::Transform(Arc::new(Ok));
-            }
-        }
-        for (_, rule) in &mut survey.user_rules {
-            let own = rule.clone();
-            *rule = Arc::new(move |field: &Field<'_>| match own.decide(field)? {
-                Action::Replace(_) => field.value().map(Action::Replace),
-                action => Ok(action),
-            });
-        }
-        for field in &mut survey.computed {
-            field.compute = Arc::new(|_| Ok(Value::None));
-        }
-        survey
-    }
-
     /// Lists what is set. Default values and the key are left out, as they are or may be secret.
     pub(crate) fn describe(&self, mut out: fmt::DebugStruct<'_, '_>) -> fmt::Result {
         for (effect, texts) in &self.selections {

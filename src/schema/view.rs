@@ -6,14 +6,13 @@ use super::node::{
     Certainty, Graph, MAX_DEPTH, MAX_VISITS, Node, NodeId, Nodes, TypeNames, UNKNOWN,
 };
 use crate::base::path::Segment;
-use crate::rules::{Cursor, Fate, RuleKind, Rules, Verdict};
+use crate::rules::{Cursor, Fate, Rules, Verdict};
 use crate::selector::Effects;
-use crate::selector::syntax::Anchor;
 
 pub(super) fn view(rules: &Rules, source: &Graph) -> Graph {
     let (nodes, known) = (Nodes::new(), HashMap::new());
-    let mut walk =
-        Walk { rules, source, unplaced: unplaced(rules, source), nodes, known, depth: 0 };
+    let unplaced = rules.unplaced_effects(|name| source.may_hide_type(rules, name));
+    let mut walk = Walk { rules, source, unplaced, nodes, known, depth: 0 };
     let root = walk.value(source.root, source.cursor(rules), &[]).unwrap_or_else(|| walk.null());
     let root = walk.or_unknown(root, rules.settings.record_factory.is_some());
     let Nodes(nodes) = walk.nodes;
@@ -28,33 +27,6 @@ pub(super) fn view(rules: &Rules, source: &Graph) -> Graph {
         same => same.clone(),
     };
     Graph { nodes, root, type_names }
-}
-
-/// What may be renamed or replaced anywhere, as the schema cannot tell where.
-fn unplaced(rules: &Rules, source: &Graph) -> Effects {
-    let is_unseen = |name: &str| source.may_hide_type(rules, name);
-    let settings = &rules.settings;
-    let mut effects = Effects::default();
-    if settings.record_factory.is_some()
-        || settings.user_rules.iter().any(|(kind, _)| *kind == RuleKind::Rule)
-    {
-        effects |= Effects::TRANSFORM;
-    }
-    // Any struct may then have other members than its own.
-    if rules.hook_types().any(is_unseen) {
-        effects |= Effects::RENAME;
-    }
-    for selection in &rules.selections {
-        let flag = selection.effect.flag();
-        let is_unplaced = match &selection.anchor {
-            Anchor::Root => false,
-            Anchor::Value(_) if flag.has(Effects::RENAME) => true,
-            Anchor::Value(name) | Anchor::Type(name) => name != "str" && is_unseen(name),
-            Anchor::Tag(_) => true,
-        };
-        effects |= if is_unplaced { flag } else { Effects::default() };
-    }
-    effects
 }
 
 struct Walk<'a> {

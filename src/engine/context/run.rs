@@ -15,7 +15,6 @@ use crate::engine::decide::duplicate_names::DuplicateNames;
 use crate::engine::write::trace::{Trace, TraceId, Traced};
 use crate::event::{Kind, Tape};
 use crate::rules::{Edge, Rules, State, Transition, WarmUp};
-use crate::selector::Effects;
 use crate::value::Value;
 
 /// The results of computed fields, by the positions on the way to each and by the field's own.
@@ -103,15 +102,6 @@ impl<'a> Run<'a> {
 
     pub(in crate::engine) fn is_repr(&self) -> bool {
         matches!(self.target, Target::Repr)
-    }
-
-    /// The effects that a value's tags or type may still bring once it is entered.
-    #[inline]
-    pub(in crate::engine) fn late_effects(&self) -> Effects {
-        let matcher = self.rules.matcher();
-        let guards =
-            if self.is_repr() { Effects::EXCLUDE | Effects::REDACT } else { Effects::default() };
-        matcher.late_effects() | guards
     }
 
     /// The table's answer for `step`. If the table cannot keep it, it is put in `spare`.

@@ -5,7 +5,7 @@ use compact_str::CompactString;
 use super::part::Part;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::text::{Quoted, is_name};
-use crate::conventions::type_name::{Origin, TypeName, may_read_input};
+use crate::conventions::type_name::{TypeName, may_read_input};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
@@ -47,11 +47,8 @@ impl Part<'_> {
                 Ok(result)
             };
         }
-        let may_have_tag = || {
-            run.late_effects().has(Effects::EXCLUDE)
-                && run.origin(place.at.type_name) == Origin::Hidden
-        };
-        let result = if place.checks.intersects(Checks::DROP_BY_SHAPE) || may_have_tag() {
+
+        let result = if place.may_be_dropped_under_mask() {
             self.peek_past_mask(place.checks, &mut Peeked::default(), |part, out| {
                 part.serialize(out)
             })

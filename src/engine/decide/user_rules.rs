@@ -53,10 +53,7 @@ impl Part<'_> {
     #[inline(never)]
     fn replace(self, rule: RuleKind, value: &Value, out: &mut Out<'_>) -> Result<ReadResult> {
         let (place, run, mut source) = (self.place, self.place.run, Peeked::default());
-        if place.checks.intersects(Checks::DROP_BY_SHAPE)
-            || !run.late_effects().is_empty()
-            || run.keeps_tags()
-        {
+        if place.source_outlasts_replacement() {
             let result =
                 self.peek_past_mask(place.checks, &mut source, |part, out| part.match_type(out));
             if result != ReadResult::Written {
@@ -97,8 +94,7 @@ impl Part<'_> {
 
     /// A value that its tag or its type drops is never evaluated.
     fn is_dropped_by_tag(self) -> bool {
-        let matcher = self.place.run.rules.matcher();
-        matcher.late_effects().has(Effects::EXCLUDE)
+        self.place.run.rules.matcher().late_effects().has(Effects::EXCLUDE)
             && self.is_dropped_by(Checks::empty(), &mut Peeked::default())
     }
 

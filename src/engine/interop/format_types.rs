@@ -13,13 +13,13 @@ use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
 use crate::engine::context::read_result::ReadResult;
-use crate::engine::context::scope::{ActiveRules, Sorting};
+use crate::engine::context::scope::ActiveRules;
 use crate::engine::decide::part::Part;
 use crate::engine::read::source::Source;
 use crate::engine::write::out::Out;
 use crate::engine::write::trace::Reason;
 use crate::event::{At, Key, Leaf, Name, View, Wrapper};
-use crate::selector::{Effects, Hits};
+use crate::selector::Hits;
 use crate::value::value_from_json;
 
 impl Part<'_> {
@@ -117,10 +117,7 @@ impl Frame<'_> {
 
 impl Place<'_> {
     fn raw_json(&self, name: &'static str, text: &str, out: &mut Out<'_>) -> Result<ReadResult> {
-        let is_parsed = self.has_rules_inside()
-            || self.checks.intersects(Checks::DROP_BY_SHAPE - Checks::INNER_MAY_DROP)
-            || !self.run.takes_raw_json();
-        if !is_parsed || holds(name) == Some(Holds::Digits) {
+        if !self.must_parse_raw_json() || holds(name) == Some(Holds::Digits) {
             return Leaf::Json(name, text).read(self, out);
         }
         if text.starts_with(|c: char| c == '-' || c.is_ascii_digit()) {
@@ -135,30 +132,6 @@ impl Place<'_> {
             ErrorKind::TooDeep => self.run.recover(error).without_path(),
             _ => error,
         })
-    }
-
-    /// Whether a rule that hides could match inside this value.
-    fn may_hide_inside(&self) -> bool {
-        let rules = self.run.rules;
-        let by_type = rules.settings.strict && rules.matcher().type_effects().has(Effects::HIDING);
-        self.scope.has_selectors()
-            && (self.checks.intersects(Checks::NOT_INCLUDED)
-                || (self.state.position.below | rules.on_strings.effects)
-                    .has(Effects::HIDING | Effects::UNSURE)
-                || by_type
-                || self.scope.active == ActiveRules::All && !rules.settings.user_rules.is_empty())
-    }
-
-    /// Whether any rule could change something inside this value, were it a document of plain
-    /// maps and lists.
-    fn has_rules_inside(&self) -> bool {
-        let run = self.run;
-        self.may_hide_inside()
-            || self.scope.sorting == Sorting::SetsAndKeys
-            || self.scope.has_selectors()
-                && (!self.state.position.is_dead() || run.rules.settings.prune_empty)
-            || self.scope.active == ActiveRules::All
-                && run.on_members.intersects(Checks::DROP_IF_NONE | Checks::DROP_IF_EMPTY)
     }
 
     /// Refuses a document that cannot be read, if a rule might have hidden a part of it.

@@ -1,10 +1,18 @@
 //! What a sink can know of a part or a container before it is read.
 
+use std::sync::Arc;
+
+use crate::conventions::type_name::Origin;
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
-use crate::rules::Transition;
+use crate::engine::context::run::Run;
+use crate::engine::context::scope::{ActiveRules, Sorting};
+use crate::event::Kind;
+use crate::rules::{Action, Effect, Field, RuleKind, Rules, Settings, Transition};
 use crate::selector::Effects;
+use crate::selector::syntax::Anchor;
+use crate::value::Value;
 
 impl Place<'_> {
     /// Whether the value will go out under its present key, whatever it turns out to be.
@@ -38,6 +46,59 @@ impl Place<'_> {
     pub(crate) fn settled(&self) -> Self {
         Self { checks: self.checks - Checks::DROP_BY_SHAPE - Checks::DROP_IF_EMPTIED, ..*self }
     }
+
+    /// Whether a rule that hides could match inside this value.
+    pub(in crate::engine) fn may_hide_inside(&self) -> bool {
+        let rules = self.run.rules;
+        let by_type = rules.settings.strict && rules.matcher().type_effects().has(Effects::HIDING);
+        self.scope.has_selectors()
+            && (self.checks.intersects(Checks::NOT_INCLUDED)
+                || (self.state.position.below | rules.on_strings.effects)
+                    .has(Effects::HIDING | Effects::UNSURE)
+                || by_type
+                || self.scope.active == ActiveRules::All && !rules.settings.user_rules.is_empty())
+    }
+
+    /// Whether any rule could change something inside this value, were it a document of plain
+    /// maps and lists.
+    pub(in crate::engine) fn has_rules_inside(&self) -> bool {
+        let run = self.run;
+        self.may_hide_inside()
+            || self.scope.sorting == Sorting::SetsAndKeys
+            || self.scope.has_selectors()
+                && (!self.state.position.is_dead() || run.rules.settings.prune_empty)
+            || self.scope.active == ActiveRules::All
+                && run.on_members.intersects(Checks::DROP_IF_NONE | Checks::DROP_IF_EMPTY)
+    }
+
+    /// Whether raw JSON here must be parsed, for a rule or for the output. If not, its text goes out.
+    pub(in crate::engine) fn must_parse_raw_json(&self) -> bool {
+        self.has_rules_inside()
+            || self.checks.intersects(Checks::DROP_BY_SHAPE - Checks::INNER_MAY_DROP)
+            || !self.run.takes_raw_json()
+    }
+
+    /// Whether no rule can act on an item of this list. If so, a list of bytes goes out in one piece.
+    pub(in crate::engine) fn spares_items(&self) -> bool {
+        let on_items = self.state.position.on_items | self.run.rules.matcher().value_effects();
+        on_items.is_empty() && !self.checks.intersects(Checks::NOT_INCLUDED)
+    }
+
+    /// Whether a value that `redact` has matched may yet be dropped. If not, it is never read.
+    #[inline]
+    pub(in crate::engine) fn may_be_dropped_under_mask(&self) -> bool {
+        self.checks.intersects(Checks::DROP_BY_SHAPE)
+            || self.run.late_effects().has(Effects::EXCLUDE)
+                && self.run.origin(self.at.type_name) == Origin::Hidden
+    }
+
+    /// Whether the shape, the type or the tags of a value still matter once a user's rule has
+    /// replaced it. If not, it is never read.
+    pub(in crate::engine) fn source_outlasts_replacement(&self) -> bool {
+        self.checks.intersects(Checks::DROP_BY_SHAPE)
+            || !self.run.late_effects().is_empty()
+            || self.run.keeps_tags()
+    }
 }
 
 impl Frame<'_> {
@@ -52,5 +113,88 @@ impl Frame<'_> {
             || self.scope.has_selectors()
                 && (by_path | self.place.run.late_effects()).has(Effects::EXCLUDE);
         may_drop && !self.kind.has_fixed_len() || self.place.checks.intersects(Checks::COMPUTED)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(in crate::engine) fn may_have_hook(&self, kind: &Kind) -> bool {
+        self.place.run.rules.has_factories && !matches!(kind, Kind::List | Kind::Tuple)
+            || self.place.checks.intersects(Checks::HAS_EFFECT | Checks::IN_RECORD)
+            || self.on_open.is_some()
+    }
+}
+
+impl Run<'_> {
+    /// The effects that a value's tags or type may still bring once it is entered.
+    #[inline]
+    pub(in crate::engine) fn late_effects(&self) -> Effects {
+        let matcher = self.rules.matcher();
+        let guards =
+            if self.is_repr() { Effects::EXCLUDE | Effects::REDACT } else { Effects::default() };
+        matcher.late_effects() | guards
+    }
+}
+
+impl Rules {
+    /// Whether a member's tag, its type or a rule may drop it, which its path cannot tell.
+    pub(crate) fn drops_by_value(&self) -> bool {
+        self.matcher().late_effects().has(Effects::EXCLUDE) || !self.settings.user_rules.is_empty()
+    }
+
+    /// What may be renamed or replaced anywhere in a schema, which cannot tell where. `is_unseen`
+    /// says whether a type may stand in it without its name.
+    pub(crate) fn unplaced_effects(&self, is_unseen: impl Fn(&str) -> bool) -> Effects {
+        let settings = &self.settings;
+        let mut effects = Effects::default();
+        if settings.record_factory.is_some()
+            || settings.user_rules.iter().any(|(kind, _)| *kind == RuleKind::Rule)
+        {
+            effects |= Effects::TRANSFORM;
+        }
+        // Any struct may then have other members than its own.
+        if self.hook_types().any(&is_unseen) {
+            effects |= Effects::RENAME;
+        }
+        for selection in &self.selections {
+            let flag = selection.effect.flag();
+            let is_unplaced = match &selection.anchor {
+                Anchor::Root => false,
+                Anchor::Value(_) if flag.has(Effects::RENAME) => true,
+                Anchor::Value(name) | Anchor::Type(name) => name != "str" && is_unseen(name),
+                Anchor::Tag(_) => true,
+            };
+            effects |= if is_unplaced { flag } else { Effects::default() };
+        }
+        effects
+    }
+}
+
+impl Settings {
+    /// Settings that hide the same, and read all else from the source. What these mask or replace
+    /// is transformed into itself. Of the rules for unfilled members, only `exclude_none` is on.
+    pub(crate) fn for_survey(&self) -> Self {
+        let mut survey = Self {
+            exclude_none: true,
+            exclude_empty: false,
+            prune_empty: false,
+            sort_keys: false,
+            defaults: Vec::new(),
+            ..self.clone()
+        };
+        for (effect, _) in &mut survey.selections {
+            if effect.flag().has(Effects::REDACT | Effects::TRANSFORM) {
+                *effect = Effect::Transform(Arc::new(Ok));
+            }
+        }
+        for (_, rule) in &mut survey.user_rules {
+            let own = rule.clone();
+            *rule = Arc::new(move |field: &Field<'_>| match own.decide(field)? {
+                Action::Replace(_) => field.value().map(Action::Replace),
+                action => Ok(action),
+            });
+        }
+        for field in &mut survey.computed {
+            field.compute = Arc::new(|_| Ok(Value::None));
+        }
+        survey
     }
 }

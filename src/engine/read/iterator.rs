@@ -8,7 +8,6 @@ use super::source::Source;
 use crate::base::error::Result;
 use crate::base::forward::attempt;
 use crate::conventions::type_name::{TypeName, is_borrowed, is_byte_list, is_hash_set};
-use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::Frame;
 use crate::engine::context::place::Place;
 use crate::engine::context::read_result::ReadResult;
@@ -48,7 +47,12 @@ pub(in crate::engine) fn read(
 ) -> Result<ReadResult> {
     let Iterable { is_map, size_hint: (least, most), type_name } = iterable;
     let len = most.filter(|&most| most == least);
-    if place.run.is_format() && is_byte_list(type_name()) && spares_bytes(place, len, out) {
+    if place.run.is_format()
+        && is_byte_list(type_name())
+        && len != Some(0)
+        && place.spares_items()
+        && out.takes_values()
+    {
         return read_bytes(place, work, out);
     }
     // A set behind a wrapper such as `transparent` is known by its iterator.
@@ -117,15 +121,6 @@ impl Items for LiveIterator<'_, '_> {
     fn drain_input(&self) {
         while (self.work.borrow_mut())(Task::Skip).unwrap_or(false) {}
     }
-}
-
-/// Whether a list of this many bytes reaches the format with no rule acting on any of them.
-fn spares_bytes(place: &Place<'_>, len: Option<usize>, out: &Out<'_>) -> bool {
-    let on_items = place.state.position.on_items | place.run.rules.matcher().value_effects();
-    len != Some(0)
-        && on_items.is_empty()
-        && !place.checks.intersects(Checks::NOT_INCLUDED)
-        && out.takes_values()
 }
 
 #[cold]

@@ -212,12 +212,3 @@ fn empty_variant(pruned: &Frame<'_>, kind: Kind, out: &mut Out<'_>) -> Result<Re
     writing.open(&mut frame, kind, Some(0))?;
     writing.close(&frame)
 }
-
-impl Frame<'_> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn may_have_hook(&self, kind: &Kind) -> bool {
-        self.place.run.rules.has_factories && !matches!(kind, Kind::List | Kind::Tuple)
-            || self.place.checks.intersects(Checks::HAS_EFFECT | Checks::IN_RECORD)
-            || self.on_open.is_some()
-    }
-}
