@@ -135,7 +135,9 @@ impl<'a> Place<'a> {
         }
         self.run.note(self.traced, |it| {
             it.hits.add(more);
-            rename.inspect(|(_, name)| it.set_name(name));
+            if let Some((_, name)) = rename {
+                it.set_name(name);
+            }
         });
         rename.map(|(_, name)| name)
     }
@@ -170,7 +172,9 @@ impl<'a> Place<'a> {
         for frame in self.frames() {
             if frame.role != Role::CborTag {
                 path.prepend(label.map_or(Segment::Item(frame.position()), Segment::member));
-                frame.kind.variant().inspect(|id| path.prepend(Segment::member(id.name)));
+                if let Some(id) = frame.kind.variant() {
+                    path.prepend(Segment::member(id.name));
+                }
             }
             label = frame.place.label;
         }

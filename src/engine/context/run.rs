@@ -134,6 +134,8 @@ impl<'a> Run<'a> {
     /// Adds to what the trace says about a part, if that is traced.
     #[inline]
     pub(in crate::engine) fn note(&self, id: Option<TraceId>, note: impl FnOnce(&mut Traced)) {
-        id.and_then(|id| self.trace(|trace| note(&mut trace.parts[id.position()])));
+        if let Some(id) = id {
+            self.trace(|trace| note(&mut trace.parts[id.position()]));
+        }
     }
 }

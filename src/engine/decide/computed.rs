@@ -124,7 +124,9 @@ impl ComputedField<'_> {
         if let Some(known) = results.borrow().get(&key) {
             return Ok(known.clone());
         }
-        self.run().inspect(|value| drop(results.borrow_mut().insert(key, value.clone())))
+        let value = self.run()?;
+        results.borrow_mut().insert(key, value.clone());
+        Ok(value)
     }
 
     fn run(&self) -> Result<Value> {

@@ -72,7 +72,9 @@ impl Part<'_> {
 
     #[inline]
     pub(in crate::engine) fn skip_unread(self) {
-        self.place.parent.inspect(|frame| frame.skip_unread(self.source, self.place.at.type_name));
+        if let Some(frame) = self.place.parent {
+            frame.skip_unread(self.source, self.place.at.type_name);
+        }
     }
 }
 

@@ -42,8 +42,12 @@ impl Place<'_> {
         let place =
             Place { at: self.at.key_only(), checks: self.checks - Checks::IN_RECORD, ..*self };
         let mut wrappers = Wrappers::new();
-        let some = is_in_some.then_some(Wrapper::Some);
-        some.into_iter().chain(self.kept_tags(self.at.wrappers())).for_each(|it| wrappers.push(it));
+        if is_in_some {
+            wrappers.push(Wrapper::Some);
+        }
+        for tag in self.kept_tags(self.at.wrappers()) {
+            wrappers.push(tag);
+        }
         place.inside(&wrappers, &mut |place| out.leaf(place, mask)).map(|()| ReadResult::Written)
     }
 
@@ -117,8 +121,9 @@ impl Place<'_> {
     fn matched_wrappers(&self, wrappers: &[Wrapper]) -> usize {
         let mut hits = Hits::default();
         let is_match = |wrapper: &Wrapper| {
-            let tags = wrapper.newtype().into_iter().flat_map(tags::names);
-            tags.for_each(|tag| self.run.rules.matcher().match_tag(tag, &mut hits));
+            for tag in wrapper.newtype().into_iter().flat_map(tags::names) {
+                self.run.rules.matcher().match_tag(tag, &mut hits);
+            }
             hits.effects.has(Effects::TRANSFORM)
         };
         wrappers.iter().rposition(is_match).map_or(0, |at| at + 1)

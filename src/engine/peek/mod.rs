@@ -154,7 +154,9 @@ impl Part<'_> {
         };
         let rename = place.parent.and_then(|parent| parent.late_rename.get());
         let result = read(Part { place, ..self }, &mut Out::Sink(&mut Peek::new(peeker)));
-        place.parent.inspect(|parent| parent.late_rename.set(rename));
+        if let Some(parent) = place.parent {
+            parent.late_rename.set(rename);
+        }
         result.unwrap_or_else(|error| {
             place.run.recover(error);
             place.run.note(place.traced, |it| it.outcome = Outcome::Kept);

@@ -32,11 +32,11 @@ impl Sink for Picker<'_> {
             return Some(Ok(ReadResult::Written));
         }
         let mut tree = part.place.tree_for_rule(true);
-        Some(
-            part.match_type(&mut tree)
-                .map(|_| self.value = Some(tree.into_value()))
-                .map(|()| ReadResult::Written),
-        )
+        if let Err(error) = part.match_type(&mut tree) {
+            return Some(Err(error));
+        }
+        self.value = Some(tree.into_value());
+        Some(Ok(ReadResult::Written))
     }
 
     fn skip(&mut self, name: &'static str) -> Result<()> {

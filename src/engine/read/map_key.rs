@@ -34,7 +34,9 @@ impl Frame<'_> {
             // A binary format gets the binary form, while selectors still go by the text.
             _ => {
                 let readable = record(&place.for_format(true))?;
-                (text_of(&readable)?, place.run.tapes.give_back(readable)).0
+                let text = text_of(&readable)?;
+                place.run.tapes.give_back(readable);
+                text
             }
         };
         tape.end_key(&text, form);

@@ -99,7 +99,9 @@ impl ResumableRoot {
         read_unseen(rules, |place, out| {
             let mut slot = Slot::default();
             let open = slot.open_any(place, self.kind, self.len, out)?;
-            self.progress.take().into_iter().for_each(|mut progress| progress.swap(open));
+            if let Some(mut progress) = self.progress.take() {
+                progress.swap(open);
+            }
             work(open, &mut self.progress)
         })
     }

@@ -66,7 +66,9 @@ impl<'a, 's> Slot<'a, 's> {
     fn free(&mut self) {
         if let Some(Open { frame, writing, .. }) = self.get() {
             writing.take_back(frame);
-            writing.names.take().into_iter().for_each(|it| frame.place.run.names.give_back(it));
+            if let Some(names) = writing.names.take() {
+                frame.place.run.names.give_back(names);
+            }
         }
         *self.0 = None;
     }

@@ -61,7 +61,9 @@ impl Frame<'_> {
         let mut part = Traced::new(self.traced?.position(), segment, is_fixed);
         part.is_computed = self.offers_computed();
         part.hits.add(hits);
-        name.inspect(|name| part.set_name(name));
+        if let Some(name) = name {
+            part.set_name(name);
+        }
         self.place.run.trace(|trace| trace.add(part))
     }
 }

@@ -91,7 +91,9 @@ impl Dict {
     }
 
     pub(crate) fn remove_by_text(&mut self, text: &str) {
-        self.position_by_text(text).and_then(|position| self.remove_at(position));
+        if let Some(position) = self.position_by_text(text) {
+            self.remove_at(position);
+        }
     }
 }
 

@@ -11,7 +11,9 @@ impl Value {
             Self::Tuple(items) => items.iter_mut().for_each(Self::sort_all_keys),
             Self::Record(items) => items.iter_mut().for_each(Self::sort_all_keys),
             Self::Variant(variant) => {
-                variant.payload_mut().into_iter().for_each(Self::sort_all_keys)
+                if let Some(data) = variant.payload_mut() {
+                    data.sort_all_keys();
+                }
             }
             Self::Dict(dict) if dict.struct_name().and_then(holds).is_none() => {
                 dict.values_mut().for_each(Self::sort_all_keys);

@@ -84,7 +84,9 @@ impl Value {
         match self {
             Self::Dict(dict) => dict.iter_mut().for_each(|(key, part)| visit(Some(key), part)),
             Self::Variant(variant) => {
-                variant.payload_mut().into_iter().for_each(|it| visit(None, it))
+                if let Some(data) = variant.payload_mut() {
+                    visit(None, data);
+                }
             }
             Self::Record(items) => items.iter_mut().for_each(|item| visit(own_key, item)),
             other => other.as_slice_mut().into_iter().flatten().for_each(|item| visit(None, item)),

@@ -49,7 +49,10 @@ impl Value {
             Self::Record(items) => return items.iter_mut().for_each(|item| item.tag(newtype)),
             Self::Dict(dict) => return dict.tag(newtype),
             Self::Variant(variant) => {
-                return variant.payload_mut().into_iter().for_each(|data| data.tag(newtype));
+                if let Some(data) = variant.payload_mut() {
+                    data.tag(newtype);
+                }
+                return;
             }
         };
         if !marks.tags.contains(&newtype) {
@@ -105,7 +108,9 @@ impl Dict {
             (key, value)
         };
         *self = std::mem::take(self).into_iter().map(tagged).collect();
-        name.into_iter().for_each(|name| self.set_struct_name(name));
+        if let Some(name) = name {
+            self.set_struct_name(name);
+        }
     }
 }
 
