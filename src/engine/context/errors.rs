@@ -10,7 +10,9 @@ use crate::engine::write::trace::Outcome;
 use crate::selector::{Effects, Hits};
 
 impl Run<'_> {
-    /// Keeps `error` as having happened at `place`, unless it stands in for one further in.
+    /// User code and formats turn errors into text on the way up. So the real error is parked here
+    /// with its path, and a summary travels in its place until [`Self::recover`] swaps it back at
+    /// the top. Each container on the way calls this again, and the innermost path wins.
     pub(in crate::engine) fn fail(&self, error: Error, place: &Path) -> Error {
         let is_same =
             |failure: &Error| failure.is_summary(&error) && failure.path().starts_with(place);
@@ -20,7 +22,8 @@ impl Run<'_> {
         stand_in
     }
 
-    /// The error that `error` stands in for, with its kind and path.
+    /// The parked error, with its kind and path, if `error` is its summary. Otherwise user code has
+    /// made an error of its own, which is returned as it is. Either way nothing stays parked.
     #[cold]
     pub(crate) fn recover(&self, error: Error) -> Error {
         self.failure.take().filter(|failure| failure.is_summary(&error)).unwrap_or(error)

@@ -15,15 +15,17 @@ use crate::selector::Hits;
 /// One open container.
 pub(crate) struct Frame<'a> {
     pub(in crate::engine) place: &'a Place<'a>,
-    /// With the source's name for a variant.
+    /// What the source says it is. A variant has its name from before any `rename`.
     pub(crate) kind: Kind,
     pub(in crate::engine) role: Role,
+    /// What it takes for the container to go out: nothing, a part in the source, or a part that
+    /// stays.
     pub(in crate::engine) stays: Stays,
     pub(in crate::engine) order: Order,
     /// Whether some hook gets it, or its variant's data.
     pub(in crate::engine) has_hook: bool,
     pub(in crate::engine) on_open: Option<Box<MatchedOnOpen>>,
-    /// The next five are what each part starts with.
+    /// How far the selectors have got. Each part starts with this and the next four fields.
     pub(in crate::engine) inside: Inside<'a>,
     pub(in crate::engine) traced: Option<TraceId>,
     pub(in crate::engine) depth: Depth,
@@ -31,10 +33,11 @@ pub(crate) struct Frame<'a> {
     pub(in crate::engine) scope: Scope,
     /// Whether `rename_all` acts on the members.
     pub(in crate::engine) cases_names: bool,
-    /// Whether the part in hand came by itself, as a transcoder sends it, and not from an
-    /// iterator or with its key.
+    /// Whether the current part came in a call of its own, such as `serialize_element`. Only then
+    /// can it be a transcoder's, which must be read even if it is dropped.
     pub(in crate::engine) is_stepwise: bool,
-    /// The selector that has renamed the member in hand for its tag or its type.
+    /// The selector that has renamed the current member late, as `rename("#secret", "pin")` does.
+    /// The check for duplicate names needs it once the member is written.
     pub(in crate::engine) late_rename: Cell<Option<u16>>,
     /// How many parts the source has offered.
     pub(in crate::engine) offered: Cell<usize>,
@@ -46,7 +49,7 @@ impl<'a> Frame<'a> {
         std::iter::once(self).chain(self.place.frames())
     }
 
-    /// The position in the source of the part in hand.
+    /// The position of the current part in the source.
     #[inline]
     pub(in crate::engine) fn position(&self) -> usize {
         self.offered.get().saturating_sub(1)
@@ -75,10 +78,12 @@ impl<'a> Frame<'a> {
         self.on_open.is_some() || matches!(self.inside, Inside::Own(_))
     }
 
+    /// The selectors that match the container itself.
     pub(in crate::engine) fn own_hits(&self) -> &Hits {
         self.on_open.as_ref().map_or(self.place.hits, |matched| &matched.own)
     }
 
+    /// The selectors that match its variant's step, as `state.Open` does for `State::Open { .. }`.
     pub(in crate::engine) fn step_hits(&self) -> &Hits {
         self.on_open.as_ref().map_or(Hits::none(), |matched| &matched.step)
     }
@@ -87,21 +92,23 @@ impl<'a> Frame<'a> {
 /// What a container is to the rules.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::engine) enum Role {
+    /// A container of the user's.
     Plain,
-    /// A format's private type that counts as one leaf.
+    /// A format's private type that counts as one leaf, such as a TOML date.
     Leaf,
     /// A format's private type that selectors enter, and whose shape no other rule changes.
     Private,
-    /// Its last part stands in its place, and adds no step to the path.
+    /// A CBOR tag: a number, and then the data. Rules see the data as if it stood in the tag's
+    /// place.
     CborTag,
-    /// A struct whose one field is JSON text.
+    /// A struct whose one field is JSON text, as serde_json's `RawValue` is.
     RawJson,
 }
 
 /// The matcher's state inside a container.
 pub(in crate::engine) enum Inside<'a> {
     Shared(&'a State),
-    /// The table is full.
+    /// The table is full, so this frame owns its state.
     Own(Box<State>),
 }
 
@@ -117,13 +124,15 @@ impl Deref for Inside<'_> {
     }
 }
 
-/// What matches a container only as it opens: by serde's name for it, or at its variant's step.
+/// The selectors that match a container only once it opens: `<User>` when `serialize_struct` gives
+/// that name, and `state.Open` when the variant is known.
 #[derive(Default)]
 pub(in crate::engine) struct MatchedOnOpen {
-    /// All that has matched the container itself, and the checks and the name that follow from it.
+    /// All that has matched the container itself. `checks` and `name` follow from it.
     pub(in crate::engine) own: Hits,
     pub(in crate::engine) checks: Checks,
     pub(in crate::engine) name: Option<Name>,
+    /// What has matched its variant's step. `step_name` is the variant's new name.
     pub(in crate::engine) step: Hits,
     pub(in crate::engine) step_name: Option<&'static str>,
 }

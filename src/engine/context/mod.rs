@@ -1,4 +1,4 @@
-//! What the engine knows about a conversion, a value and a container. It decides nothing.
+//! What the engine knows about a conversion, a value and a container.
 
 pub(super) mod checks;
 pub(super) mod errors;

@@ -1,7 +1,7 @@
-//! Where a value stands: a place for each value, and a frame for each open container.
+//! Where a value stands.
 //!
-//! Both live on the stack, and each links to the one around it. So a path costs nothing until
-//! an error or a rule asks for it.
+//! Places and frames live on the stack, and each links to the one around it. So a path costs
+//! nothing until an error or a rule asks for it.
 
 use super::checks::Checks;
 use super::frame::{Frame, Role};
@@ -25,9 +25,11 @@ pub(crate) struct Place<'a> {
     pub(in crate::engine) label: Option<&'a str>,
     /// Its key, wrappers and Rust type, which are written with its first event.
     pub(crate) at: At<'a>,
+    /// How far the selectors have got at this value.
     pub(in crate::engine) state: &'a State,
     /// The selectors that have matched it so far.
     pub(in crate::engine) hits: &'a Hits,
+    /// The value's entry in the trace, if the conversion keeps one.
     pub(in crate::engine) traced: Option<TraceId>,
     pub(in crate::engine) depth: Depth,
     pub(in crate::engine) checks: Checks,
@@ -82,12 +84,13 @@ impl<'a> Place<'a> {
         Self { scope: Scope { is_readable, ..self.scope }, ..*self }
     }
 
-    /// How many more containers may nest, which tells a container's parts from all others.
+    /// How many more containers may nest here. It falls by one with each container, so an output
+    /// can tell from it which container a value is in.
     pub(crate) fn depth_left(&self) -> u32 {
         self.depth.containers()
     }
 
-    /// Notes that selectors with these effects have matched.
+    /// Updates the checks, now that selectors with these effects have matched.
     #[inline]
     pub(in crate::engine) fn take_effects(&mut self, effects: Effects) {
         if effects.has(Effects::INCLUDE) {
@@ -100,7 +103,8 @@ impl<'a> Place<'a> {
             .when(effects.has(Effects::HIDING | Effects::GUARD | Effects::UNSURE));
     }
 
-    /// Notes that `more` selectors are about to match a tag or a string here.
+    /// Sets [`Checks::INNER_MATCH`] if `more`, which match a tag or a string, bring the value's
+    /// first transform.
     #[inline]
     pub(in crate::engine) fn note_inner_match(&mut self, more: &Hits) {
         let transforms = |hits: &Hits| hits.effects.has(Effects::TRANSFORM);
@@ -122,8 +126,11 @@ impl<'a> Place<'a> {
         then(&place)
     }
 
-    /// Notes that `more` selectors have matched, which makes `all`, and gives the member's new name
-    /// if it gets one. A masked value is not always read, so what is inside cannot rename it.
+    /// Tells the trace and the parent that `more` selectors have matched late, and returns the new
+    /// name if one of them is a `rename`. `all` is the earlier hits together with `more`.
+    ///
+    /// A masked member is not renamed by a tag inside it: only some outputs read that far, and the
+    /// name must be the same in all.
     #[inline]
     pub(in crate::engine) fn note_hits(&self, more: &Hits, all: &Hits) -> Option<&'static str> {
         let renames = more.effects.has(Effects::RENAME)
@@ -142,7 +149,8 @@ impl<'a> Place<'a> {
         rename.map(|(_, name)| name)
     }
 
-    /// Whether a mask goes out in place of the value. A diff needs the value first.
+    /// Whether a mask goes out in place of the value. Not in a diff, which reads the value to learn
+    /// whether it has changed, and masks it afterwards in `decide/hooks.rs`.
     #[inline]
     pub(in crate::engine) fn is_masked(&self) -> bool {
         self.hits.effects.has(Effects::REDACT | Effects::GUARD)

@@ -4,13 +4,19 @@
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(usize)]
 pub(crate) enum ReadResult {
+    /// The value went out, as it is or masked or replaced.
     Written,
+    /// This policy dropped the value, as `exclude_none` does with `None`.
     Dropped,
-    /// An inner policy has dropped it, so for this one it never was.
+    /// An inner policy dropped the value, as the `None` in
+    /// `outer.to_json(&without_none.apply(&v))`. To the outer policy the part never existed, so it
+    /// has no position and is in no report.
     DroppedByInner,
-    /// A sink has left it unread, and wants no more parts of its container.
+    /// A sink left the part unread and wants no more of its container, as a repr does when it has
+    /// no room for more items of a long list.
     NotWanted,
-    /// It is a struct with computed fields. They are worked out once its `Serialize` has returned,
-    /// since that may hold a lock which they need.
+    /// The value is a struct with `computed` fields, and nothing has been written yet. The fields
+    /// need to read the struct, whose `Serialize` may hold a lock. So that returns first, and
+    /// `Part::serialize` starts over.
     ReadAgain,
 }

@@ -20,13 +20,14 @@ use crate::value::Value;
 /// The results of computed fields, by the positions on the way to each and by the field's own.
 pub(in crate::engine) type Results = HashMap<Vec<usize>, Value>;
 
+/// One conversion, such as one call of `to_json`.
 pub(crate) struct Run<'a> {
     pub(in crate::engine) rules: &'a Rules,
     pub(in crate::engine) target: Target<'a>,
     pub(in crate::engine) stack: Stack,
     /// The checks that every part gets.
     pub(in crate::engine) on_parts: Checks,
-    /// The checks that the value rules add for a member.
+    /// The checks that a member gets and an item does not, such as that of `exclude_none`.
     pub(in crate::engine) on_members: Checks,
     pub(crate) tapes: Pool<Tape>,
     pub(in crate::engine) names: Pool<DuplicateNames>,
@@ -34,9 +35,9 @@ pub(crate) struct Run<'a> {
     pub(in crate::engine) computing: Cell<Option<Kind>>,
     pub(in crate::engine) results: OnceCell<Box<RefCell<Results>>>,
     warm_up: WarmUp,
-    /// The error with its kind and path. What travels up through the user's code is only its
-    /// message, since wrappers and formats turn errors into text.
+    /// The error that [`Self::fail`] has parked.
     pub(super) failure: Cell<Option<Error>>,
+    /// While this lives, inner policies and tags leave their notes. See `interop/stacking.rs`.
     _listening: Option<Listening>,
 }
 
@@ -118,11 +119,13 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// What a Rust type's name tells, such as that `Box<User>` is a `User`. The table caches it.
     pub(in crate::engine) fn origin(&self, type_name: TypeName) -> Origin {
         self.edge(self.rules.table.without_rules(), Transition::RustType(type_name()), &mut None)
             .origin
     }
 
+    /// Runs `work` on the trace, if this conversion keeps one.
     pub(in crate::engine) fn trace<R>(&self, work: impl FnOnce(&mut Trace) -> R) -> Option<R> {
         if let Target::Trace(trace) = self.target {
             Some(work(&mut trace.borrow_mut()))

@@ -16,7 +16,8 @@ impl Scope {
         matches!(self.active, ActiveRules::All | ActiveRules::Selectors)
     }
 
-    /// The active inside a key or a private leaf.
+    /// The rules that act inside what counts as one leaf: a map's key, or a type such as a TOML
+    /// date.
     pub(in crate::engine) fn rules_in_leaf(self) -> ActiveRules {
         if self.active == ActiveRules::Nothing { ActiveRules::Nothing } else { ActiveRules::Guards }
     }
@@ -25,12 +26,15 @@ impl Scope {
 /// Which rules act on a value and on all that is inside it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::engine) enum ActiveRules {
+    /// Every rule. This holds for the user's own value.
     All,
-    /// Selectors, but no value rule or factory: a replacement or a computed field.
+    /// Only selectors. This holds inside a user rule's replacement and inside a computed field, so
+    /// `exclude_none` leaves a `None` there.
     Selectors,
-    /// Only the tags that a repr obeys: a map's key, or a format's private type.
+    /// Only the tags `secret` and `no_repr`, which a repr obeys with no rule. This holds inside a
+    /// map's key and a format's own leaf.
     Guards,
-    /// None: what a hook has returned, or the source as a rule asks for it.
+    /// No rule. This holds inside a hook's result, and for the value that `Field::value` gives.
     Nothing,
 }
 

@@ -8,13 +8,13 @@ use crate::value::Digests;
 /// What an output needs from the engine, beyond the events.
 #[derive(Clone, Copy)]
 pub(crate) enum Target<'a> {
+    /// JSON text or a tree, which need nothing more.
     Plain,
-    /// The tags `secret` and `no_repr` act with no rule.
+    /// A repr, in which the tags `secret` and `no_repr` act with no rule.
     Repr,
-    /// A serde format, which may want the tags and Rust types of all that it gets.
-    Format {
-        wants_tags: bool,
-    },
+    /// A serde format, through `apply`. If that is an outer policy, it may want each value's tags
+    /// and Rust type.
+    Format { wants_tags: bool },
     /// CSV, which takes raw JSON apart.
     #[cfg(feature = "csv")]
     Csv,

@@ -1,4 +1,11 @@
 //! Adds computed fields to a struct.
+//!
+//! A computed field reads its struct, which must not happen while the struct's `Serialize` is
+//! running. So it takes three steps:
+//!
+//! - The struct opens, turns out to have computed fields, and ends with `ReadResult::ReadAgain`.
+//! - `compute` runs those of them that the selectors let out.
+//! - The struct is read again, and the `Extender` puts the results among its members.
 
 use std::any::type_name;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -24,8 +31,8 @@ use crate::rules::{Computed, This};
 use crate::value::{LooseTags, Value};
 
 impl Frame<'_> {
-    /// Whether this struct must be read again, with computed fields. A peek needs them only if
-    /// they may be all that keeps the struct.
+    /// Whether this struct must be read again, with computed fields. A peek needs them only under
+    /// `prune_empty`, where a computed field may be all that keeps the struct.
     pub(in crate::engine) fn needs_computing(&self, out: &Out<'_>) -> bool {
         let run = self.place.run;
         if !self.takes_hooks() || !out.takes_values() && self.stays != Stays::IfKept {
@@ -51,15 +58,16 @@ impl Part<'_> {
     }
 }
 
-/// The struct's place, and that of its own members. A recursive type has a pair for each level,
-/// so they stay off the stack.
+/// The struct's real place, and a place with no rules from which its members are fetched. They are
+/// boxed to save stack, since a recursive type has a pair for each level.
 #[inline(never)]
 fn places_for_computing<'a>(place: &Place<'a>) -> Box<(Place<'a>, Place<'a>)> {
     let place = Place { checks: place.checks | Checks::COMPUTED, ..*place };
     Box::new((place, place.without_rules(ActiveRules::Guards, place.at.type_name)))
 }
 
-/// Runs the computed fields that will go out, by a peek at each.
+/// Runs the computed fields that will go out. Each is offered to a copy of the struct's frame, so
+/// one that a selector hides is never run.
 #[inline(never)]
 fn compute(owner: Part<'_>) -> Result<Vec<ComputedField<'_>>> {
     struct PeekAtEach;
@@ -101,7 +109,7 @@ struct ComputedField<'a> {
 }
 
 impl ComputedField<'_> {
-    /// No value rule looks inside a computed field.
+    /// Offers the field to its struct. Only selectors act inside it.
     fn offer(&self, open: &mut Open<'_, '_>) -> Result<()> {
         let active = std::mem::replace(&mut open.frame.scope.active, ActiveRules::Selectors);
         let offered = open.field(self.field.name, self, type_name::<Value>);
@@ -109,7 +117,9 @@ impl ComputedField<'_> {
         offered
     }
 
-    /// A format may have the structs around its rows read several times, so their results are kept.
+    /// The field's value. `apply` may read a struct twice, to count and then to write, so the value
+    /// is kept for the second time. Inside a list or a map a struct is read once, and to keep its
+    /// values would take memory for each row.
     fn result(&self) -> Result<Value> {
         let place = self.owner.place;
         let is_kept = place.run.is_format()
@@ -129,6 +139,8 @@ impl ComputedField<'_> {
         Ok(value)
     }
 
+    /// Runs the user's closure. A copy of a tagged member keeps its tag, so `#secret` matches that
+    /// too.
     fn run(&self) -> Result<Value> {
         let tags = RefCell::new(LooseTags::default());
         let get = |name: &str| {
@@ -159,7 +171,7 @@ struct Extender<'a, 's> {
 }
 
 impl<'a, 's> Extender<'a, 's> {
-    /// It is large, and a recursive type has one for each level.
+    /// Boxed to save stack, since a recursive type has one for each level.
     fn new(
         place: &'a Place<'a>,
         fields: &'a [ComputedField<'a>],

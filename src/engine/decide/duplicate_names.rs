@@ -34,7 +34,8 @@ impl DuplicateNames {
         }
     }
 
-    /// A name that the source itself repeats is no fault of the policy's, and passes.
+    /// Notes a name that has gone out. `is_new` says that the policy chose it. A repeat is an error
+    /// only if the policy chose one of the two: a name that the source itself repeats passes.
     #[inline]
     pub(in crate::engine) fn claim(&mut self, key: Key<'_>, is_new: bool) -> Result<()> {
         let name = key.text().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! Enters a value: the one place where the effects of the selectors that match it are carried out.
+//! Drops or masks a value that selectors hide, and reads as little of it as it can.
 
 use compact_str::CompactString;
 
@@ -19,6 +19,7 @@ use crate::rules::{REDACTED, Transition};
 use crate::selector::Effects;
 
 impl Part<'_> {
+    /// Carries out the effect for which [`Place::is_hidden`] holds.
     #[cold]
     #[inline(never)]
     pub(super) fn hide(self, out: &mut Out<'_>) -> Result<ReadResult> {
@@ -33,7 +34,8 @@ impl Part<'_> {
         hidden.map_err(|error| place.fail(error, out))
     }
 
-    /// A `Mask` needs a peek at the value. So may `redact`, since to be dropped wins over it.
+    /// Writes the value's mask. `redact` needs no value, while a `Mask` such as `Mask::last(4)`
+    /// peeks at it. To be dropped wins over both, so under `exclude_none` a `None` is found first.
     fn mask(self, out: &mut Out<'_>) -> Result<ReadResult> {
         let (place, run) = (self.place, self.place.run);
         if run.rules.mask(place.hits).is_some() {
@@ -70,6 +72,7 @@ impl Part<'_> {
         Ok(ReadResult::Dropped)
     }
 
+    /// Must be called for each part that is not entered. See [`Frame::skip_unread`].
     #[inline]
     pub(in crate::engine) fn skip_unread(self) {
         if let Some(frame) = self.place.parent {
@@ -79,8 +82,8 @@ impl Part<'_> {
 }
 
 impl Frame<'_> {
-    /// A part that reads from an input must be entered even if it does not go out, or its data
-    /// would be taken for the next part's.
+    /// Leaves a part out. A transcoder's part reads from its input as it serializes, so such a part
+    /// is read and thrown away. Otherwise its data would be taken for the next part's.
     #[inline]
     pub(in crate::engine) fn skip_unread(&self, source: &dyn Source, type_name: TypeName) {
         if self.is_stepwise {
@@ -100,10 +103,11 @@ impl Frame<'_> {
     }
 }
 
-/// What goes out for a masked value. One that fails, and a container, stay `"[REDACTED]"`.
+/// Peeks at a value to make its `Mask`. A container, and a value that fails, become `"[REDACTED]"`.
 struct Masked {
     text: Option<CompactString>,
-    /// `None` stays `None`, so a format that marks each `Some` must get that too.
+    /// A `Mask` leaves `None` as it is, so the field is still an `Option`, and postcard needs its
+    /// `Some`.
     is_in_some: bool,
 }
 
@@ -127,7 +131,7 @@ impl Peeker for Masked {
 }
 
 impl Place<'_> {
-    /// Whether some selector may be this type, or start at it.
+    /// Whether some selector may name this type. True also if the table has not seen the type yet.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn is_selected_by(&self, of_type: Transition<'_>) -> bool {
         self.state.known(of_type).is_none_or(|edge| !edge.is_idle())
@@ -143,6 +147,7 @@ impl Place<'_> {
     }
 }
 
+/// The error of `strict`, for a member that `User::pw` would hide if its struct were a `User`.
 #[cold]
 fn unsure(place: &Place<'_>) -> Error {
     let name = place.label.unwrap_or("name");

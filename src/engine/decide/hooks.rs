@@ -26,7 +26,8 @@ use crate::selector::{Effects, Hits};
 use crate::value::{Dict, LooseTags, Str, Value, Variant};
 
 impl Place<'_> {
-    /// A selector's mask stands for the whole member or item, with its wrappers.
+    /// Writes a mask. That of a selector replaces the whole part with its wrappers, so `Id(7)`
+    /// becomes `"[REDACTED]"`, and not `Id("[REDACTED]")`.
     pub(in crate::engine) fn write_mask(
         &self,
         mask: Leaf<'_>,
@@ -51,7 +52,8 @@ impl Place<'_> {
         place.inside(&wrappers, &mut |place| out.leaf(place, mask)).map(|()| ReadResult::Written)
     }
 
-    /// Writes `leaf` inside the wrappers that have been passed. A root's mask and a repr's stand so.
+    /// Writes `leaf` inside the wrappers that have been passed. This is how the root is masked, and
+    /// how a repr masks a value for its tag.
     pub(in crate::engine) fn write_in_place(
         &self,
         leaf: Leaf<'_>,
@@ -129,6 +131,7 @@ impl Place<'_> {
         wrappers.iter().rposition(is_match).map_or(0, |at| at + 1)
     }
 
+    /// The tags among these wrappers, if an outer policy wants them.
     fn kept_tags(&self, among: impl Iterator<Item = Wrapper>) -> impl Iterator<Item = Wrapper> {
         among.filter(|it| self.run.keeps_tags() && it.is_tag())
     }
@@ -225,7 +228,8 @@ impl Run<'_> {
         }
     }
 
-    /// Runs a hook, whose argument has tags if the output wants them.
+    /// Runs a hook. If an outer policy wants tags, what the hook copies from its argument keeps
+    /// them.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn hook(&self, value: Value, hook: impl FnOnce(Value) -> Result<Value>) -> Result<Value> {
         if self.keeps_tags() { LooseTags::around(value, hook) } else { hook(value) }

@@ -15,8 +15,8 @@ use crate::rules::{RuleKind, Transition};
 use crate::selector::Hits;
 
 impl Place<'_> {
-    /// Writes a leaf, if the rules let it stay. Each reader of `leaf` makes it anew, so that it
-    /// stays in registers.
+    /// Writes a leaf, unless a check drops it. `leaf` is a closure, since a leaf that is made anew
+    /// for each use can stay in registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn leaf<'l>(
         &self,
@@ -60,7 +60,8 @@ impl Place<'_> {
         out.put(self, leaf).map(|()| ReadResult::Written)
     }
 
-    /// Adds the selectors `<str>`, or `<Type>` by serde's name for the leaf.
+    /// Adds the selectors that only a leaf's own call can match: `<str>` for text, and `<Role>` for
+    /// a unit struct or a unit variant of that name.
     #[cold]
     #[inline(never)]
     fn match_leaf(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<ReadResult> {

@@ -1,4 +1,11 @@
-//! The steps of a policy. `part` is the route that leads through the others.
+//! The steps of a policy, in the order in which a part meets them.
+//!
+//! - `route` finds the part's place, and drops it if its path says so.
+//! - `user_rules` asks `filter`, `rule` and `exclude_defaults`.
+//! - `part` is the rest of the ladder, and `effects` drops or masks for it.
+//! - `leaf` decides about a leaf. `opening` and `type_selectors` prepare a container.
+//! - `computed` adds fields to a struct, and `hooks` runs factories and transforms.
+//! - `duplicate_names` checks the name under which a member has gone out.
 
 pub(super) mod computed;
 pub(super) mod duplicate_names;

@@ -17,7 +17,7 @@ use crate::event::{Container, Kind, Order, Stays};
 use crate::selector::Effects;
 
 impl<'a> Frame<'a> {
-    /// A frame that [`Self::prepare`] has yet to amend.
+    /// A frame with the usual values. [`Self::prepare`] must follow before it takes a part.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn new(place: &'a Place<'a>, kind: Kind) -> Self {
         Self {
@@ -45,7 +45,7 @@ impl<'a> Frame<'a> {
     pub(in crate::engine) fn prepare(&mut self, kind: Kind) -> Result<()> {
         let (place, checks, is_variant) = (self.place, self.place.checks, kind.variant().is_some());
         attempt!(place.run.stack.check());
-        // The map of a struct variant's fields is the variant's one container.
+        // A struct variant with `flatten` comes as a variant around a map. Only the map counts.
         if !matches!(kind, Kind::FlatVariant(_)) {
             self.depth = attempt!(place.depth.in_container());
         }
@@ -84,6 +84,7 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// Sets what it takes for the container to go out, under `exclude_empty` and `prune_empty`.
     #[cold]
     #[inline(never)]
     fn set_stays(&mut self) {
@@ -95,7 +96,7 @@ impl<'a> Frame<'a> {
         let is_pruned = checks.intersects(Checks::DROP_IF_EMPTIED)
             && (kind.has_members() || kind.is_collection())
             || self.checks.intersects(Checks::DROP_IF_EMPTIED) && kind.variant().is_some();
-        // A diff reads what it masks, and a mask stays.
+        // A diff opens a masked container. Its mask goes out even if nothing in it stays.
         let is_masked = (self.own_hits().effects | self.step_hits().effects).has(Effects::REDACT);
         match self.role {
             Role::Plain if is_pruned && !is_masked => self.stays = Stays::IfKept,
@@ -106,6 +107,8 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// Sets the role of a format's private type, and turns off the rules that would break its
+    /// shape.
     #[cold]
     fn enter_private(&mut self, holds: Holds) -> Result<()> {
         self.role = match (holds, self.kind) {
@@ -135,7 +138,7 @@ impl<'a> Frame<'a> {
         Container { order, stays, ..Container::new(self.shown_kind(kind), len) }
     }
 
-    /// With the variant's new name, if it has one.
+    /// `kind` as it goes out, with the variant's new name if it has one.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn shown_kind(&self, mut kind: Kind) -> Kind {
         if let (Kind::TupleVariant(id) | Kind::StructVariant(id), Some(matched)) =
@@ -158,7 +161,8 @@ impl<'a> Frame<'a> {
         }
     }
 
-    /// Whether the member in hand is a computed field.
+    /// Whether the current member is a computed field. `ComputedField::offer` narrows the active
+    /// rules for just that time.
     pub(in crate::engine) fn offers_computed(&self) -> bool {
         self.scope.active == ActiveRules::Selectors && self.place.scope.active == ActiveRules::All
     }

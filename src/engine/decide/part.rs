@@ -1,4 +1,6 @@
-//! The ladder of reads.
+//! A value in its place, and rungs 2 to 5 of the ladder of reads.
+//!
+//! Each rung skips the rules of those above it. `engine/mod.rs` says which one to call.
 
 use crate::base::error::Result;
 use crate::base::hint::cold_path;
@@ -19,7 +21,8 @@ pub(crate) struct Part<'a> {
 }
 
 impl Part<'_> {
-    /// Enters a part, unless the output takes it unread.
+    /// Rung 2: lets a sink take the part unread. `apply` does so, since a format reads each value
+    /// itself.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn offer_to_sink(self, out: &mut Out<'_>) -> Result<ReadResult> {
         if let Out::Sink(sink) = out {
@@ -31,7 +34,7 @@ impl Part<'_> {
         self.match_type(out)
     }
 
-    /// Reads a part, the root, or what is inside `Some`, a newtype or a tag.
+    /// Rung 3: adds the selectors for the value's Rust type, such as `<Token>` and `User::pw`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn match_type(self, out: &mut Out<'_>) -> Result<ReadResult> {
         if self.place.checks.intersects(Checks::MATCH_TYPES) {
@@ -43,7 +46,7 @@ impl Part<'_> {
         self.apply_effects(out)
     }
 
-    /// Adds the selectors for the value's Rust type.
+    /// The slow half of [`Self::match_type`], for a type that some selector may name.
     #[cold]
     #[inline(never)]
     fn add_type_selectors(self, out: &mut Out<'_>) -> Result<ReadResult> {
@@ -52,7 +55,7 @@ impl Part<'_> {
             run.edge(self.place.state, Transition::RustType((self.place.at.type_name)()), spare);
         let mut place =
             Place { state: run.rules.table.follow(self.place.state, edge), ..*self.place };
-        // `None` is no value of a user's type, so that type's mask needs no peek for it.
+        // Under `redact("<Token>")`, a `Token` is masked unread, even if it would serialize as `None`.
         let is_masked = edge.origin.name().is_some() && edge.hits.effects.has(Effects::REDACT);
         place.checks = place.checks - Checks::DROP_IF_NONE.when(is_masked);
         match edge.hits.effects.is_empty() {
@@ -71,8 +74,8 @@ impl Part<'_> {
         self.place.with_hits(more, |place| Part { place, ..self }.apply_effects(out))
     }
 
-    /// Drops, masks or reads the value, as the selectors that have matched it say. A transform
-    /// gets the value once it has been read, in `hooks`.
+    /// Rung 4: drops or masks the value, if the selectors that have matched it say so. A transform
+    /// needs the value first, so it runs later, in `hooks.rs`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn apply_effects(self, out: &mut Out<'_>) -> Result<ReadResult> {
         if self.place.checks.intersects(Checks::HAS_EFFECT) {
@@ -84,7 +87,7 @@ impl Part<'_> {
         self.serialize(out)
     }
 
-    /// Runs the value's `Serialize`, with no more questions.
+    /// Rung 5: runs the value's `Serialize`, **even if a selector hides it**.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn serialize(self, out: &mut Out<'_>) -> Result<ReadResult> {
         if let Out::Sink(sink) = out {
@@ -103,7 +106,7 @@ impl Part<'_> {
         result.map_err(|error| self.place.fail(error, out))
     }
 
-    /// Reads the value onto a tape, which the caller gives back to the run.
+    /// Reads the value onto a tape, from rung 3. The caller gives the tape back to `Run::tapes`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn record(self, keeps_types: bool) -> Result<(ReadResult, Box<Tape>)> {
         let mut tape = self.place.run.tapes.take();
@@ -113,8 +116,8 @@ impl Part<'_> {
         Ok((result, if let Out::Tape(tape) = out { tape } else { Box::default() }))
     }
 
-    /// A copy for a function that is not inlined. That needs it in memory, and so the original
-    /// can stay in registers.
+    /// A copy to pass to a cold function. That call needs its argument in memory, and with a copy
+    /// the original can stay in registers on the hot path.
     #[inline(always)]
     pub(in crate::engine) fn copy(self) -> Self {
         Self { place: self.place, source: self.source }

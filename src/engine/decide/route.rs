@@ -52,7 +52,7 @@ impl Open<'_, '_> {
         }
     }
 
-    /// A field or an item for which the table has no edge at hand.
+    /// The slow way for a field or an item whose edge is not in the table yet.
     #[cold]
     #[inline(never)]
     fn undecided(
@@ -93,7 +93,8 @@ impl Open<'_, '_> {
 }
 
 impl Writing<'_, '_> {
-    /// Gives a part its place and enters it, unless an inner policy, its path or a rule drops it.
+    /// Takes one member or item. It ends here if an inner policy or its path drops it. Otherwise it
+    /// gets its place, and starts down the ladder of reads.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(
         &mut self,
@@ -135,6 +136,7 @@ impl Writing<'_, '_> {
         if must_claim { self.claim(frame, place) } else { Ok(()) }
     }
 
+    /// Cleans up after a part that was not written.
     #[inline]
     fn not_kept(&mut self, frame: &Frame<'_>, part: Part<'_>, result: ReadResult) -> Result<()> {
         frame.late_rename.set(None);
@@ -150,7 +152,8 @@ impl Writing<'_, '_> {
         self.leave_gap(frame, part.place.at.key)
     }
 
-    /// A format is told of a field that is left out, and a tuple keeps its length.
+    /// Marks where a part was dropped. A format gets `skip_field` for a struct's field. A tuple
+    /// gets `None`, so that its other items keep their positions.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leave_gap(&mut self, frame: &Frame<'_>, key: Key<'_>) -> Result<()> {
         match key {
@@ -193,6 +196,7 @@ impl Writing<'_, '_> {
 }
 
 impl Frame<'_> {
+    /// The table's question for a field, which differs by whether `rename_all` acts on it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn field_step(&self, name: &'static str) -> Transition<'static> {
         if self.cases_names { Transition::Field(name) } else { Transition::Member(name) }

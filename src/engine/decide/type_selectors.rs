@@ -77,6 +77,8 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// If this map holds the fields of a struct variant with `flatten`: that variant, and its
+    /// place.
     fn flat_variant(&self) -> Option<(VariantId, &Place<'a>)> {
         match (self.kind, self.place.parent?) {
             (Kind::Map(_), Frame { kind: Kind::FlatVariant(id), place, .. }) => Some((*id, place)),
@@ -84,7 +86,8 @@ impl<'a> Frame<'a> {
         }
     }
 
-    /// The names that this struct answers to, the most telling first. A map has none.
+    /// The type names by which a hook can mean this struct: serde's name for it, its enum's if it
+    /// is a variant, and its Rust type's. A map has none.
     pub(in crate::engine) fn owner_names(&self) -> SmallVec<[&'static str; 3]> {
         let Some(owner) = self.kind.owner() else { return SmallVec::new() };
         let (own, of_enum, place) = match self.flat_variant() {

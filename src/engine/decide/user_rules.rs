@@ -24,7 +24,8 @@ use crate::selector::{Effects, Hits};
 use crate::value::{LooseTags, Value};
 
 impl Part<'_> {
-    /// Hands on a member or its replacement, unless a rule or its default drops it.
+    /// Rung 1: asks each `filter` and `rule`, and then `exclude_defaults`. A skip by any of them
+    /// wins, and otherwise the first replacement.
     #[inline(never)]
     pub(in crate::engine) fn ask_user_rules(self, out: &mut Out<'_>) -> Result<ReadResult> {
         let (settings, mut replacement) = (&self.place.run.rules.settings, None);
@@ -48,7 +49,8 @@ impl Part<'_> {
         }
     }
 
-    /// The source's shape, type and tags still count for the member that `value` fills.
+    /// Writes `value` in place of the source. The source's shape, type and tags still count: under
+    /// `redact("#secret")`, the replacement of a tagged field is masked too.
     #[cold]
     #[inline(never)]
     fn replace(self, rule: RuleKind, value: &Value, out: &mut Out<'_>) -> Result<ReadResult> {
@@ -72,6 +74,7 @@ impl Part<'_> {
         })
     }
 
+    /// Whether the member equals its value in a struct that was given to `exclude_defaults`.
     #[cold]
     #[inline(never)]
     fn is_default(self) -> bool {
@@ -92,12 +95,14 @@ impl Part<'_> {
         })
     }
 
-    /// A value that its tag or its type drops is never evaluated.
+    /// Whether a selector such as `exclude("#secret")` or `exclude("<Token>")` drops the value.
+    /// Such a value must not be evaluated for a user rule or a default.
     fn is_dropped_by_tag(self) -> bool {
         self.place.run.rules.matcher().late_effects().has(Effects::EXCLUDE)
             && self.is_dropped_by(Checks::empty(), &mut Peeked::default())
     }
 
+    /// Peeks whether `checks`, or a selector that matches late, would drop the value.
     fn is_dropped_by(self, checks: Checks, peeked: &mut Peeked<'_>) -> bool {
         let place = &Place { hits: Hits::none(), traced: None, ..*self.place };
         let checks =

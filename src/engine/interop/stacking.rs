@@ -1,7 +1,8 @@
 //! Reads the notes that an inner policy, a tag or a tree leaves beside serde's calls.
 //!
-//! They tell what the calls hide: a value's Rust type, a map's name, a tag that a wrapper has
-//! lost, and that a part may yet be withdrawn. With that, an inner policy is a source like any other.
+//! In `outer.to_json(&inner.apply(&user))`, the outer policy gets only serde's calls. Those do not
+//! show a value's Rust type, the name of a struct that comes as a map, or that the inner policy may
+//! still drop a part. `conventions/notes.rs` carries these facts, and this file reads them.
 
 use crate::base::error::Result;
 use crate::base::hint::cold_path;
@@ -64,8 +65,9 @@ impl Place<'_> {
 }
 
 impl Frame<'_> {
-    /// Whether an inner policy drops this part, if that must be known before it is read. Such a
-    /// part has no position, and does not fill its container.
+    /// Peeks whether an inner policy drops this part. That must be known first in two cases: a
+    /// selector such as `[1]` counts only the items that arrive, and `exclude_empty` must not take
+    /// a dropped part for content.
     #[cold]
     #[inline(never)]
     pub(in crate::engine) fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
@@ -91,7 +93,7 @@ impl Source for Arrived<'_> {
     }
 }
 
-/// A value whose tag has come by another way than around it.
+/// A map's value whose tag came as a note, since a serializer in between does not pass on newtypes.
 pub(in crate::engine) struct Retagged<'a>(&'static str, &'a dyn Source);
 
 impl<'a> Retagged<'a> {

@@ -1,4 +1,7 @@
-//! A peek: the output that stops once a value is sure to stay. No hook runs for it.
+//! Reading without writing.
+//!
+//! A peek enters a value with an output that stops once the value is sure to stay. Under
+//! `exclude_empty`, a list of a million items is read as far as its first. No hook runs for a peek.
 
 pub(super) mod pick;
 pub(super) mod predict;
@@ -16,18 +19,19 @@ use crate::engine::write::trace::Outcome;
 use crate::event::{Container, Leaf, Stays};
 use crate::selector::Hits;
 
-/// Is told what a peek finds.
+/// The caller's side of a peek, which is told what the peek finds.
 pub(crate) trait Peeker {
     /// Whether the value will be read again. If so, a peek that uses up a source is an error.
     const READS_AGAIN: bool = false;
 
-    /// The value has come to its first event. `leaf` is all of it, unless it is a container.
-    /// Any later call is about a value further in.
+    /// Called at the value's first event, with the leaf or with `None` for a container. A later
+    /// call is about a value further in, and always has `None`.
     fn see(&mut self, _place: &Place<'_>, _leaf: Option<&Leaf<'_>>) -> Result<()> {
         Ok(())
     }
 
-    /// The value stays, and its iterator is at hand. This is the chance to take it.
+    /// The value stays, and comes from an iterator that may run only once. The peeker can write it
+    /// now and return the result, or return `None` to let the peek use it up.
     fn take(&mut self, _part: Part<'_>, _items: &dyn Items) -> Option<Result<ReadResult>> {
         None
     }
@@ -43,14 +47,18 @@ pub(crate) trait Peeker {
     }
 }
 
-/// Wants only the result.
+/// Wants to know only whether the value stays.
 impl Peeker for () {}
 
+/// The output of a peek.
 struct Peek<'f, F> {
     peeker: &'f mut F,
+    /// Whether the value's own container has opened.
     is_inside: bool,
+    /// Whether the value is known to stay.
     is_sure: bool,
-    /// A hash of where it has met parts of lists and maps, or zero if it has met none.
+    /// A hash of the positions at which the peek has met parts of lists and maps, or zero for none.
+    /// If a second peek gives another hash, the first has used up an iterator.
     met: usize,
 }
 
@@ -140,8 +148,9 @@ impl Part<'_> {
         }
     }
 
-    /// Looks whether the value would stay under `checks`, as far as its first part and past any
-    /// mask that has matched so far. One that fails counts as staying.
+    /// Peeks whether the value would stay under `checks`, ignoring the masks that have matched so
+    /// far. `read` is the rung to start at. A value that fails counts as staying, so that a hidden
+    /// value's error is not reported.
     pub(in crate::engine) fn peek_past_mask(
         self,
         checks: Checks,
@@ -165,7 +174,7 @@ impl Part<'_> {
     }
 }
 
-/// Keeps the selectors and the tags that a peek has met.
+/// Collects the selectors and the tags that a peek meets.
 #[derive(Default)]
 pub(in crate::engine) struct Peeked<'a> {
     /// The tag at which to stop.

@@ -1,4 +1,23 @@
-//! What a sink can know of a part or a container before it is read.
+//! Every prediction: what the rules may do to a value that has not been read.
+//!
+//! A prediction lets its caller skip work, so it may err only towards "a rule may act". That costs
+//! time. To miss a rule gives a wrong output, and the compiler cannot tell.
+//!
+//! | Prediction | If it misses a rule |
+//! | --- | --- |
+//! | `may_resize`, `is_certain` | MessagePack gets a length that its parts do not match |
+//! | `is_known_at_once` | an outer policy gets a member under the wrong name, or one that is pruned |
+//! | `settled` | a format gets a key, and the value is dropped after all |
+//! | `may_be_dropped` | a repr prints `...` for members that are all dropped |
+//! | `has_rules_inside`, `must_parse_raw_json` | raw JSON or BSON goes out unfiltered |
+//! | `may_hide_inside` | a document that cannot be read goes out, where it should be an error |
+//! | `spares_items` | a list of bytes goes out unfiltered |
+//! | `may_be_dropped_under_mask` | a mask goes out for a member that should be gone |
+//! | `source_outlasts_replacement` | the replacement of a hidden value goes out |
+//! | `may_have_hook` | a hook does not run |
+//! | `late_effects` | most of the above, which build on it |
+//! | `unplaced_effects` | a view's schema lacks a member that goes out |
+//! | `drops_by_value`, `for_survey` | `patch` mistakes which members are hidden |
 
 use std::sync::Arc;
 
@@ -29,13 +48,15 @@ impl Place<'_> {
             || self.scope.has_selectors() && matcher.late_effects().has(Effects::EXCLUDE)
     }
 
-    /// Whether the value's key and result are known at its own first event, if not before.
+    /// Whether the value's first event shows if it stays, and its key is final already. Not under
+    /// `prune_empty`, which must see the parts, nor under `rename("#secret", ..)`.
     pub(crate) fn is_known_at_once(&self) -> bool {
         !self.checks.intersects(Checks::DROP_IF_EMPTIED)
             && !self.run.late_effects().has(Effects::RENAME)
     }
 
-    /// Whether the value reads from an input as it is serialized, and so can be entered only once.
+    /// Whether the value is a transcoder's, which reads from an input as it is serialized, and so
+    /// can be entered only once.
     #[inline]
     pub(crate) fn reads_input(&self) -> bool {
         let step = Transition::RustType((self.at.type_name)());
@@ -115,6 +136,7 @@ impl Frame<'_> {
         may_drop && !self.kind.has_fixed_len() || self.place.checks.intersects(Checks::COMPUTED)
     }
 
+    /// A quick test for [`Self::has_hook`], which is asked only if this holds.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn may_have_hook(&self, kind: &Kind) -> bool {
         self.place.run.rules.has_factories && !matches!(kind, Kind::List | Kind::Tuple)
@@ -124,7 +146,8 @@ impl Frame<'_> {
 }
 
 impl Run<'_> {
-    /// The effects that a value's tags or type may still bring once it is entered.
+    /// The effects that a value's tags or type may still bring once it is entered. In a repr, the
+    /// tags `secret` and `no_repr` count with no selector.
     #[inline]
     pub(in crate::engine) fn late_effects(&self) -> Effects {
         let matcher = self.rules.matcher();

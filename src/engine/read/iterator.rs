@@ -1,4 +1,6 @@
 //! Reads a list or a map that comes as an iterator, through `collect_seq` or `collect_map`.
+//!
+//! Such an iterator may give its items only once, so a sink is offered it before any item is taken.
 
 use std::cell::RefCell;
 
@@ -27,7 +29,8 @@ pub(in crate::engine) enum Task<'t, 'a, 's> {
     Skip,
 }
 
-/// Does a task, and says whether it has met an item that it did not offer.
+/// Does a task on the user's iterator, whose type it hides. For `HasAny` and `Skip`, it returns
+/// whether there was an item.
 pub(in crate::engine) type Work<'w> = &'w mut dyn FnMut(Task<'_, '_, '_>) -> Result<bool>;
 
 /// What is known of an iterator before it runs.
@@ -71,6 +74,7 @@ pub(in crate::engine) fn read(
     list.close()
 }
 
+/// Offers an iterator that owns its items to the sink, and reads it if the sink declines.
 #[cold]
 #[inline(never)]
 fn read_live(
@@ -123,6 +127,8 @@ impl Items for LiveIterator<'_, '_> {
     }
 }
 
+/// Collects a list of `u8` into one leaf, so that MessagePack can get it whole and write it as
+/// bytes.
 #[cold]
 #[inline(never)]
 fn read_bytes(place: &Place<'_>, work: Work<'_>, out: &mut Out<'_>) -> Result<ReadResult> {

@@ -11,7 +11,7 @@ use crate::engine::decide::part::Part;
 use crate::event::{KeyForm, Leaf, Scalar, Tape, View};
 
 impl Frame<'_> {
-    /// The key on a tape, which gives it as an entry.
+    /// Records a key on a tape, together with its text. The key `7` has the text `"7"`, as in JSON.
     pub(in crate::engine) fn read_key(
         &self,
         source: &dyn Source,

@@ -1,4 +1,7 @@
-//! Opens and closes a container, and pairs a map's keys with its values. `part` takes the parts.
+//! An open container, which serde's `SerializeStruct` and its kin are implemented for.
+//!
+//! This file starts and ends it, and pairs a map's keys with its values. The parts go on to
+//! `decide/route.rs`.
 
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
@@ -20,6 +23,7 @@ use crate::engine::write::writing::{Stage, Writing};
 use crate::event::{Key, Kind, Tape};
 use crate::selector::Effects;
 
+/// An open container: what the rules know of it, and how far it has been written.
 pub(crate) struct Open<'a, 's> {
     pub(in crate::engine) frame: Frame<'a>,
     pub(in crate::engine) writing: Writing<'a, 's>,
@@ -47,7 +51,8 @@ impl Open<'_, '_> {
         self.writing.open(&mut self.frame, kind, len)
     }
 
-    /// What becomes of the container, if that does not depend on its parts.
+    /// Settles the container as it opens, if its parts do not matter. So `redact("<User>")` writes
+    /// its mask here, and the fields that follow are ignored.
     #[cold]
     #[inline(never)]
     fn preempt(&mut self) -> Result<Option<ReadResult>> {
@@ -80,7 +85,7 @@ impl Open<'_, '_> {
             return step.close().map(Some);
         }
         Ok(match frame.role {
-            // The real result comes with its one field.
+            // For now. `irregular` sets the real result when the text arrives.
             Role::RawJson => Some(ReadResult::Dropped),
             _ => frame.needs_computing(out).then_some(ReadResult::ReadAgain),
         })
@@ -152,7 +157,8 @@ impl Open<'_, '_> {
         self.writing.out.skip(edge.name.text)
     }
 
-    /// A part that is not wanted, or is that of a format's own container.
+    /// Takes a part that does not go the usual route: the text of raw JSON, a part of a CBOR tag,
+    /// or one that is no longer wanted.
     #[cold]
     #[inline(never)]
     pub(in crate::engine) fn irregular(
@@ -192,7 +198,8 @@ impl Open<'_, '_> {
     }
 }
 
-/// Stands in for a container that stays unread, under a struct variant's name or none.
+/// An empty struct that stands in for a hidden container. The real one is on the stack, and so
+/// cannot be entered again.
 struct NoFields(&'static str);
 
 impl Serialize for NoFields {

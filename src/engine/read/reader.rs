@@ -30,7 +30,8 @@ use crate::engine::write::out::Out;
 use crate::event::{Kind, Leaf, Scalar, Wrapper};
 use crate::rules::Transition;
 
-/// Its methods for leaves are inlined, so that a leaf needs no slot.
+/// The serializer for one value. Its methods for leaves are inlined, so that the compiler can leave
+/// out the slot of a type that never opens a container.
 pub(crate) struct Reader<'r, 'a, 's> {
     pub(crate) place: &'a Place<'a>,
     pub(crate) out: &'a mut Out<'s>,
@@ -96,7 +97,8 @@ fn display(place: &Place<'_>, value: &dyn Display, out: &mut Out<'_>) -> Result<
     Leaf::Displayed(&text, split).read(place, out)
 }
 
-/// Defines methods that each write one kind of leaf, with a copy of the way there for that kind.
+/// Defines the methods for leaves. Each gets its own copy of `Place::leaf`, optimized for that
+/// kind.
 macro_rules! leaves {
     ($($method:ident($($value:ident: $type:ty)?) => $leaf:expr;)*) => {$(
         #[inline]

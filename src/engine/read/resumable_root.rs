@@ -1,7 +1,7 @@
-//! A root container that stays open between calls, for a serializer that users hold themselves.
+//! The root container of `policy.serializer()`, which stays open between the user's calls.
 //!
-//! An open container borrows its place, so it cannot be handed out. It is opened again for each
-//! part, and given what the earlier parts have left.
+//! An open container borrows its place from the stack, so it cannot be returned to the user.
+//! Instead it is opened again for each part, and given what the earlier parts have left.
 
 use super::offer::Offer;
 use super::open::Open;
@@ -20,7 +20,7 @@ use crate::event::{Kind, Tape};
 use crate::rules::Rules;
 use crate::value::Value;
 
-/// One call of a container's.
+/// One call that the user makes on the container.
 pub(crate) enum Call<'a> {
     Item(Offer<'a>),
     Field(&'static str, Offer<'a>),

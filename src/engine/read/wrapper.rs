@@ -17,7 +17,7 @@ use crate::event::{At, Wrapped, Wrapper};
 use crate::rules::Transition;
 use crate::selector::{Effects, Hits};
 
-/// Innermost first.
+/// The wrappers around a value, innermost first.
 pub(in crate::engine) type Wrappers = smallvec::SmallVec<[Wrapper; 4]>;
 
 /// Whether the record factory gets a newtype of this name.
@@ -26,7 +26,7 @@ pub(in crate::engine) fn is_record(newtype: &str) -> bool {
 }
 
 impl Part<'_> {
-    /// Enters the value inside a wrapper, whose place this still is.
+    /// Goes on to the value inside a wrapper, from rung 3. It keeps the wrapper's key and path.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn enter_wrapper(
         self,
@@ -73,6 +73,7 @@ impl Part<'_> {
         Part { place: &self.place.with_at(at), ..part }.match_type(out)
     }
 
+    /// Adds the selectors for the tags that `newtype` names, and goes on to the value inside.
     pub(in crate::engine) fn match_tags(
         self,
         newtype: &'static str,
@@ -113,6 +114,8 @@ impl Part<'_> {
 }
 
 impl Place<'_> {
+    /// Updates the checks for the inside of a wrapper. `Some(None)` is not `None` to
+    /// `exclude_none`.
     #[inline]
     fn pass_wrapper(&mut self, wrapper: Wrapper) -> Result<()> {
         match wrapper {
@@ -150,7 +153,9 @@ impl Source for Rewrapped<'_> {
     }
 }
 
-/// Whether this tag is a member's copy of one that its container has shown to the rules itself.
+/// Whether this tag only repeats one on a container around it. A tagged container copies its tag to
+/// its members, since `flatten` would lose it. If the original has arrived, the rules have acted on
+/// it already.
 fn is_spare_copy(place: &Place<'_>, newtype: &str) -> bool {
     let Some(original) = tags::original_of(newtype) else { return false };
     let mut around = place.frames().flat_map(|frame| frame.place.at.links());

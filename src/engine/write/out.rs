@@ -1,4 +1,4 @@
-//! The two ends of reading one value: its source, and where its events go.
+//! Where events go.
 
 use super::sink::Sink;
 use crate::base::error::Result;
@@ -27,7 +27,7 @@ impl Out<'_> {
         self.put(place, || leaf)
     }
 
-    /// Each output makes the leaf anew, so that it stays in registers for the buffers.
+    /// Writes a leaf. Each arm makes it anew from the closure, so that it can stay in registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn put<'l>(
         &mut self,

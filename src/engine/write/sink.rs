@@ -7,7 +7,10 @@ use crate::engine::context::read_result::ReadResult;
 use crate::engine::decide::part::Part;
 use crate::event::{Container, Leaf, Recording};
 
-/// An output that is no buffer. Where a method gives `None`, the engine reads on into the sink.
+/// An output that is no buffer, such as a repr, a format or a peek.
+///
+/// `part`, `wrapped` and `iterator` offer it a value unread. It returns `Some` if it has dealt with
+/// the value itself, and `None` to have the engine read it and send the events.
 pub(crate) trait Sink {
     fn leaf(&mut self, _place: &Place<'_>, _leaf: Leaf<'_>) -> Result<()> {
         Ok(())
@@ -39,17 +42,18 @@ pub(crate) trait Sink {
         Ok(())
     }
 
-    /// Gets a part unread, which neither its path nor a rule has dropped.
+    /// Offers a part that neither its path nor a user rule has dropped. It may still be masked, so
+    /// read it only with `match_type`, `peek` or `record`.
     fn part(&mut self, _part: Part<'_>) -> Option<Result<ReadResult>> {
         None
     }
 
-    /// Gets the value inside `Some`, a newtype or a tag unread.
+    /// Offers the value inside `Some`, a newtype or a tag.
     fn wrapped(&mut self, _part: Part<'_>) -> Option<Result<ReadResult>> {
         None
     }
 
-    /// Gets a list or a map whose iterator is at hand.
+    /// Offers a list or a map whose iterator may run only once.
     fn iterator(&mut self, _part: Part<'_>, _items: &dyn Items) -> Option<Result<ReadResult>> {
         None
     }

@@ -12,14 +12,16 @@ use crate::selector::Hits;
 /// Why a value is dropped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reason {
+    /// An `exclude` matches it.
     Excluded,
     /// No include reaches it.
     NotIncluded,
-    /// It is `None`, and only on the way to an include.
+    /// It is `None`, and an include could match inside it if it were filled: `a` under
+    /// `include("a.b")`.
     NoneNotIncluded,
-    /// This rule found it unfilled. It would go out if it were filled.
+    /// It has no content of its own, as a `None` under `exclude_none`. It would go out if it had.
     Unfilled(RuleKind),
-    /// This rule found nothing in it worth keeping.
+    /// A user rule skipped it, or `prune_empty` dropped it because all its parts were dropped.
     Unwanted(RuleKind),
 }
 
@@ -39,7 +41,8 @@ pub(crate) struct Traced {
     pub(crate) parent: usize,
     /// Its name or position in the source.
     pub(crate) segment: Segment,
-    /// Whether the type fixes that, as it does for no map's key and no list's item.
+    /// Whether the type fixes the segment. It does for a field, and not for a map's key or a list's
+    /// item.
     pub(crate) is_fixed: bool,
     pub(crate) is_computed: bool,
     /// The name under which it goes out, if that is another.

@@ -29,7 +29,7 @@ impl Frame<'_> {
         }
     }
 
-    /// Adds the part in hand to the trace.
+    /// Adds the part that is being read to the trace.
     #[cold]
     #[inline(never)]
     pub(in crate::engine) fn trace_part(

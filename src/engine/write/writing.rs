@@ -1,4 +1,7 @@
-//! How a container is written: at once, or held for a hook or for sorting, or taken back.
+//! How a container is written.
+//!
+//! Most are written at once, and taken back if they do not stay. One that a hook gets is held in a
+//! tree first, and one that is sorted on a tape.
 
 use super::out::Out;
 use super::trace::{Outcome, Reason};
@@ -30,11 +33,13 @@ pub(in crate::engine) enum Stage {
 pub(in crate::engine) struct Writing<'a, 's> {
     pub(in crate::engine) out: &'a mut Out<'s>,
     pub(in crate::engine) stage: Stage,
+    /// Whether some part has stayed, which `prune_empty` asks.
     pub(in crate::engine) has_kept: bool,
     /// Where the container began in `out`.
     mark: usize,
     /// The real output, while `out` is a tree or a tape that holds the container.
     outer: Option<Box<Out<'s>>>,
+    /// The members' names so far, if the policy could make two of them equal.
     pub(in crate::engine) names: Option<Box<DuplicateNames>>,
 }
 
@@ -156,6 +161,7 @@ impl<'a, 's> Writing<'a, 's> {
         frame.deliver(value, self.out)
     }
 
+    /// Sends a container that was held on a tape to the real output.
     #[cold]
     #[inline(never)]
     fn play(&mut self, frame: &Frame<'_>) -> Result<ReadResult> {
