@@ -10,7 +10,7 @@ use serde_json::Value as Json;
 use crate::support::{hold, map, policy, tree};
 
 static CASES: LazyLock<Json> = LazyLock::new(|| {
-    serde_json::from_str(include_str!("../../fixtures/cpython/cases.json")).unwrap()
+    serde_json::from_str(include_str!("../../../fixtures/cpython/cases.json")).unwrap()
 });
 
 #[derive(Serialize)]
@@ -224,7 +224,7 @@ fn table(json: &str) -> BTreeMap<String, String> {
 
 #[test]
 fn floats() {
-    let floats = table(include_str!("../../fixtures/cpython/floats.json"));
+    let floats = table(include_str!("../../../fixtures/cpython/floats.json"));
     assert!(floats.len() > 500);
     for (bits, printed) in floats {
         let number = f64::from_bits(u64::from_str_radix(&bits, 16).unwrap());
@@ -235,7 +235,7 @@ fn floats() {
 #[test]
 fn escapes() {
     let literals: Json =
-        serde_json::from_str(include_str!("../../fixtures/cpython/literals.json")).unwrap();
+        serde_json::from_str(include_str!("../../../fixtures/cpython/literals.json")).unwrap();
     for (point, printed) in literals["chars"].as_object().unwrap() {
         assert_eq!(
             Value::from(char::from_u32(point.parse().unwrap()).unwrap()).to_string(),
@@ -247,7 +247,7 @@ fn escapes() {
 
 #[test]
 fn every_assigned_character_is_shown_or_escaped_as_python_does() {
-    let runs = table(include_str!("../../fixtures/cpython/unicode.json"));
+    let runs = table(include_str!("../../../fixtures/cpython/unicode.json"));
     let starts: Vec<u32> = runs
         .keys()
         .map(|start| u32::from_str_radix(start, 16).unwrap())

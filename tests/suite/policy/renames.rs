@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use asdict::{Case, ErrorKind, dict};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
-use crate::rules::{ACCOUNT, Shape};
+use super::rules::{ACCOUNT, Shape};
 use crate::support::{Struct, assert_error, failure, hold, json, map, policy};
 
 #[test]
@@ -141,4 +141,52 @@ fn a_collision_is_found_once_the_policy_knows_the_names() {
         assert_error(&policy.to_json(&numbers).unwrap_err(), ErrorKind::DuplicateKey, "aB");
         assert_error(&policy.to_json(&texts).unwrap_err(), ErrorKind::DuplicateKey, "aB");
     }
+}
+
+#[test]
+fn a_dropped_member_takes_no_name_however_often_the_policy_is_used() {
+    #[derive(Serialize)]
+    struct Pins {
+        #[serde(serialize_with = "asdict::tag::secret")]
+        old: Option<u8>,
+        name: u8,
+        #[serde(serialize_with = "asdict::tag::secret")]
+        new: Option<u8>,
+    }
+    let policy = policy().rename("#secret", "pin").exclude_none().build().unwrap();
+    for _ in 0..5 {
+        let json = policy.to_json(&Pins { old: None, name: 0, new: Some(1) });
+        assert_eq!(json.unwrap(), r#"{"name":0,"pin":1}"#);
+    }
+}
+
+#[test]
+fn a_masked_member_has_one_name_in_every_output() {
+    #[derive(Serialize)]
+    struct Card {
+        #[serde(serialize_with = "asdict::tag::secret")]
+        pin: u8,
+    }
+    let rules = policy().redact("pin").rename("#secret", "other");
+    assert_eq!(json(rules.clone(), &Card { pin: 1 }), r#"{"pin":"[REDACTED]"}"#);
+    let diff = rules.build().unwrap().diff(&Card { pin: 1 }, &Card { pin: 2 }).unwrap();
+    assert_eq!(diff.to_string(), "pin: '[REDACTED]' -> '[REDACTED]'");
+}
+
+/// This would take minutes if each row paid for the names of the first.
+#[test]
+fn one_wide_row_does_not_slow_the_rows_after_it() {
+    struct Row(u32);
+    impl Serialize for Row {
+        fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+            let mut fields = out.serialize_map(None)?;
+            for n in 0..self.0 {
+                serde::ser::SerializeMap::serialize_entry(&mut fields, &*format!("k_{n}"), &0)?;
+            }
+            serde::ser::SerializeMap::end(fields)
+        }
+    }
+    let rows: Vec<_> = (0..100_000).map(|n| Row(if n == 0 { 100_000 } else { 1 })).collect();
+    let json = policy().rename_all(Case::Camel).build().unwrap().to_json(&rows).unwrap();
+    assert!(json.ends_with(r#"{"k0":0},{"k0":0}]"#) && json.contains(r#""k99999":0"#));
 }

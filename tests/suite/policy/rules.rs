@@ -1,10 +1,11 @@
 //! The steps of a policy that drop and mask, and its options.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
 use asdict::{Action, Error, ErrorKind, Field, Policy, Value, dict};
 use serde::Serialize;
+use serde::ser::SerializeStruct;
 
 use crate::support::{
     Cell2, Fails, Id, Marker, SplitMap, Struct, assert_error, failure, hold, json, map, policy,
@@ -381,4 +382,49 @@ fn sort_keys_orders_a_hash_set() {
     for rules in [policy(), policy().transform("*", Ok)] {
         assert_eq!(json(rules.sort_keys(), &value), format!("[{sorted},{sorted},[2,1]]"));
     }
+}
+
+#[test]
+fn sort_keys_sorts_a_set_of_structs_alike_in_every_output() {
+    #[derive(Serialize, PartialEq, Eq, Hash)]
+    struct Pair {
+        z: u8,
+        a: u8,
+    }
+    let set = HashSet::from([Pair { z: 2, a: 1 }, Pair { z: 1, a: 2 }, Pair { z: 1, a: 3 }]);
+    let expected = r#"[{"a":2,"z":1},{"a":3,"z":1},{"a":1,"z":2}]"#;
+    assert_eq!(json(policy().sort_keys(), &set), expected);
+    assert_eq!(json(policy().sort_keys(), &hold(&set)), format!(r#"{{"item":{expected}}}"#));
+    assert_eq!(stacked(policy().sort_keys(), policy(), &set), expected);
+}
+
+#[test]
+fn a_serializer_sorts_a_set() {
+    let sorted = policy().sort_keys().build().unwrap();
+    let tree = (0..50).collect::<HashSet<u8>>().serialize(sorted.serializer()).unwrap();
+    assert_eq!(tree, (0..50).collect::<Vec<u8>>());
+}
+
+#[test]
+fn a_set_equals_its_default_in_any_order() {
+    let set = |len| hold((0..len).collect::<HashSet<u8>>());
+    assert_eq!(json(policy().exclude_defaults(&set(50)), &set(50)), "{}");
+    assert_eq!(json(policy().exclude_defaults(&set(50)), &set(1)), r#"{"item":[0]}"#);
+    let list = |items: [u8; 2]| hold(items.to_vec());
+    assert_eq!(json(policy().exclude_defaults(&list([1, 2])), &list([2, 1])), r#"{"item":[2,1]}"#);
+}
+
+#[test]
+fn an_error_has_its_own_path_after_one_like_it_was_swallowed() {
+    serializes!(Swallows, |_, out| {
+        let mut fields = out.serialize_struct("Swallows", 2)?;
+        assert!(fields.serialize_field("first", &Fails).is_err());
+        fields.serialize_field("second", &Fails)?;
+        fields.end()
+    });
+    assert_error(
+        &failure(policy().exclude("x"), &hold(Swallows)),
+        ErrorKind::Custom,
+        "item.second",
+    );
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::support::{Panics, hold, json, map, policy, stacked};
+use crate::support::{Id, Inner, Panics, hold, json, map, policy, stacked, tree};
 
 #[derive(Serialize, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Token(&'static str);
@@ -127,4 +127,9 @@ fn a_type_is_matched_in_the_last_of_many_rows() {
     let rows = vec![(hold(Key(1)), hold(2_u8)); 500];
     let masked = vec![(hold("[REDACTED]"), hold(2)); 500];
     assert_eq!(json(policy().redact("<Key>"), &rows), serde_json::to_string(&masked).unwrap());
+}
+
+#[test]
+fn a_root_that_its_type_drops_is_none_whatever_is_around_it() {
+    assert_eq!(tree(policy().exclude("<Inner>"), &Id(Inner { n: 1 })), "None");
 }

@@ -274,3 +274,11 @@ fn a_secret_inside_a_type_is_masked_in_its_place() {
         r#"Holder { item: Some(Password("[REDACTED]")) }"#
     );
 }
+
+#[test]
+fn a_default_is_compared_with_all_of_a_text_that_a_repr_shortens() {
+    serializes!(Displayed(&'static str), |this, out| out.collect_str(this.0));
+    let policy = policy().exclude_defaults(&hold(Displayed("prod"))).build().unwrap();
+    let repr = |text| policy.repr(&hold(Displayed(text))).max_string(3).to_string();
+    assert_eq!([repr("prod-eu"), repr("prod")], ["Holder(item='pro...')", "Holder()"]);
+}

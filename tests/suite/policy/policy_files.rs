@@ -30,9 +30,9 @@ struct Auth {
 #[test]
 fn the_stored_format_of_version_1_opens_whole() {
     let policies: [Policy; 3] = [
-        toml::from_str(include_str!("../../fixtures/policy-v1/policy.toml")).unwrap(),
-        serde_json::from_str(include_str!("../../fixtures/policy-v1/policy.json")).unwrap(),
-        serde_norway::from_str(include_str!("../../fixtures/policy-v1/policy.yaml")).unwrap(),
+        toml::from_str(include_str!("../../../fixtures/policy-v1/policy.toml")).unwrap(),
+        serde_json::from_str(include_str!("../../../fixtures/policy-v1/policy.json")).unwrap(),
+        serde_norway::from_str(include_str!("../../../fixtures/policy-v1/policy.yaml")).unwrap(),
     ];
     let auth = Auth { password: 1, _salt: 2, pin: 3 };
     let account = Account {

@@ -1,7 +1,8 @@
 //! Factories and computed fields.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Mutex;
+use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, Mutex};
 
 use asdict::{Case, Error, ErrorKind, PolicyBuilder, This, Value, dict};
 use serde::Serialize;
@@ -316,4 +317,19 @@ fn one_policy_serves_many_threads() {
             });
         }
     });
+}
+
+#[test]
+fn a_computed_field_runs_once_however_often_its_struct_is_looked_at() {
+    use std::sync::atomic::Ordering::Relaxed;
+
+    let runs = Arc::new(AtomicUsize::new(0));
+    let count = runs.clone();
+    let rules = policy().prune_empty().exclude_none().exclude("**.n");
+    let policy = rules.computed("Inner", "runs", move |_| Ok(count.fetch_add(1, Relaxed).into()));
+    let (policy, value) = (policy.build().unwrap(), hold(hold(Inner { n: 1 })));
+    let json = serde_json::to_string(&policy.apply(&value)).unwrap();
+    assert_eq!((json.as_str(), runs.swap(0, Relaxed)), (r#"{"item":{"item":{"runs":0}}}"#, 1));
+    rmp_serde::to_vec_named(&policy.apply(&value)).unwrap();
+    assert_eq!(runs.load(Relaxed), 1);
 }

@@ -1,11 +1,11 @@
-//! Ways in which a secret has slipped past a rule, or a field has been lost.
+//! A tag stays on a value that a rule or a hook has copied.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
-use asdict::{Action, Policy, PolicyBuilder, Value, dict};
+use asdict::{Action, PolicyBuilder, Value, dict};
 use serde::Serialize;
 
-use crate::support::{Holder, Marker, hold, json, policy, stacked};
+use crate::support::{Marker, hold, json, policy, stacked};
 
 #[derive(Serialize, Clone)]
 struct Login<T: Serialize> {
@@ -103,61 +103,5 @@ fn a_hook_sees_a_tagged_bool_as_a_bool_and_other_bools_stay() {
     assert_eq!(
         stacked(policy().exclude("#secret"), inner, &hold(both)),
         r#"{"item":[{"item":false},{"item":{"id":1}}]}"#
-    );
-}
-
-#[test]
-fn sort_keys_sorts_a_set_of_structs_alike_in_every_output() {
-    #[derive(Serialize, PartialEq, Eq, Hash)]
-    struct Pair {
-        z: u8,
-        a: u8,
-    }
-    let set = HashSet::from([Pair { z: 2, a: 1 }, Pair { z: 1, a: 2 }, Pair { z: 1, a: 3 }]);
-    let expected = r#"[{"a":2,"z":1},{"a":3,"z":1},{"a":1,"z":2}]"#;
-    assert_eq!(json(policy().sort_keys(), &set), expected);
-    assert_eq!(json(policy().sort_keys(), &hold(&set)), format!(r#"{{"item":{expected}}}"#));
-    assert_eq!(stacked(policy().sort_keys(), policy(), &set), expected);
-}
-
-#[test]
-fn a_serializer_sorts_a_set() {
-    let sorted = policy().sort_keys().build().unwrap();
-    let tree = (0..50).collect::<HashSet<u8>>().serialize(sorted.serializer()).unwrap();
-    assert_eq!(tree, (0..50).collect::<Vec<u8>>());
-}
-
-#[test]
-fn a_set_equals_its_default_in_any_order() {
-    let set = |len| hold((0..len).collect::<HashSet<u8>>());
-    assert_eq!(json(policy().exclude_defaults(&set(50)), &set(50)), "{}");
-    assert_eq!(json(policy().exclude_defaults(&set(50)), &set(1)), r#"{"item":[0]}"#);
-    let list = |items: [u8; 2]| hold(items.to_vec());
-    assert_eq!(json(policy().exclude_defaults(&list([1, 2])), &list([2, 1])), r#"{"item":[2,1]}"#);
-}
-
-#[test]
-fn bson_code_that_has_lost_a_field_is_still_bson() {
-    let code = bson::JavaScriptCodeWithScope { code: "f()".into(), scope: bson::doc! { "a": 1 } };
-    let value = Holder { item: code };
-    for rules in [
-        policy().include("item.name"),
-        policy().exclude("item.$code"),
-        policy().exclude("item.$scope"),
-        policy().redact("item.*"),
-        policy().rename("item.$scope", "x"),
-    ] {
-        let policy: Policy = rules.build().unwrap();
-        let tree = policy.to_dict(&value).unwrap();
-        for bytes in [bson::serialize_to_vec(&policy.apply(&value)), bson::serialize_to_vec(&tree)]
-        {
-            let read = bytes.map(|bytes| bson::Document::from_reader(&bytes[..]));
-            assert!(!matches!(read, Ok(Err(_))), "{policy:?}: {read:?}");
-        }
-    }
-    let emptied = policy().include("item.name").build().unwrap();
-    assert_eq!(
-        bson::serialize_to_vec(&emptied.apply(&value)).unwrap(),
-        bson::serialize_to_vec(&bson::doc! { "item": {} }).unwrap()
     );
 }

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize};
 
-use crate::support::{Holder, hold, json, map, policy, serializes};
+use crate::support::{Counted, Holder, hold, json, map, policy, serializes};
 
 #[derive(Serialize, Clone)]
 struct Row {
@@ -461,4 +461,38 @@ fn a_transform_of_strings_or_of_a_tag_keeps_the_wrappers_around_its_match() {
     assert_eq!(ron("#secret", None), "(pin:None)");
     assert_eq!(ron("pin", Some(7)), "(pin:7)");
     assert_eq!(ron("pin, #secret", Some(7)), "(pin:7)");
+}
+
+#[test]
+fn bson_code_that_has_lost_a_field_is_still_bson() {
+    let code = bson::JavaScriptCodeWithScope { code: "f()".into(), scope: bson::doc! { "a": 1 } };
+    let value = Holder { item: code };
+    for rules in [
+        policy().include("item.name"),
+        policy().exclude("item.$code"),
+        policy().exclude("item.$scope"),
+        policy().redact("item.*"),
+        policy().rename("item.$scope", "x"),
+    ] {
+        let policy: Policy = rules.build().unwrap();
+        let tree = policy.to_dict(&value).unwrap();
+        for bytes in [bson::serialize_to_vec(&policy.apply(&value)), bson::serialize_to_vec(&tree)]
+        {
+            let read = bytes.map(|bytes| bson::Document::from_reader(&bytes[..]));
+            assert!(!matches!(read, Ok(Err(_))), "{policy:?}: {read:?}");
+        }
+    }
+    let emptied = policy().include("item.name").build().unwrap();
+    assert_eq!(
+        bson::serialize_to_vec(&emptied.apply(&value)).unwrap(),
+        bson::serialize_to_vec(&bson::doc! { "item": {} }).unwrap()
+    );
+}
+
+#[test]
+fn serde_json_needs_no_count() {
+    let (entries, policy) = (Cell::new(0), policy().exclude("item.a").build().unwrap());
+    let value = hold(Counted(&entries, map([("a", 1), ("b", 2)])));
+    assert_eq!(serde_json::to_string(&policy.apply(&value)).unwrap(), r#"{"item":{"b":2}}"#);
+    assert_eq!(entries.get(), 1);
 }

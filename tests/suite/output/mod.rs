@@ -1,0 +1,7 @@
+//! JSON, CSV, repr and the other formats.
+
+#[cfg(feature = "csv")]
+mod csv;
+mod formats;
+mod json;
+mod repr;

@@ -1,0 +1,16 @@
+//! What each rule and selector does.
+
+mod check;
+mod explain;
+mod hooks;
+mod masks;
+mod policy_files;
+mod renames;
+mod rules;
+mod selectors;
+mod stacking;
+mod tag_copies;
+mod tags;
+mod traps;
+mod types;
+mod view;

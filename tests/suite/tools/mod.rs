@@ -1,0 +1,5 @@
+//! Comparing and changing values.
+
+mod diff;
+mod editing;
+mod patch;
