@@ -8,6 +8,7 @@ use serde::Serialize;
 use serde_with::{As, DisplayFromStr, Same};
 
 use crate::rounds::rounds;
+use crate::seeds::{is_one_seed, seeds};
 use crate::support::{SECRET, USER, User, cbor, outcome, policy};
 
 type Inner = Box<dyn erased_serde::Serialize>;
@@ -102,7 +103,7 @@ fn layer(rng: &mut Rng, inner: Inner, has_members: bool) -> (Inner, bool) {
 #[test]
 fn a_secret_that_is_named_is_in_no_output_and_no_error() {
     let (mut hidden, mut refused) = (0, 0);
-    for mut rng in (0..rounds(1500).into()).map(Rng::with_seed) {
+    for mut rng in seeds(rounds(1500)) {
         let is_user = rng.bool();
         let login = Login { id: 1, creds: [("pw", SECRET)].into() };
         let core: Inner = if is_user { Box::<User>::new(USER) } else { Box::new(login) };
@@ -166,5 +167,8 @@ fn a_secret_that_is_named_is_in_no_output_and_no_error() {
             }
         }
     }
-    assert!(hidden > rounds(800) && refused > rounds(100), "{hidden} hidden, {refused} refused");
+    assert!(
+        is_one_seed() || hidden > rounds(800) && refused > rounds(100),
+        "{hidden} hidden, {refused} refused"
+    );
 }

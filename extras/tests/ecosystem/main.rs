@@ -8,6 +8,8 @@ mod recipes;
 #[path = "../../../tests/suite/support/rounds.rs"]
 mod rounds;
 mod schemas;
+#[path = "../../../tests/suite/support/seeds.rs"]
+mod seeds;
 mod support;
 mod unchanged;
 mod wrappers;

@@ -4,6 +4,8 @@ use asdict::Value;
 use fastrand::Rng;
 use serde_json::{Value as Json, json};
 
+use crate::seeds::seeds;
+
 const KEYS: [&str; 6] = ["a", "b", "a/b", "~1", "", "0"];
 
 fn generate(rng: &mut Rng, depth: u8) -> Json {
@@ -40,7 +42,7 @@ fn edit(rng: &mut Rng, json: &mut Json) {
 
 #[test]
 fn merge_is_rfc_7396() {
-    for mut rng in (0..5000).map(Rng::with_seed) {
+    for mut rng in seeds(5000) {
         let (mut expected, patch) = (object(&mut rng, 3), object(&mut rng, 3));
         let mut dict = Value::from(expected.clone()).into_dict().unwrap();
         json_patch::merge(&mut expected, &patch);
@@ -51,7 +53,7 @@ fn merge_is_rfc_7396() {
 
 #[test]
 fn a_diffs_patch_turns_the_old_json_into_the_new() {
-    for mut rng in (0..5000).map(Rng::with_seed) {
+    for mut rng in seeds(5000) {
         let mut old = generate(&mut rng, 4);
         let mut new = if rng.u8(..5) == 0 { generate(&mut rng, 4) } else { old.clone() };
         edit(&mut rng, &mut new);

@@ -11,6 +11,7 @@ use utoipa::{OpenApi, ToSchema};
 use uuid::Uuid;
 
 use crate::rounds::rounds;
+use crate::seeds::{is_one_seed, seeds};
 use crate::support::policy;
 
 macro_rules! models {
@@ -169,7 +170,7 @@ fn check_never_rules_out_what_a_value_shows() {
         long.strip_prefix(short).is_some_and(|it| it.is_empty() || it.starts_with(['.', '[']))
     };
     let mut ruled_out = 0;
-    for mut rng in (0..rounds(1200).into()).map(Rng::with_seed) {
+    for mut rng in seeds(rounds(1200)) {
         let rules = policy().exclude(selector(&mut rng)).redact(selector(&mut rng));
         let rules = if rng.bool() {
             rules.include([selector(&mut rng), selector(&mut rng)])
@@ -194,5 +195,8 @@ fn check_never_rules_out_what_a_value_shows() {
             }
         }
     }
-    assert!(ruled_out > rounds(1000) as usize, "only {ruled_out} selectors were ruled out");
+    assert!(
+        is_one_seed() || ruled_out > rounds(1000) as usize,
+        "only {ruled_out} selectors were ruled out"
+    );
 }

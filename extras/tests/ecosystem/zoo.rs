@@ -12,6 +12,7 @@ use serde_json::{Value as Json, json};
 use utoipa::ToSchema;
 
 use crate::rounds::rounds;
+use crate::seeds::{is_one_seed, seeds};
 use crate::support::policy;
 
 macro_rules! models {
@@ -131,7 +132,7 @@ fn covers(listed: &str, path: &str) -> bool {
 #[test]
 fn what_goes_out_is_exposed_and_what_matches_is_not_unmatched() {
     for (number, exhibit) in zoo().iter().enumerate() {
-        for mut rng in (0..rounds(150).into()).map(Rng::with_seed) {
+        for mut rng in seeds(rounds(150)) {
             let rules = policy().exclude(selector(&mut rng)).redact(selector(&mut rng));
             let rules = if rng.u8(..3) == 0 { rules.include(selector(&mut rng)) } else { rules };
             let policy = rules.build().unwrap();
@@ -202,7 +203,7 @@ fn each_path_that_goes_out_is_in_the_schema_of_the_view_or_out_of_its_sight() {
     let (mut matched, unfilled) =
         (0, exhibit(Nested { top_user: None, token: None, state: External::Idle }));
     for (number, exhibit) in zoo().iter().chain([&unfilled]).enumerate() {
-        for mut rng in (0..rounds(200).into()).map(Rng::with_seed) {
+        for mut rng in seeds(rounds(200)) {
             let (view, mut all) = (any_view(&mut rng), Vec::new());
             let Ok(json) = (exhibit.json)(&view) else { continue };
             paths(&serde_json::from_str(&json).unwrap(), "", &mut all);
@@ -220,7 +221,10 @@ fn each_path_that_goes_out_is_in_the_schema_of_the_view_or_out_of_its_sight() {
             }
         }
     }
-    assert!(matched > rounds(15_000) as usize, "only {matched} paths were in sight");
+    assert!(
+        is_one_seed() || matched > rounds(15_000) as usize,
+        "only {matched} paths were in sight"
+    );
 }
 
 #[test]

@@ -13,6 +13,7 @@ use crate::support::any::{Any, Fields, Items, Mix, Style};
 use crate::support::hooks::{any_mask, with_hooks, with_renames};
 use crate::support::naive::Edits;
 use crate::support::rounds::rounds;
+use crate::support::seeds::{is_one_seed, seeds};
 use crate::support::{arbitrary_precision, policy};
 
 const EVERYTHING: Mix = Mix { plain_json: false, sized: false, sets: false };
@@ -21,8 +22,7 @@ const PLAIN_JSON: Mix = Mix { plain_json: true, sized: false, sets: false };
 const WITH_SETS: Mix = Mix { sets: true, ..PLAIN_JSON };
 
 fn for_values(count: u32, mix: Mix, test: impl Fn(&mut Rng, Any)) {
-    for seed in 0..rounds(count) {
-        let mut rng = Rng::with_seed(seed.into());
+    for mut rng in seeds(rounds(count)) {
         let value = match Any::generate(&mut rng, mix, 4) {
             // No member leads to a tag at the root, so no path can name it.
             wrapper @ (Any::Some(_) | Any::Newtype(_) | Any::Secret(_)) => {
@@ -98,7 +98,11 @@ fn law_2_a_path_means_what_it_means_in_the_json() {
             assert_eq!(parse(&policy.to_json(&value).unwrap()), expected, "{edits:?}\n{value:?}");
         }
     });
-    assert!(changed.get() > rounds(4000), "only {} policies changed anything", changed.get());
+    assert!(
+        is_one_seed() || changed.get() > rounds(4000),
+        "only {} policies changed anything",
+        changed.get()
+    );
 }
 
 /// Each output of `policy` as JSON, or `None` where it fails.
@@ -143,7 +147,11 @@ fn law_3_every_output_gets_the_same_decisions_cold_and_warm() {
             assert_eq!(printed, asdict::repr(&tree).to_string(), "{context}");
         }
     });
-    assert!(written.get() > rounds(3000), "only {} policies gave an output", written.get());
+    assert!(
+        is_one_seed() || written.get() > rounds(3000),
+        "only {} policies gave an output",
+        written.get()
+    );
 }
 
 /// A part that no selector matches is simply entered. A filter makes each go by the rules.
@@ -171,7 +179,7 @@ fn law_3_the_short_way_decides_as_the_long_one_does() {
         }
     }
 
-    for mut rng in (0..rounds(3000).into()).map(Rng::with_seed) {
+    for mut rng in seeds(rounds(3000)) {
         let (value, rules) = (thing(&mut rng, 2), Edits::generate(&mut rng).builder());
         let planned = rules.clone().filter(|_| true).build().unwrap().to_json(&value).unwrap();
         let policy = rules.build().unwrap();

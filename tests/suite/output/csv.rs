@@ -5,6 +5,7 @@ use asdict::{Dict, ErrorKind, Policy, dict};
 use fastrand::Rng;
 use serde::Serialize;
 
+use crate::support::seeds::seeds;
 use crate::support::{Cell2, Fails, Id, assert_error, hold, map, policy};
 
 fn csv() -> Exporter {
@@ -47,7 +48,7 @@ NaN,,,2026-01-02,true,,1,,
 #[test]
 fn each_value_is_read_back_under_its_heading() {
     let texts = ["a", "b,c", "\"", "x\r\ny", "名前", " ; ", "é'", "q"];
-    for mut rng in (0..200).map(Rng::with_seed) {
+    for mut rng in seeds(200) {
         let leaves = |rng: &mut Rng| {
             (0..rng.usize(1..4))
                 .map(|_| (texts[rng.usize(..8)], texts[rng.usize(..8)]))
@@ -202,8 +203,7 @@ fn a_row_that_fails_adds_no_heading() {
 #[test]
 fn raw_text_has_the_bytes_that_the_csv_crate_writes() {
     let pieces = ["", "a", ",", ";", "\t", "\"", "\r", "\n", " ", "|", "=1", "名"];
-    for seed in 0..500 {
-        let mut rng = Rng::with_seed(seed);
+    for mut rng in seeds(500) {
         let (delimiter, width) = (b",;\t|a "[rng.usize(..6)], rng.usize(1..4));
         let mut cell = || (0..rng.usize(..3)).map(|_| pieces[rng.usize(..12)]).collect::<String>();
         let headings = &["x", "y a", "z,"][..width];
@@ -216,6 +216,6 @@ fn raw_text_has_the_bytes_that_the_csv_crate_writes() {
 
         let dicts = rows.into_iter().map(|row| headings.iter().copied().zip(row).collect::<Dict>());
         let written = csv().raw_text().delimiter(delimiter).to_string(dicts).unwrap();
-        assert_eq!(written, expected, "seed {seed}");
+        assert_eq!(written, expected);
     }
 }

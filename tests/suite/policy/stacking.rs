@@ -1,9 +1,8 @@
 //! An outer policy sees an inner one's output, and nothing else.
 
-use fastrand::Rng;
-
 use crate::support::any::{Any, Mix};
 use crate::support::rounds::rounds;
+use crate::support::seeds::seeds;
 use crate::support::{Fails, Panics, hold, map, policy, stacked};
 
 #[test]
@@ -50,7 +49,7 @@ fn an_error_names_its_path_once() {
 #[test]
 fn stacking_equals_one_policy_after_the_other() {
     let selectors = ["**.a", "*", "**[1]", "*.*", "**.pw.*", "Thing::b", "ab"];
-    for mut rng in (0..rounds(3000).into()).map(Rng::with_seed) {
+    for mut rng in seeds(rounds(3000)) {
         let value = Any::generate(&mut rng, Mix { plain_json: true, sized: true, sets: false }, 4);
         let [inner, outer] = [(); 2].map(|()| {
             let rules = (0..2).fold(policy(), |rules, _| {

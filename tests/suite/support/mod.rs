@@ -4,6 +4,7 @@ pub(crate) mod any;
 pub(crate) mod hooks;
 pub(crate) mod naive;
 pub(crate) mod rounds;
+pub(crate) mod seeds;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;

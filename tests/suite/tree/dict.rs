@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use asdict::{Bytes, Dict, ErrorKind, Int, List, Record, Tuple, Value, dict, to_dict, to_value};
-use fastrand::Rng;
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use crate::support::seeds::seeds;
 use crate::support::{Cell2, Struct, assert_error, hold, map};
 
 #[derive(Serialize, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,8 +24,7 @@ fn value(source: impl Serialize) -> Value {
 #[test]
 fn a_dict_behaves_as_a_list_of_pairs() {
     const KEYS: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
-    for seed in 0..500 {
-        let mut rng = Rng::with_seed(seed);
+    for mut rng in seeds(500) {
         let mut model: Vec<(&str, i32)> =
             KEYS[..rng.usize(..5)].iter().map(|key| (*key, 0)).collect();
         let mut dict = if rng.bool() {

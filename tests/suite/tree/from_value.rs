@@ -6,6 +6,7 @@ use asdict::{ErrorKind, Value, dict, from_dict, from_value, to_dict, to_tuple, t
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 
+use crate::support::seeds::seeds;
 use crate::support::{assert_error, map};
 
 type ByOption = BTreeMap<Option<i8>, u8>;
@@ -82,8 +83,8 @@ fn tree(rng: &mut Rng, depth: u8) -> Tree {
 
 #[test]
 fn a_value_comes_back_equal() {
-    for seed in 0..1000 {
-        let source = tree(&mut Rng::with_seed(seed), 2);
+    for mut rng in seeds(1000) {
+        let source = tree(&mut rng, 2);
         assert_eq!(Tree::deserialize(&to_value(&source).unwrap()).unwrap(), source);
         assert_eq!(from_dict::<Tree>(to_dict(&source).unwrap()).unwrap(), source);
     }
