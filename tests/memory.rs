@@ -1,22 +1,20 @@
-//! What streaming allocates. The counters are global, so this binary has one test.
+//! What streaming allocates. Only the test's own thread is counted, and not the test harness.
+//!
+//! The cases run in turn as one test, since they fill caches that the whole process shares.
 
 #[path = "suite/support/rounds.rs"]
 mod rounds;
 
-use std::alloc::System;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::sink;
 
+use allocation_counter::measure;
 use asdict::{Case, Policy, PolicyBuilder};
 use serde::ser::{SerializeMap, SerializeSeq, SerializeStruct};
 use serde::{Serialize, Serializer};
-use stats_alloc::{INSTRUMENTED_SYSTEM, Region, Stats, StatsAlloc};
 
 use crate::rounds::rounds;
-
-#[global_allocator]
-static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 #[test]
 fn memory_is_bounded() {
@@ -28,12 +26,6 @@ fn memory_is_bounded() {
     run_time_names_are_not_kept();
     a_failure_frees_what_was_built();
     every_rule_frees_what_it_held();
-}
-
-fn measure(work: impl FnOnce()) -> Stats {
-    let region = Region::new(ALLOCATOR);
-    work();
-    region.change()
 }
 
 #[derive(Serialize)]
@@ -99,8 +91,8 @@ fn streaming_allocates_nothing_for_each_row() {
                 serde_json::to_writer(sink(), &policy.apply(policy.apply(&table))).unwrap();
             });
             let lines = measure(|| policy.json().to_lines(sink(), (0..count).map(row)).unwrap());
-            assert!(lines.bytes_allocated < 64 << 10, "{policy:?}: {lines:?}");
-            (streamed.allocations, streamed.bytes_allocated, lines.allocations)
+            assert!(lines.bytes_total < 64 << 10, "{policy:?}: {lines:?}");
+            (streamed.count_total, streamed.bytes_total, lines.count_total)
         });
         assert_eq!(few, many, "{policy:?}");
     }
@@ -141,8 +133,8 @@ fn a_false_hint_allocates_nothing_large() {
         let mut trees = Vec::with_capacity(2);
         let stats = measure(|| trees.extend([asdict::to_value(&liar), sorted.to_value(&liar)]));
         assert!(trees.iter().all(Result::is_ok));
-        assert!(stats.bytes_allocated < 1 << 20, "{stats:?}");
-        assert!(stats.bytes_allocated - stats.bytes_deallocated < 1 << 10, "{stats:?}");
+        assert!(stats.bytes_total < 1 << 20, "{stats:?}");
+        assert!(stats.bytes_current < 1 << 10, "{stats:?}");
     }
 }
 
@@ -162,7 +154,7 @@ fn run_time_names_are_not_kept() {
     };
     convert(0);
     let stats = measure(|| (1..500).for_each(convert));
-    assert_eq!(stats.bytes_allocated, stats.bytes_deallocated);
+    assert_eq!(stats.bytes_current, 0);
 }
 
 fn a_failure_frees_what_was_built() {
@@ -173,7 +165,7 @@ fn a_failure_frees_what_was_built() {
     let fail = || assert!(policy.to_value(&value).is_err() && policy.to_json(&value).is_err());
     fail();
     let stats = measure(fail);
-    assert_eq!(stats.bytes_allocated, stats.bytes_deallocated);
+    assert_eq!(stats.bytes_current, 0);
 }
 
 fn every_rule_frees_what_it_held() {
@@ -194,7 +186,7 @@ fn every_rule_frees_what_it_held() {
         convert();
         convert();
         let stats = measure(convert);
-        assert_eq!(stats.bytes_allocated, stats.bytes_deallocated, "{policy:?}");
+        assert_eq!(stats.bytes_current, 0, "{policy:?}");
     }
 }
 
@@ -206,7 +198,7 @@ fn sorting_wide_rows_allocates_no_more_than_narrow_ones() {
             let rows = vec![&row; count];
             measure(|| policy.json().to_writer(sink(), &rows).unwrap())
         });
-        many.allocations - few.allocations
+        many.count_total - few.count_total
     });
     assert_eq!(wide, narrow);
 }
