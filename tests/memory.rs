@@ -194,7 +194,8 @@ fn sorting_wide_rows_allocates_no_more_than_narrow_ones() {
     let policy = Policy::builder().sort_keys().build().unwrap();
     let [narrow, wide] = [2, 64].map(|width| {
         let row: BTreeMap<_, _> = (0..width).map(|n| (format!("key {n}"), n)).collect();
-        let [_warm_up, few, many] = [10, 200, 400].map(|count| {
+        // Even the narrow rows fill a batch, so that the growth of its buffer is in both counts.
+        let [_warm_up, few, many] = [10, 1000, 1200].map(|count| {
             let rows = vec![&row; count];
             measure(|| policy.json().to_writer(sink(), &rows).unwrap())
         });
