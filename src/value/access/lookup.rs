@@ -107,7 +107,7 @@ pub(crate) fn parse_path(path: &str) -> Result<Vec<Segment>> {
         return Err(Parser::new(path).refuse(PLAIN));
     }
     let segment = |step| match step {
-        Pattern::Name(name) => Ok(Segment::member(&name)),
+        Pattern::Name(name) => Ok(Segment::Member(name)),
         Pattern::Index(position) => Ok(Segment::Item(position)),
         _ => Err(Parser::new(path).refuse(PLAIN)),
     };
