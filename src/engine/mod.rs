@@ -47,9 +47,9 @@
 //!
 //! # The ladder of reads
 //!
-//! Every member and item starts in `Writing::part`, in `decide/route.rs`, which drops it if its path
-//! is excluded or leads to no include. Any other goes down these methods of [`Part`]. Each rung does
-//! its job and calls the next, so **to call a rung is to skip all the rules above it**.
+//! Every member and item starts in `Writing::part`, in `decide/route.rs`, which drops it if its
+//! path is excluded or leads to no include. Any other goes down these methods of [`Part`]. Each
+//! rung does its job and calls the next, so **to call a rung is to skip all the rules above it**.
 //!
 //! | Rung | Its job | Start here for |
 //! | --- | --- | --- |
@@ -61,15 +61,16 @@
 //! | 6. `Source::read` | calls `Serialize`, and nothing else | a stand-in for a value that is on rung 5 |
 //!
 //! Rungs 5 and 6 write a secret as it is. Code outside the engine starts at rung 3, as `peek` and
-//! `record` do. What depends on the value itself comes after rung 6: in `decide/leaf.rs` for a leaf,
-//! and in `decide/opening.rs` and `Writing::close` for a container.
+//! `record` do. What depends on the value itself comes after rung 6: in `decide/leaf.rs` for a
+//! leaf, and in `decide/opening.rs` and `Writing::close` for a container.
 //!
 //! # Invariants
 //!
 //! 1. **A hidden value's `Serialize` does not run.** It may be slow, fail or panic. Only a need for
-//!    the value makes an exception: `exclude_none` peeks at a masked field, a `Mask` or a diff reads
-//!    what it hides, a closure asks for it, or a transcoder must consume its input. A value that is
-//!    hidden for its tag, or for serde's name for it, runs as far as the call that shows that.
+//!    the value makes an exception: `exclude_none` peeks at a masked field, a `Mask` or a diff
+//!    reads what it hides, a closure asks for it, or a transcoder must consume its input. A value
+//!    that is hidden for its tag, or for serde's name for it, runs as far as the call that shows
+//!    that.
 //! 2. **No value is entered while its `Serialize` is on the stack.** A `Mutex` holds its lock while
 //!    it serializes, and would deadlock. So a second read, to count or to compute a field, starts
 //!    only once the first has returned.
@@ -103,11 +104,13 @@
 //!    compiler does not notice one that misses the rule. `has_rules_inside`, for one, names its
 //!    flags singly, and without the new flag the zeros in raw JSON would go out.
 //! 6. **Tell the code that has no value.** A new kind of selector needs `rules/cursor.rs`, beside
-//!    `selector/` and `work_out` in `rules/table.rs`. A rule that drops `None` needs `may_write_null`
-//!    in `schema/view.rs`. `output/explain.rs` and `patch` act on each `Reason`: `Unfilled` means
-//!    that the member would go out if it were filled, and `Unwanted` that it is hidden.
-//! 7. **Teach the tests.** Add the rule to the plain model in `tests/suite/support/naive.rs`, and the
-//!    seeded laws try it in every output. Describe it in `docs/policies.md` and `docs/policy-files.md`.
+//!    `selector/` and `work_out` in `rules/table.rs`. A rule that drops `None` needs
+//!    `may_write_null` in `schema/view.rs`. `output/explain.rs` and `patch` act on each `Reason`:
+//!    `Unfilled` means that the member would go out if it were filled, and `Unwanted` that it is
+//!    hidden.
+//! 7. **Teach the tests.** Add the rule to the plain model in `tests/suite/support/naive.rs`, and
+//!    the seeded laws try it in every output. Describe it in `docs/policies.md` and
+//!    `docs/policy-files.md`.
 
 mod context;
 mod decide;

@@ -3,8 +3,8 @@
 //! Code that walks a type, and not a value, moves a [`Cursor`] down it and gets a [`Verdict`] for
 //! each move. The engine makes the same decisions on real values, with the table.
 //!
-//! A type leaves things open, such as a map's keys. Under `exclude("env.PATH")`, an entry of the map
-//! `env` is *maybe* dropped, and under `exclude("env.*")` it is *surely* dropped. So a cursor
+//! A type leaves things open, such as a map's keys. Under `exclude("env.PATH")`, an entry of the
+//! map `env` is *maybe* dropped, and under `exclude("env.*")` it is *surely* dropped. So a cursor
 //! follows both the selectors that may match and those that must.
 
 use compact_str::CompactString;

@@ -55,7 +55,8 @@ impl Part<'_> {
             run.edge(self.place.state, Transition::RustType((self.place.at.type_name)()), spare);
         let mut place =
             Place { state: run.rules.table.follow(self.place.state, edge), ..*self.place };
-        // Under `redact("<Token>")`, a `Token` is masked unread, even if it would serialize as `None`.
+        // Under `redact("<Token>")`, a `Token` is masked unread, even if it would serialize as
+        // `None`.
         let is_masked = edge.origin.name().is_some() && edge.hits.effects.has(Effects::REDACT);
         place.checks = place.checks - Checks::DROP_IF_NONE.when(is_masked);
         match edge.hits.effects.is_empty() {

@@ -104,7 +104,8 @@ impl<'a> Frame<'a> {
 }
 
 impl<'a> Inside<'a> {
-    /// Takes `step`, adds what matches there to `hits`, and says whether an include may match further in.
+    /// Takes `step`, adds what matches there to `hits`, and says whether an include may match
+    /// further in.
     fn advance(&mut self, run: &'a Run<'a>, step: Transition<'_>, hits: &mut Hits) -> bool {
         let (table, mut spare) = (&run.rules.table, None);
         let edge = run.edge(self, step, &mut spare);

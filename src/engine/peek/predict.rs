@@ -92,14 +92,16 @@ impl Place<'_> {
                 && run.on_members.intersects(Checks::DROP_IF_NONE | Checks::DROP_IF_EMPTY)
     }
 
-    /// Whether raw JSON here must be parsed, for a rule or for the output. If not, its text goes out.
+    /// Whether raw JSON here must be parsed, for a rule or for the output. If not, its text goes
+    /// out.
     pub(in crate::engine) fn must_parse_raw_json(&self) -> bool {
         self.has_rules_inside()
             || self.checks.intersects(Checks::DROP_BY_SHAPE - Checks::INNER_MAY_DROP)
             || !self.run.takes_raw_json()
     }
 
-    /// Whether no rule can act on an item of this list. If so, a list of bytes goes out in one piece.
+    /// Whether no rule can act on an item of this list. If so, a list of bytes goes out in one
+    /// piece.
     pub(in crate::engine) fn spares_items(&self) -> bool {
         let on_items = self.state.position.on_items | self.run.rules.matcher().value_effects();
         on_items.is_empty() && !self.checks.intersects(Checks::NOT_INCLUDED)

@@ -27,7 +27,8 @@ impl<'a> Offer<'a> {
         Self { source: value, type_name: type_name::<T> }
     }
 
-    /// Reads the value as the root of a conversion, into `out`. A root that its tag or its type drops gives `None`.
+    /// Reads the value as the root of a conversion, into `out`. A root that its tag or its type
+    /// drops gives `None`.
     #[inline]
     pub(crate) fn read_root(self, run: &Run<'_>, out: &mut Out<'_>) -> Result<()> {
         let place = &Place::root(run, self.type_name);

@@ -66,7 +66,7 @@ impl Open<'_, '_> {
             return Ok(Some(ReadResult::Dropped));
         }
         if own.is_hidden() {
-            // The container is there, so a mask need not look whether it is.
+            // The container is there, so a mask need not peek whether it is.
             let place = &Place {
                 checks: own.checks - Checks::DROP_BY_SHAPE,
                 state: own.run.rules.table.without_rules(),

@@ -51,7 +51,8 @@ impl<'a, 's> Slot<'a, 's> {
         self.0.as_mut()
     }
 
-    /// A container that has failed leaves nothing behind, in case the `Serialize` around it goes on.
+    /// A container that has failed leaves nothing behind, in case the `Serialize` around it goes
+    /// on.
     #[inline(never)]
     fn clear(&mut self) {
         let Some(Open { frame, writing, .. }) = self.get() else { return };
