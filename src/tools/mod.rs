@@ -1,14 +1,13 @@
-//! What people do with a dict once they have it: merge, replace, patch, write by path, flatten
-//! and compare. Nothing else in the crate depends on these.
+//! What people do with a dict once they have it: merge, replace, write by path, flatten and
+//! compare. Only `patch` depends on these.
 
 mod compare;
 mod diff;
 mod flatten;
 mod merge;
-mod patch;
-mod paths;
+pub(crate) mod paths;
 mod replace;
-mod update;
+pub(crate) mod update;
 
 pub use self::diff::{Diff, Difference, diff};
 pub use self::replace::{from_dict_strict, replace};

@@ -89,7 +89,7 @@ fn part_mut<'a>(value: &'a mut Value, step: &Segment) -> Option<&'a mut Value> {
     }
 }
 
-pub(super) fn set(root: &mut Value, steps: &[Segment], mut value: Value) -> Result<Option<Value>> {
+pub(crate) fn set(root: &mut Value, steps: &[Segment], mut value: Value) -> Result<Option<Value>> {
     let fail = |len, kind, message: &dyn std::fmt::Display| {
         Error::new(kind, message).at(Path::from_root(steps[..len].iter().cloned()))
     };

@@ -15,39 +15,39 @@ use crate::base::path::{Path, Segment};
 use crate::value::{Bytes, Dict, Value};
 
 /// The most fields of one patch that are tried although no sign calls for it.
-pub(super) const MAX_TRIALS: usize = 64;
+pub(crate) const MAX_TRIALS: usize = 64;
 
 /// Reads a tree as the type, and converts the result again.
-pub(super) type RoundTrip<'a> = &'a dyn Fn(&Value) -> Result<Value>;
+pub(crate) type RoundTrip<'a> = &'a dyn Fn(&Value) -> Result<Value>;
 
 /// A member of a patch, and what a tree has in its place.
-pub(super) struct Member<'a> {
-    pub(super) path: Vec<Segment>,
-    pub(super) name: CompactString,
-    pub(super) change: &'a Value,
+pub(crate) struct Member<'a> {
+    pub(crate) path: Vec<Segment>,
+    pub(crate) name: CompactString,
+    pub(crate) change: &'a Value,
     /// The dict that the member belongs in, if the tree has one there.
-    pub(super) parent: Option<&'a Dict>,
-    pub(super) found: Option<&'a Value>,
+    pub(crate) parent: Option<&'a Dict>,
+    pub(crate) found: Option<&'a Value>,
     /// A list is replaced whole, so a null inside one removes nothing.
     is_in_list: bool,
 }
 
 impl Member<'_> {
-    pub(super) fn is_removal(&self) -> bool {
+    pub(crate) fn is_removal(&self) -> bool {
         self.change.is_null() && !self.is_in_list
     }
 
     /// The name of the struct that the member belongs in.
-    pub(super) fn owner(&self) -> Option<&'static str> {
+    pub(crate) fn owner(&self) -> Option<&'static str> {
         self.parent?.struct_name()
     }
 
-    pub(super) fn to_path(&self) -> Path {
+    pub(crate) fn to_path(&self) -> Path {
         Path::from_root(self.path.iter().cloned())
     }
 }
 
-pub(super) fn check_is_dict(patch: &Value) -> Result<()> {
+pub(crate) fn check_is_dict(patch: &Value) -> Result<()> {
     if patch.as_dict().is_some() || patch.members().is_some() {
         return Ok(());
     }
@@ -59,7 +59,7 @@ pub(super) fn check_is_dict(patch: &Value) -> Result<()> {
 }
 
 /// The tree that the type is to read: `old` with `patch` merged in.
-pub(super) fn merged(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<Value> {
+pub(crate) fn merged(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<Value> {
     let mut tree = old.clone();
     tree.merge(patch.clone());
     if !has_null(patch) {
@@ -119,7 +119,7 @@ fn has_null(patch: &Value) -> bool {
 
 /// Whether the type ignores the member at this place of `tree`. If it does, the member can hold
 /// a value that no type takes. An alias of a field that is there gives serde's `duplicate field`.
-pub(super) fn is_ignored(
+pub(crate) fn is_ignored(
     tree: &Value,
     path: &[Segment],
     round_trip: RoundTrip<'_>,
@@ -145,7 +145,7 @@ fn with_each(mut tree: Value, members: &[Member<'_>], value: &Value) -> Result<V
 }
 
 /// Groups the members that are the same field of the same struct, so that one trial serves them all.
-pub(super) fn by_field(members: Vec<Member<'_>>) -> impl Iterator<Item = Vec<Member<'_>>> {
+pub(crate) fn by_field(members: Vec<Member<'_>>) -> impl Iterator<Item = Vec<Member<'_>>> {
     let mut groups = IndexMap::<_, Vec<_>>::new();
     for member in members {
         groups.entry((member.owner(), member.name.clone())).or_default().push(member);
@@ -154,7 +154,7 @@ pub(super) fn by_field(members: Vec<Member<'_>>) -> impl Iterator<Item = Vec<Mem
 }
 
 /// The members of `patch`, at every depth, that are `wanted` when set beside `tree`.
-pub(super) fn members<'a>(
+pub(crate) fn members<'a>(
     patch: &'a Value,
     tree: &'a Value,
     wanted: &dyn Fn(&Member<'_>) -> bool,

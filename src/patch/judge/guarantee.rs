@@ -10,10 +10,10 @@
 
 use std::collections::HashSet;
 
-use super::lookup::Lookup;
-use super::survey::{Part, Survey};
 use crate::base::path::Segment;
 use crate::engine::Outcome;
+use crate::patch::view::lookup::Lookup;
+use crate::patch::view::survey::{Part, Survey};
 use crate::value::Value;
 
 /// A part, and what a tree has in its place.
@@ -21,7 +21,7 @@ type Placed<'a> = (Part<'a>, Option<&'a Value>);
 
 /// The first part that breaks the guarantee. The type has made `new` from the tree `given`.
 /// `vetted` names the members of `given` that the client may set, though `new` does not write them.
-pub(super) fn breach<'a>(
+pub(in crate::patch) fn breach<'a>(
     old: &'a Survey,
     new: &'a Survey,
     given: &'a Value,

@@ -6,25 +6,25 @@ use std::collections::HashMap;
 
 use compact_str::CompactString;
 
-use super::shape::Shape;
 use crate::base::path::Segment;
+use crate::patch::view::client_view::Shape;
 use crate::rules::{Case, Effect, Rules};
 use crate::selector::syntax::{Anchor, Parser, Pattern};
 use crate::selector::{Effects, Hits, Position};
 
 /// Guesses the source's name for a name that goes out. Each guess is checked on the result.
-pub(super) struct Guesser<'a> {
+pub(in crate::patch) struct Guesser<'a> {
     rules: &'a Rules,
     old: &'a Shape<'a>,
     known: OnceCell<HashMap<&'a str, CompactString>>,
 }
 
 impl<'a> Guesser<'a> {
-    pub(super) fn new(rules: &'a Rules, old: &'a Shape<'a>) -> Self {
+    pub(in crate::patch) fn new(rules: &'a Rules, old: &'a Shape<'a>) -> Self {
         Self { rules, old, known: OnceCell::new() }
     }
 
-    pub(super) fn source_of(&self, name: &str) -> CompactString {
+    pub(in crate::patch) fn source_of(&self, name: &str) -> CompactString {
         if !self.rules.renames {
             return name.into();
         }
@@ -57,14 +57,14 @@ impl<'a> Guesser<'a> {
 
 /// What the selectors make of a path.
 #[derive(Clone)]
-pub(super) struct Reach {
+pub(in crate::patch) struct Reach {
     position: Position,
     hits: Hits,
     is_included: bool,
 }
 
 impl Reach {
-    pub(super) fn root(rules: &Rules) -> Self {
+    pub(in crate::patch) fn root(rules: &Rules) -> Self {
         Self {
             position: rules.matcher().start(),
             hits: Hits::default(),
@@ -72,13 +72,13 @@ impl Reach {
         }
     }
 
-    pub(super) fn enter_type(&mut self, rules: &Rules, name: &str) {
+    pub(in crate::patch) fn enter_type(&mut self, rules: &Rules, name: &str) {
         if rules.selects_types() && !name.is_empty() {
             self.position = rules.matcher().enter_type(&self.position, name);
         }
     }
 
-    pub(super) fn step(&self, rules: &Rules, step: &Segment) -> Self {
+    pub(in crate::patch) fn step(&self, rules: &Rules, step: &Segment) -> Self {
         let (matcher, mut hits) = (rules.matcher(), Hits::default());
         let position = match step {
             Segment::Item(position) => matcher.item(&self.position, Some(*position), &mut hits),
@@ -87,21 +87,21 @@ impl Reach {
         Self { is_included: self.is_included || hits.effects.has(Effects::INCLUDE), position, hits }
     }
 
-    pub(super) fn is_hidden(&self, rules: &Rules) -> bool {
+    pub(in crate::patch) fn is_hidden(&self, rules: &Rules) -> bool {
         let may_be_included =
             self.position.below.has(Effects::INCLUDE) || rules.matcher().includes_anywhere();
         self.hits.effects.has(Effects::EXCLUDE) || !self.is_included && !may_be_included
     }
 
     /// Whether anything inside this value may be hidden.
-    pub(super) fn may_hide_inside(&self, rules: &Rules) -> bool {
+    pub(in crate::patch) fn may_hide_inside(&self, rules: &Rules) -> bool {
         (self.position.below | rules.matcher().type_effects()).has(Effects::EXCLUDE)
             || !self.is_included
             || rules.drops_by_value()
     }
 
     /// Whether an include with no wildcard names this field, and no exclude does.
-    pub(super) fn is_named_by_include(&self, rules: &Rules) -> bool {
+    pub(in crate::patch) fn is_named_by_include(&self, rules: &Rules) -> bool {
         let is_literal = |text: &str| {
             Parser::new(text).next_selector().ok().flatten().is_some_and(|selector| {
                 matches!(selector.anchor, Anchor::Root | Anchor::Type(_))
@@ -116,7 +116,7 @@ impl Reach {
     }
 
     /// The name under which the field `source` would go out here.
-    pub(super) fn shown_name(&self, rules: &Rules, source: &str) -> CompactString {
+    pub(in crate::patch) fn shown_name(&self, rules: &Rules, source: &str) -> CompactString {
         rules.shown_name(&self.hits, source, true)
     }
 }

@@ -6,16 +6,16 @@ use std::hash::RandomState;
 
 use compact_str::CompactString;
 
-use super::lookup::Lookup;
-use super::shape::Shape;
+use crate::patch::view::client_view::Shape;
+use crate::patch::view::lookup::Lookup;
 use crate::value::Value;
 
 /// The members of a dict or a variant. A format's private leaf has none.
-pub(super) fn open_members(value: &Value) -> Option<Vec<(CompactString, &Value)>> {
+pub(in crate::patch) fn open_members(value: &Value) -> Option<Vec<(CompactString, &Value)>> {
     value.members().filter(|_| value.as_dict().is_none() || value.as_open_dict().is_some())
 }
 
-pub(super) fn is_echo(sent: &Value, shown: &Value) -> bool {
+pub(in crate::patch) fn is_echo(sent: &Value, shown: &Value) -> bool {
     if let Some((sent, shown)) = sent.as_slice().zip(shown.as_slice()) {
         return sent.len() == shown.len() && sent.iter().zip(shown).all(|(a, b)| is_echo(a, b));
     }
@@ -45,13 +45,13 @@ fn through_json(value: &Value) -> Cow<'_, Value> {
 /// What the client was shown in lists, for computed fields and in place of masked or transformed
 /// values. Each is kept with the address of its shape.
 #[derive(Default)]
-pub(super) struct StandIns {
+pub(in crate::patch) struct StandIns {
     keys: RandomState,
     shown: HashSet<(usize, u64)>,
 }
 
 impl StandIns {
-    pub(super) fn collect(&mut self, shown: &Value, shape: &Shape<'_>) {
+    pub(in crate::patch) fn collect(&mut self, shown: &Value, shape: &Shape<'_>) {
         if shape.is_computed || shape.stand_in.is_some() {
             self.shown.insert(self.key(shown, shape));
         }
@@ -63,7 +63,7 @@ impl StandIns {
         }
     }
 
-    pub(super) fn has(&self, sent: &Value, shape: &Shape<'_>) -> bool {
+    pub(in crate::patch) fn has(&self, sent: &Value, shape: &Shape<'_>) -> bool {
         self.shown.contains(&self.key(sent, shape))
     }
 

@@ -1,15 +1,15 @@
 //! Rewords the error of a type that has refused the patched tree. serde's own text has the source's
 //! names, hidden ones among them, and a type's own may quote any value.
 
-use super::edit::Edit;
-use super::refusal;
 use crate::base::error::{Error, ErrorKind};
 use crate::base::path::{Path, Segment};
 use crate::base::text::Quoted;
+use crate::patch::body::edit::Edit;
+use crate::patch::refusal;
 use crate::rules::Rules;
 
 /// The edits on the way to `path`, as far as the body has any. The first is the body itself.
-pub(super) fn follow<'e, 'a>(body: &'e Edit<'a>, path: &[Segment]) -> Vec<&'e Edit<'a>> {
+pub(in crate::patch) fn follow<'e, 'a>(body: &'e Edit<'a>, path: &[Segment]) -> Vec<&'e Edit<'a>> {
     let mut steps = path.iter();
     let next = |edit: &&'e Edit<'a>| {
         steps.next().and_then(|step| edit.parts.iter().find(|it| it.source == *step))
@@ -18,11 +18,11 @@ pub(super) fn follow<'e, 'a>(body: &'e Edit<'a>, path: &[Segment]) -> Vec<&'e Ed
 }
 
 /// Gives `error` the path of these edits, in the client's names.
-pub(super) fn place(error: Error, edits: &[&Edit<'_>]) -> Error {
+pub(in crate::patch) fn place(error: Error, edits: &[&Edit<'_>]) -> Error {
     error.at(Path::from_root(edits.iter().skip(1).map(|it| it.name.clone())))
 }
 
-pub(super) fn reword(error: &Error, body: &Edit<'_>, rules: &Rules) -> Error {
+pub(in crate::patch) fn reword(error: &Error, body: &Edit<'_>, rules: &Rules) -> Error {
     let mut edits = follow(body, &error.path().to_segments());
     let (last, message) = (edits[edits.len() - 1], error.message());
     // The type has read a key that its old value did not write: an alias, or a write-only field.

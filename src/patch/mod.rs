@@ -11,22 +11,15 @@
 
 mod plan;
 
-mod reword;
-mod verify;
+mod wording;
 
-mod edit;
-mod trial;
+mod judge;
 
-mod echo;
-mod names;
+mod body;
+
 mod refusal;
 
-mod guarantee;
-mod shape;
-
-mod survey;
-
-mod lookup;
+mod view;
 
 use std::cell::Cell;
 

@@ -1,32 +1,32 @@
 //! A surveyed value as a client knows it: by the names that go out, with all the items of a list as one.
 
-use super::lookup::Lookup;
-use super::survey::{Part, Survey};
 use crate::base::path::Segment;
 use crate::engine::{Outcome, Reason};
 use crate::event::Kind;
+use crate::patch::view::lookup::Lookup;
+use crate::patch::view::survey::{Part, Survey};
 use crate::rules::Rules;
 use crate::selector::{Effects, Hits};
 
 /// Each flag is set if it holds for any of the parts that stand at this place.
 #[derive(Default)]
-pub(super) struct Shape<'a> {
+pub(in crate::patch) struct Shape<'a> {
     /// A member's name in the source.
-    pub(super) source: &'a str,
+    pub(in crate::patch) source: &'a str,
     /// Whether it is a map's entry, and no field.
-    pub(super) is_entry: bool,
-    pub(super) is_computed: bool,
-    pub(super) is_hidden: bool,
-    pub(super) has_hidden: bool,
+    pub(in crate::patch) is_entry: bool,
+    pub(in crate::patch) is_computed: bool,
+    pub(in crate::patch) is_hidden: bool,
+    pub(in crate::patch) has_hidden: bool,
     /// Whether it goes out, and is not `None`.
-    pub(super) is_filled: bool,
+    pub(in crate::patch) is_filled: bool,
     /// An unfilled part that the client is not shown, and that might be hidden if it were filled.
     unfilled: Option<Part<'a>>,
     /// The selectors that match it, if the client is shown something else in its place.
-    pub(super) stand_in: Option<&'a Hits>,
-    pub(super) forms: Forms,
-    pub(super) type_name: Option<&'static str>,
-    pub(super) members: Lookup<&'a str, Shape<'a>>,
+    pub(in crate::patch) stand_in: Option<&'a Hits>,
+    pub(in crate::patch) forms: Forms,
+    pub(in crate::patch) type_name: Option<&'static str>,
+    pub(in crate::patch) members: Lookup<&'a str, Shape<'a>>,
     /// The items of a list.
     items: Option<Box<Shape<'a>>>,
     /// The items of a tuple.
@@ -34,28 +34,28 @@ pub(super) struct Shape<'a> {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Forms {
-    pub(super) leaf: bool,
-    pub(super) list: bool,
-    pub(super) map: bool,
+pub(in crate::patch) struct Forms {
+    pub(in crate::patch) leaf: bool,
+    pub(in crate::patch) list: bool,
+    pub(in crate::patch) map: bool,
     /// A struct that tells of the fields that it skips, or a variant.
-    pub(super) fields: bool,
+    pub(in crate::patch) fields: bool,
     /// A struct with `flatten`, which does not.
-    pub(super) flattened: bool,
+    pub(in crate::patch) flattened: bool,
 }
 
 impl Forms {
-    pub(super) fn is_struct(self) -> bool {
+    pub(in crate::patch) fn is_struct(self) -> bool {
         self.fields || self.flattened
     }
 
-    pub(super) fn has_members(self) -> bool {
+    pub(in crate::patch) fn has_members(self) -> bool {
         self.is_struct() || self.map
     }
 }
 
 impl<'a> Shape<'a> {
-    pub(super) fn of(survey: &'a Survey, rules: &Rules) -> Self {
+    pub(in crate::patch) fn of(survey: &'a Survey, rules: &Rules) -> Self {
         let mut root = Self::default();
         root.add(survey.root(), rules, !rules.has_include);
         root
@@ -127,11 +127,11 @@ impl<'a> Shape<'a> {
         Some(member)
     }
 
-    pub(super) fn item(&self, position: usize) -> Option<&Self> {
+    pub(in crate::patch) fn item(&self, position: usize) -> Option<&Self> {
         self.positions.get(position).or(self.items.as_deref())
     }
 
-    pub(super) fn part(&self, step: &Segment) -> Option<&Self> {
+    pub(in crate::patch) fn part(&self, step: &Segment) -> Option<&Self> {
         match step {
             Segment::Item(position) => self.item(*position),
             _ => self.members.get(step.name()?),
@@ -139,12 +139,12 @@ impl<'a> Shape<'a> {
     }
 
     /// The part that stands here, if it cannot be told whether this place is hidden.
-    pub(super) fn doubt(&self) -> Option<Part<'a>> {
+    pub(in crate::patch) fn doubt(&self) -> Option<Part<'a>> {
         self.unfilled.filter(|_| !self.is_filled)
     }
 
     /// Calls `visit` with this shape and each one in it.
-    pub(super) fn each<'s>(&'s self, visit: &mut dyn FnMut(&'s Self)) {
+    pub(in crate::patch) fn each<'s>(&'s self, visit: &mut dyn FnMut(&'s Self)) {
         visit(self);
         let parts = self
             .members
@@ -156,14 +156,14 @@ impl<'a> Shape<'a> {
     }
 
     /// The names of the fields that are sure to be no secret.
-    pub(super) fn open_names(&self) -> impl Iterator<Item = &'a str> {
+    pub(in crate::patch) fn open_names(&self) -> impl Iterator<Item = &'a str> {
         let is_open =
             |it: &Self| !it.is_hidden && !it.is_entry && !it.is_computed && it.doubt().is_none();
         self.members.iter().filter(move |(_, it)| is_open(it)).map(|(name, _)| *name)
     }
 
     /// Whether `new` shows something as it is for which this shape has a stand-in.
-    pub(super) fn is_unmasked_in(&self, new: &Self) -> bool {
+    pub(in crate::patch) fn is_unmasked_in(&self, new: &Self) -> bool {
         let members =
             self.members.iter().filter_map(|(name, old)| Some((old, new.members.get(name)?)));
         let items = self.items.as_deref().zip(new.items.as_deref());

@@ -2,24 +2,24 @@
 
 use std::collections::HashSet;
 
-use super::edit::{Edit, Translator};
-use super::guarantee::breach;
-use super::names::Guesser;
-use super::refusal;
-use super::reword::{follow, place, reword};
-use super::shape::Shape;
-use super::survey::Survey;
-use super::trial::Trials;
-use super::verify::Verifier;
 use crate::base::error::Result;
 use crate::engine::{Offer, Target};
 use crate::output::tree::build;
+use crate::patch::body::edit::{Edit, Translator};
+use crate::patch::body::names::Guesser;
+use crate::patch::judge::guarantee::breach;
+use crate::patch::judge::trial::Trials;
+use crate::patch::judge::verify::Verifier;
+use crate::patch::refusal;
+use crate::patch::view::client_view::Shape;
+use crate::patch::view::survey::Survey;
+use crate::patch::wording::reword::{follow, place, reword};
 use crate::rules::Rules;
 use crate::tools::update::{check_is_dict, merged};
 use crate::value::Value;
 
 /// The type of the value that is patched.
-pub(super) trait Type {
+pub(in crate::patch) trait Type {
     /// Whether `tree` reads as the old value.
     fn reads_as_old(&self, tree: &Value) -> bool;
 
@@ -31,7 +31,12 @@ pub(super) trait Type {
 }
 
 /// Has `of_type` choose the patched value. That counts only if this succeeds.
-pub(super) fn run(rules: &Rules, old: Offer<'_>, body: &Value, of_type: &dyn Type) -> Result<()> {
+pub(in crate::patch) fn run(
+    rules: &Rules,
+    old: Offer<'_>,
+    body: &Value,
+    of_type: &dyn Type,
+) -> Result<()> {
     if rules.has_factories {
         return Err(refusal::factory());
     }

@@ -2,13 +2,13 @@
 
 use compact_str::CompactString;
 
-use super::echo::{StandIns, is_echo, open_members};
-use super::lookup::Lookup;
-use super::names::{Guesser, Reach};
-use super::refusal;
-use super::shape::Shape;
 use crate::base::error::Result;
 use crate::base::path::Segment;
+use crate::patch::body::echo::{StandIns, is_echo, open_members};
+use crate::patch::body::names::{Guesser, Reach};
+use crate::patch::refusal;
+use crate::patch::view::client_view::Shape;
+use crate::patch::view::lookup::Lookup;
 use crate::rules::Rules;
 use crate::value::{Dict, Value};
 
@@ -16,21 +16,21 @@ use crate::value::{Dict, Value};
 const MAX_NEW_FIELDS: usize = 256;
 
 /// A member or an item of the body, or the body itself.
-pub(super) struct Edit<'a> {
+pub(in crate::patch) struct Edit<'a> {
     /// As the client has spelled it.
-    pub(super) name: Segment,
-    pub(super) source: Segment,
-    pub(super) value: &'a Value,
-    pub(super) parts: Vec<Edit<'a>>,
+    pub(in crate::patch) name: Segment,
+    pub(in crate::patch) source: Segment,
+    pub(in crate::patch) value: &'a Value,
+    pub(in crate::patch) parts: Vec<Edit<'a>>,
     /// What the old value has here. In a list, that is what its old items had.
-    pub(super) old: Option<&'a Shape<'a>>,
-    pub(super) is_in_list: bool,
-    pub(super) reach: Reach,
+    pub(in crate::patch) old: Option<&'a Shape<'a>>,
+    pub(in crate::patch) is_in_list: bool,
+    pub(in crate::patch) reach: Reach,
 }
 
 impl Edit<'_> {
     /// The merge patch in the source's names.
-    pub(super) fn to_patch(&self) -> Value {
+    pub(in crate::patch) fn to_patch(&self) -> Value {
         if self.value.as_slice().is_some() {
             return self.parts.iter().map(Self::to_patch).collect();
         }
@@ -42,12 +42,12 @@ impl Edit<'_> {
     }
 
     /// Whether the old value says nothing about some member.
-    pub(super) fn has_guess(&self) -> bool {
+    pub(in crate::patch) fn has_guess(&self) -> bool {
         self.parts.iter().any(|it| it.old.is_none() && it.name.name().is_some() || it.has_guess())
     }
 
     /// Whether this sets a field that an include lets a client set, even if it is never written.
-    pub(super) fn may_be_write_only(&self, rules: &Rules) -> bool {
+    pub(in crate::patch) fn may_be_write_only(&self, rules: &Rules) -> bool {
         let shown = self.source.name().map(|source| self.reach.shown_name(rules, source));
         self.reach.is_named_by_include(rules) && shown.as_deref() == self.name.name()
     }
@@ -63,18 +63,18 @@ struct Known<'a, 'n> {
     is_in_list: bool,
 }
 
-pub(super) struct Translator<'a> {
-    pub(super) rules: &'a Rules,
-    pub(super) old: &'a Shape<'a>,
+pub(in crate::patch) struct Translator<'a> {
+    pub(in crate::patch) rules: &'a Rules,
+    pub(in crate::patch) old: &'a Shape<'a>,
     /// What the policy writes of the old value.
-    pub(super) shown: &'a Value,
+    pub(in crate::patch) shown: &'a Value,
     /// With none, a name that the old value lacks is taken as it is.
-    pub(super) guesser: Option<&'a Guesser<'a>>,
-    pub(super) stand_ins: StandIns,
+    pub(in crate::patch) guesser: Option<&'a Guesser<'a>>,
+    pub(in crate::patch) stand_ins: StandIns,
 }
 
 impl<'a> Translator<'a> {
-    pub(super) fn translate(
+    pub(in crate::patch) fn translate(
         mut self,
         body: &'a Value,
         learned: Option<&Shape<'_>>,

@@ -2,35 +2,35 @@
 
 use std::collections::HashSet;
 
-use super::echo::open_members;
-use super::edit::Edit;
-use super::lookup::Lookup;
-use super::refusal;
-use super::shape::Shape;
-use super::survey::Part;
-use super::trial::{Finding, Trials};
 use crate::base::error::Result;
 use crate::base::path::Segment;
+use crate::patch::body::echo::open_members;
+use crate::patch::body::edit::Edit;
+use crate::patch::judge::trial::{Finding, Trials};
+use crate::patch::refusal;
+use crate::patch::view::client_view::Shape;
+use crate::patch::view::lookup::Lookup;
+use crate::patch::view::survey::Part;
 use crate::rules::Rules;
 use crate::tools::update::{RoundTrip, is_ignored};
 use crate::value::Value;
 
-pub(super) struct Verifier<'a> {
-    pub(super) rules: &'a Rules,
-    pub(super) old_tree: &'a Value,
+pub(in crate::patch) struct Verifier<'a> {
+    pub(in crate::patch) rules: &'a Rules,
+    pub(in crate::patch) old_tree: &'a Value,
     /// The tree from which the type has made the new value.
-    pub(super) given: &'a Value,
-    pub(super) round_trip: RoundTrip<'a>,
-    pub(super) trials: Trials<'a>,
+    pub(in crate::patch) given: &'a Value,
+    pub(in crate::patch) round_trip: RoundTrip<'a>,
+    pub(in crate::patch) trials: Trials<'a>,
     /// The way to the edit in hand, in the client's names and in the source's.
-    pub(super) path: Vec<[Segment; 2]>,
+    pub(in crate::patch) path: Vec<[Segment; 2]>,
     /// The members that may be set, though the new value does not write them.
-    pub(super) vetted: HashSet<Segment>,
+    pub(in crate::patch) vetted: HashSet<Segment>,
 }
 
 impl Verifier<'_> {
     /// `new` is what the edit has become.
-    pub(super) fn verify(&mut self, edit: &Edit<'_>, new: &Shape<'_>) -> Result<()> {
+    pub(in crate::patch) fn verify(&mut self, edit: &Edit<'_>, new: &Shape<'_>) -> Result<()> {
         if new
             .stand_in
             .zip(edit.value.as_str())

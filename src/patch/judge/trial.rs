@@ -6,10 +6,10 @@
 
 use std::collections::HashMap;
 
-use super::shape::Shape;
-use super::survey::Survey;
 use crate::base::error::Result;
 use crate::base::path::Segment;
+use crate::patch::view::client_view::Shape;
+use crate::patch::view::survey::Survey;
 use crate::rules::Rules;
 use crate::tools::paths::set;
 use crate::value::{Dict, Value};
@@ -18,17 +18,17 @@ use crate::value::{Dict, Value};
 const MAX_READS: usize = 256;
 
 /// Reads a tree as the type, and surveys the result.
-pub(super) type Surveyor<'a> = &'a dyn Fn(&Value) -> Result<Survey>;
+pub(in crate::patch) type Surveyor<'a> = &'a dyn Fn(&Value) -> Result<Survey>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Finding {
+pub(in crate::patch) enum Finding {
     Shown,
     Hidden,
     /// No sample has made it appear.
     Unseen,
 }
 
-pub(super) struct Trials<'a> {
+pub(in crate::patch) struct Trials<'a> {
     rules: &'a Rules,
     survey: Surveyor<'a>,
     reads: usize,
@@ -37,12 +37,12 @@ pub(super) struct Trials<'a> {
 }
 
 impl<'a> Trials<'a> {
-    pub(super) fn new(rules: &'a Rules, survey: Surveyor<'a>) -> Self {
+    pub(in crate::patch) fn new(rules: &'a Rules, survey: Surveyor<'a>) -> Self {
         Self { rules, survey, reads: 0, found: HashMap::new() }
     }
 
     /// `path` has each step in the client's name and in the source's.
-    pub(super) fn find(
+    pub(in crate::patch) fn find(
         &mut self,
         tree: &Value,
         path: &[[Segment; 2]],

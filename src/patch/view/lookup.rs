@@ -11,7 +11,7 @@ use std::hash::Hash;
 /// The most entries that are searched one by one.
 const MAX_SEARCHED: usize = 64;
 
-pub(super) struct Lookup<K, V> {
+pub(in crate::patch) struct Lookup<K, V> {
     entries: Vec<(K, V)>,
     /// The positions of the entries past those that are searched.
     others: Option<HashMap<K, usize>>,
@@ -37,14 +37,14 @@ impl<K: Hash + Eq + Clone, V> Lookup<K, V> {
         next.or_else(hashed).or_else(searched).inspect(|at| self.next.set(at + 1))
     }
 
-    pub(super) fn get<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<&V>
+    pub(in crate::patch) fn get<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<&V>
     where
         K: Borrow<Q>,
     {
         self.position(key).map(|at| &self.entries[at].1)
     }
 
-    pub(super) fn get_or_default(&mut self, key: K) -> &mut V
+    pub(in crate::patch) fn get_or_default(&mut self, key: K) -> &mut V
     where
         V: Default,
     {
@@ -61,11 +61,11 @@ impl<K: Hash + Eq + Clone, V> Lookup<K, V> {
         at
     }
 
-    pub(super) fn reserve(&mut self, len: usize) {
+    pub(in crate::patch) fn reserve(&mut self, len: usize) {
         self.entries.reserve(len.saturating_sub(self.entries.len()));
     }
 
-    pub(super) fn iter(&self) -> std::slice::Iter<'_, (K, V)> {
+    pub(in crate::patch) fn iter(&self) -> std::slice::Iter<'_, (K, V)> {
         self.entries.iter()
     }
 }

@@ -1,0 +1,6 @@
+//! Judges the new value.
+
+pub(super) mod verify;
+
+pub(super) mod guarantee;
+pub(super) mod trial;

@@ -1,0 +1,3 @@
+//! Words the errors, in the names of the body and with no secret.
+
+pub(super) mod reword;
