@@ -11,7 +11,7 @@ use crate::patch::judge::guarantee::breach;
 use crate::patch::judge::trial::Trials;
 use crate::patch::judge::verify::Verifier;
 use crate::patch::refusal;
-use crate::patch::view::client_view::Shape;
+use crate::patch::view::client_view::ClientView;
 use crate::patch::view::survey::Survey;
 use crate::patch::wording::reword::{follow, place, reword};
 use crate::rules::Rules;
@@ -47,10 +47,10 @@ pub(in crate::patch) fn run(
         return Err(refusal::lossy());
     }
     let shown = &build(rules, Target::Plain, old).map_err(|error| error.without_path())?;
-    let shape = &Shape::of(before, rules);
+    let shape = &ClientView::of(before, rules);
     let guesser = &Guesser::new(rules, shape);
     let plan = Plan { rules, before, of_type };
-    let translate = |guesser, learned: Option<&Shape<'_>>| {
+    let translate = |guesser, learned: Option<&ClientView<'_>>| {
         Translator { rules, old: shape, shown, guesser, stand_ins: Default::default() }
             .translate(body, learned)
     };
@@ -61,7 +61,7 @@ pub(in crate::patch) fn run(
     if (rules.renames || rules.selects_types()) && edit.has_guess() {
         let as_typed = |error| translate(None, None).and_then(|it| plan.apply(&it)).or(Err(error));
         let (_, learned) = applied.or_else(as_typed)?;
-        edit = translate(Some(guesser), Some(&Shape::of(&learned, rules)))?;
+        edit = translate(Some(guesser), Some(&ClientView::of(&learned, rules)))?;
         applied = plan.apply(&edit);
     }
     let (given, after) = applied?;
@@ -108,7 +108,7 @@ impl Plan<'_> {
             path: Vec::new(),
             vetted: HashSet::new(),
         };
-        verifier.verify(edit, &Shape::of(after, self.rules))?;
+        verifier.verify(edit, &ClientView::of(after, self.rules))?;
         let Some(part) = breach(self.before, after, given, &verifier.vetted) else { return Ok(()) };
         let mut path: Vec<_> = part.steps().map(|it| it.traced().segment.clone()).collect();
         path.reverse();

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, ErrorKind};
 use crate::convert::unknown_key;
-use crate::patch::view::client_view::Shape;
+use crate::patch::view::client_view::ClientView;
 
 fn forbidden(message: &str) -> Error {
     Error::new(ErrorKind::Forbidden, message)
@@ -34,7 +34,7 @@ pub(in crate::patch) fn mask() -> Error {
 }
 
 /// For the key `name` of a container with this shape.
-pub(in crate::patch) fn unknown(name: &str, container: &Shape<'_>) -> Error {
+pub(in crate::patch) fn unknown(name: &str, container: &ClientView<'_>) -> Error {
     unknown_key(name, container.open_names())
 }
 

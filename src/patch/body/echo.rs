@@ -6,7 +6,7 @@ use std::hash::RandomState;
 
 use compact_str::CompactString;
 
-use crate::patch::view::client_view::Shape;
+use crate::patch::view::client_view::ClientView;
 use crate::patch::view::lookup::Lookup;
 use crate::value::Value;
 
@@ -51,8 +51,8 @@ pub(in crate::patch) struct StandIns {
 }
 
 impl StandIns {
-    pub(in crate::patch) fn collect(&mut self, shown: &Value, shape: &Shape<'_>) {
-        if shape.is_computed || shape.stand_in.is_some() {
+    pub(in crate::patch) fn collect(&mut self, shown: &Value, shape: &ClientView<'_>) {
+        if shape.is_computed || shape.shown_as.is_some() {
             self.shown.insert(self.key(shown, shape));
         }
         for (position, item) in shown.as_slice().unwrap_or_default().iter().enumerate() {
@@ -63,11 +63,11 @@ impl StandIns {
         }
     }
 
-    pub(in crate::patch) fn has(&self, sent: &Value, shape: &Shape<'_>) -> bool {
+    pub(in crate::patch) fn has(&self, sent: &Value, shape: &ClientView<'_>) -> bool {
         self.shown.contains(&self.key(sent, shape))
     }
 
-    fn key(&self, value: &Value, shape: &Shape<'_>) -> (usize, u64) {
+    fn key(&self, value: &Value, shape: &ClientView<'_>) -> (usize, u64) {
         (std::ptr::from_ref(shape).addr(), through_json(value).digest(&self.keys))
     }
 }

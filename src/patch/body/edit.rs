@@ -7,7 +7,7 @@ use crate::base::path::Segment;
 use crate::patch::body::echo::{StandIns, is_echo, open_members};
 use crate::patch::body::names::{Guesser, Reach};
 use crate::patch::refusal;
-use crate::patch::view::client_view::Shape;
+use crate::patch::view::client_view::ClientView;
 use crate::patch::view::lookup::Lookup;
 use crate::rules::Rules;
 use crate::value::{Dict, Value};
@@ -23,7 +23,7 @@ pub(in crate::patch) struct Edit<'a> {
     pub(in crate::patch) value: &'a Value,
     pub(in crate::patch) parts: Vec<Edit<'a>>,
     /// What the old value has here. In a list, that is what its old items had.
-    pub(in crate::patch) old: Option<&'a Shape<'a>>,
+    pub(in crate::patch) old: Option<&'a ClientView<'a>>,
     pub(in crate::patch) is_in_list: bool,
     pub(in crate::patch) reach: Reach,
 }
@@ -56,16 +56,16 @@ impl Edit<'_> {
 /// What is known about the place of an edit.
 #[derive(Clone, Copy, Default)]
 struct Known<'a, 'n> {
-    old: Option<&'a Shape<'a>>,
+    old: Option<&'a ClientView<'a>>,
     /// From a value that an earlier guess has given.
-    learned: Option<&'n Shape<'n>>,
+    learned: Option<&'n ClientView<'n>>,
     shown: Option<&'a Value>,
     is_in_list: bool,
 }
 
 pub(in crate::patch) struct Translator<'a> {
     pub(in crate::patch) rules: &'a Rules,
-    pub(in crate::patch) old: &'a Shape<'a>,
+    pub(in crate::patch) old: &'a ClientView<'a>,
     /// What the policy writes of the old value.
     pub(in crate::patch) shown: &'a Value,
     /// With none, a name that the old value lacks is taken as it is.
@@ -77,7 +77,7 @@ impl<'a> Translator<'a> {
     pub(in crate::patch) fn translate(
         mut self,
         body: &'a Value,
-        learned: Option<&Shape<'_>>,
+        learned: Option<&ClientView<'_>>,
     ) -> Result<Edit<'a>> {
         let known =
             Known { old: Some(self.old), learned, shown: Some(self.shown), is_in_list: false };
@@ -96,7 +96,7 @@ impl<'a> Translator<'a> {
         match old {
             Some(old)
                 if is_in_list
-                    && old.stand_in.is_some()
+                    && old.shown_as.is_some()
                     && !value.is_null()
                     && self.stand_ins.has(value, old) =>
             {
@@ -186,7 +186,7 @@ impl<'a> Translator<'a> {
             // Its members are compared one by one, as a null among them may remove an entry.
             Some(old)
                 if old.forms.has_members()
-                    && old.stand_in.is_none()
+                    && old.shown_as.is_none()
                     && value.members().is_some() =>
             {
                 false
@@ -200,7 +200,7 @@ impl<'a> Translator<'a> {
         &self,
         name: &str,
         outer: Known<'a, 'n>,
-    ) -> Result<(CompactString, Option<&'n Shape<'n>>)> {
+    ) -> Result<(CompactString, Option<&'n ClientView<'n>>)> {
         let learned = |name: &str| outer.learned?.members.get(name);
         if let Some(member) = outer.old.and_then(|it| it.members.get(name)) {
             return Ok((member.source.into(), learned(name)));

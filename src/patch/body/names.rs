@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use compact_str::CompactString;
 
 use crate::base::path::Segment;
-use crate::patch::view::client_view::Shape;
+use crate::patch::view::client_view::ClientView;
 use crate::rules::{Case, Effect, Rules};
 use crate::selector::syntax::{Anchor, Parser, Pattern};
 use crate::selector::{Effects, Hits, Position};
@@ -15,12 +15,12 @@ use crate::selector::{Effects, Hits, Position};
 /// Guesses the source's name for a name that goes out. Each guess is checked on the result.
 pub(in crate::patch) struct Guesser<'a> {
     rules: &'a Rules,
-    old: &'a Shape<'a>,
+    old: &'a ClientView<'a>,
     known: OnceCell<HashMap<&'a str, CompactString>>,
 }
 
 impl<'a> Guesser<'a> {
-    pub(in crate::patch) fn new(rules: &'a Rules, old: &'a Shape<'a>) -> Self {
+    pub(in crate::patch) fn new(rules: &'a Rules, old: &'a ClientView<'a>) -> Self {
         Self { rules, old, known: OnceCell::new() }
     }
 

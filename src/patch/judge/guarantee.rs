@@ -13,11 +13,11 @@ use std::collections::HashSet;
 use crate::base::path::Segment;
 use crate::engine::Outcome;
 use crate::patch::view::lookup::Lookup;
-use crate::patch::view::survey::{Part, Survey};
+use crate::patch::view::survey::{Survey, Surveyed};
 use crate::value::Value;
 
 /// A part, and what a tree has in its place.
-type Placed<'a> = (Part<'a>, Option<&'a Value>);
+type Placed<'a> = (Surveyed<'a>, Option<&'a Value>);
 
 /// The first part that breaks the guarantee. The type has made `new` from the tree `given`.
 /// `vetted` names the members of `given` that the client may set, though `new` does not write them.
@@ -26,19 +26,19 @@ pub(in crate::patch) fn breach<'a>(
     new: &'a Survey,
     given: &'a Value,
     vetted: &HashSet<Segment>,
-) -> Option<Part<'a>> {
+) -> Option<Surveyed<'a>> {
     changed((old.root(), Some(&old.tree)), Some((new.root(), Some(&new.tree))))
         .or_else(|| supplied((new.root(), Some(given)), Some(old.root()), vetted))
 }
 
 /// Rule 1. A list with a hidden part must stay as it is, since its items have no identity.
-fn changed<'a>((old, before): Placed<'a>, new: Option<Placed<'_>>) -> Option<Part<'a>> {
+fn changed<'a>((old, before): Placed<'a>, new: Option<Placed<'_>>) -> Option<Surveyed<'a>> {
     if !old.has_hidden() {
         return None;
     }
     let Some((new, after)) = new.filter(|(new, _)| new.has_hidden()) else { return Some(old) };
     let (members, members_after) = (parts_of(before), parts_of(after));
-    let is_in_tree = |it: Part<'_>| {
+    let is_in_tree = |it: Surveyed<'_>| {
         members.get(&it.traced().segment).is_some()
             || matches!(it.traced().outcome, Outcome::Skipped(_))
     };
@@ -59,10 +59,10 @@ fn changed<'a>((old, before): Placed<'a>, new: Option<Placed<'_>>) -> Option<Par
 /// Rule 2.
 fn supplied<'a>(
     (new, given): Placed<'a>,
-    old: Option<Part<'_>>,
+    old: Option<Surveyed<'_>>,
     vetted: &HashSet<Segment>,
-) -> Option<Part<'a>> {
-    let is_under_rule_1 = |old: Part<'_>| old.has_hidden() && !old.has_members();
+) -> Option<Surveyed<'a>> {
+    let is_under_rule_1 = |old: Surveyed<'_>| old.has_hidden() && !old.has_members();
     if given.is_none() || !new.has_hidden() || old.is_some_and(is_under_rule_1) {
         return None;
     }
@@ -70,7 +70,7 @@ fn supplied<'a>(
         return Some(new);
     }
     let (parts, parts_before) =
-        (new.parts_by_source(), old.map(Part::parts_by_source).unwrap_or_default());
+        (new.parts_by_source(), old.map(Surveyed::parts_by_source).unwrap_or_default());
     let members = parts_of(given);
     // A type may take a hidden part from an alias, from a list or from text. So if one is new, each
     // part that was given must be accounted for.

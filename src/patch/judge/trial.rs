@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use crate::base::error::Result;
 use crate::base::path::Segment;
-use crate::patch::view::client_view::Shape;
+use crate::patch::view::client_view::ClientView;
 use crate::patch::view::survey::Survey;
 use crate::rules::Rules;
 use crate::tools::paths::set;
@@ -69,7 +69,7 @@ impl<'a> Trials<'a> {
                 .ok()?;
             match (self.survey)(&tree) {
                 Ok(survey) => {
-                    let root = Shape::of(&survey, self.rules);
+                    let root = ClientView::of(&survey, self.rules);
                     match path.iter().try_fold(&root, |shape, [name, _]| shape.part(name)) {
                         Some(shape) if shape.is_hidden => return Some(Finding::Hidden),
                         Some(shape) if shape.is_filled => return Some(Finding::Shown),

@@ -8,9 +8,9 @@ use crate::patch::body::echo::open_members;
 use crate::patch::body::edit::Edit;
 use crate::patch::judge::trial::{Finding, Trials};
 use crate::patch::refusal;
-use crate::patch::view::client_view::Shape;
+use crate::patch::view::client_view::ClientView;
 use crate::patch::view::lookup::Lookup;
-use crate::patch::view::survey::Part;
+use crate::patch::view::survey::Surveyed;
 use crate::rules::Rules;
 use crate::tools::update::{RoundTrip, is_ignored};
 use crate::value::Value;
@@ -30,9 +30,9 @@ pub(in crate::patch) struct Verifier<'a> {
 
 impl Verifier<'_> {
     /// `new` is what the edit has become.
-    pub(in crate::patch) fn verify(&mut self, edit: &Edit<'_>, new: &Shape<'_>) -> Result<()> {
+    pub(in crate::patch) fn verify(&mut self, edit: &Edit<'_>, new: &ClientView<'_>) -> Result<()> {
         if new
-            .stand_in
+            .shown_as
             .zip(edit.value.as_str())
             .is_some_and(|(hits, text)| self.rules.is_mask(hits, text))
         {
@@ -63,24 +63,28 @@ impl Verifier<'_> {
         &mut self,
         edit: &Edit<'_>,
         outer: &Edit<'_>,
-        container: &Shape<'_>,
+        container: &ClientView<'_>,
     ) -> Result<()> {
         let is_same =
-            |new: &&Shape<'_>| edit.source.name().is_none_or(|source| source == new.source);
-        let was_shown = edit.old.is_some_and(|old| old.doubt().is_none());
+            |new: &&ClientView<'_>| edit.source.name().is_none_or(|source| source == new.source);
+        let was_shown = edit.old.is_some_and(|old| old.visibility_unknown().is_none());
         match container.part(&edit.name).filter(is_same) {
             Some(new) if new.is_hidden => Err(refusal::hidden()),
             Some(new) if new.is_computed => Err(refusal::computed()),
-            Some(new) if new.doubt().is_some() && !was_shown && edit.name.name().is_some() => {
+            Some(new)
+                if new.visibility_unknown().is_some()
+                    && !was_shown
+                    && edit.name.name().is_some() =>
+            {
                 match self.trials.find(self.given, &self.path, container.type_name) {
                     Finding::Shown => self.verify(edit, new),
                     _ => Err(refusal::hidden()),
                 }
             }
             Some(new) => self.verify(edit, new),
-            None if edit.name.name().is_none() => self.verify(edit, &Shape::default()),
+            None if edit.name.name().is_none() => self.verify(edit, &ClientView::default()),
             None if was_shown && (edit.value.is_null() || !container.is_filled) => {
-                self.verify(edit, &Shape::default())
+                self.verify(edit, &ClientView::default())
             }
             None => self.verify_unwritten(edit, outer, container),
         }
@@ -91,7 +95,7 @@ impl Verifier<'_> {
         &mut self,
         edit: &Edit<'_>,
         outer: &Edit<'_>,
-        container: &Shape<'_>,
+        container: &ClientView<'_>,
     ) -> Result<()> {
         let (rules, forms) = (self.rules, container.forms);
         if forms.map && edit.value.is_null() {
@@ -103,7 +107,7 @@ impl Verifier<'_> {
                 Finding::Hidden => return Err(refusal::hidden()),
                 Finding::Shown => {
                     self.vetted.insert(edit.source.clone());
-                    return self.verify(edit, &Shape::default());
+                    return self.verify(edit, &ClientView::default());
                 }
                 Finding::Unseen => {}
             }
@@ -125,7 +129,12 @@ impl Verifier<'_> {
     }
 
     /// The members that the body leaves alone. A change of variant may remove or unmask them.
-    fn verify_others(&mut self, edit: &Edit<'_>, old: &Shape<'_>, new: &Shape<'_>) -> Result<()> {
+    fn verify_others(
+        &mut self,
+        edit: &Edit<'_>,
+        old: &ClientView<'_>,
+        new: &ClientView<'_>,
+    ) -> Result<()> {
         let edited: Lookup<_, _> =
             edit.parts.iter().filter_map(|it| Some((it.name.name()?, ()))).collect();
         for (name, old) in old.members.iter().filter(|(name, _)| edited.get(name).is_none()) {
@@ -139,10 +148,10 @@ impl Verifier<'_> {
     }
 
     /// A value that goes must have no part that is hidden whenever it is filled.
-    fn verify_removed(&mut self, old: &Shape<'_>) -> Result<()> {
+    fn verify_removed(&mut self, old: &ClientView<'_>) -> Result<()> {
         let mut doubts = Vec::new();
-        old.each(&mut |shape| doubts.extend(shape.doubt()));
-        let step = |part: Part<'_>| {
+        old.each(&mut |shape| doubts.extend(shape.visibility_unknown()));
+        let step = |part: Surveyed<'_>| {
             let source = part.traced().segment.clone();
             [part.shown_name().map_or_else(|| source.clone(), Segment::member), source]
         };

@@ -4,13 +4,13 @@ use crate::base::path::Segment;
 use crate::engine::{Outcome, Reason};
 use crate::event::Kind;
 use crate::patch::view::lookup::Lookup;
-use crate::patch::view::survey::{Part, Survey};
+use crate::patch::view::survey::{Survey, Surveyed};
 use crate::rules::Rules;
 use crate::selector::{Effects, Hits};
 
 /// Each flag is set if it holds for any of the parts that stand at this place.
 #[derive(Default)]
-pub(in crate::patch) struct Shape<'a> {
+pub(in crate::patch) struct ClientView<'a> {
     /// A member's name in the source.
     pub(in crate::patch) source: &'a str,
     /// Whether it is a map's entry, and no field.
@@ -21,16 +21,16 @@ pub(in crate::patch) struct Shape<'a> {
     /// Whether it goes out, and is not `None`.
     pub(in crate::patch) is_filled: bool,
     /// An unfilled part that the client is not shown, and that might be hidden if it were filled.
-    unfilled: Option<Part<'a>>,
+    unfilled: Option<Surveyed<'a>>,
     /// The selectors that match it, if the client is shown something else in its place.
-    pub(in crate::patch) stand_in: Option<&'a Hits>,
+    pub(in crate::patch) shown_as: Option<&'a Hits>,
     pub(in crate::patch) forms: Forms,
     pub(in crate::patch) type_name: Option<&'static str>,
-    pub(in crate::patch) members: Lookup<&'a str, Shape<'a>>,
+    pub(in crate::patch) members: Lookup<&'a str, ClientView<'a>>,
     /// The items of a list.
-    items: Option<Box<Shape<'a>>>,
+    items: Option<Box<ClientView<'a>>>,
     /// The items of a tuple.
-    positions: Vec<Shape<'a>>,
+    positions: Vec<ClientView<'a>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -54,14 +54,14 @@ impl Forms {
     }
 }
 
-impl<'a> Shape<'a> {
+impl<'a> ClientView<'a> {
     pub(in crate::patch) fn of(survey: &'a Survey, rules: &Rules) -> Self {
         let mut root = Self::default();
         root.add(survey.root(), rules, !rules.has_include);
         root
     }
 
-    fn add(&mut self, part: Part<'a>, rules: &Rules, mut is_included: bool) {
+    fn add(&mut self, part: Surveyed<'a>, rules: &Rules, mut is_included: bool) {
         let traced = part.traced();
         is_included |= traced.hits.effects.has(Effects::INCLUDE);
         self.source = traced.segment.name().unwrap_or_default();
@@ -70,7 +70,7 @@ impl<'a> Shape<'a> {
         self.is_hidden |= part.is_hidden();
         self.has_hidden |= part.has_hidden();
         if traced.hits.effects.has(Effects::TRANSFORM) || traced.replaced_by.is_some() {
-            self.stand_in = Some(&traced.hits);
+            self.shown_as = Some(&traced.hits);
         }
         let shows_none = !rules.settings.exclude_none && rules.settings.defaults.is_empty();
         match traced.outcome {
@@ -106,7 +106,7 @@ impl<'a> Shape<'a> {
         } = true;
     }
 
-    fn place_for(&mut self, part: Part<'a>, position: usize) -> Option<&mut Self> {
+    fn place_for(&mut self, part: Surveyed<'a>, position: usize) -> Option<&mut Self> {
         let Some(name) = part.shown_name() else {
             if !part.traced().is_fixed {
                 return Some(self.items.get_or_insert_default());
@@ -139,7 +139,7 @@ impl<'a> Shape<'a> {
     }
 
     /// The part that stands here, if it cannot be told whether this place is hidden.
-    pub(in crate::patch) fn doubt(&self) -> Option<Part<'a>> {
+    pub(in crate::patch) fn visibility_unknown(&self) -> Option<Surveyed<'a>> {
         self.unfilled.filter(|_| !self.is_filled)
     }
 
@@ -157,8 +157,9 @@ impl<'a> Shape<'a> {
 
     /// The names of the fields that are sure to be no secret.
     pub(in crate::patch) fn open_names(&self) -> impl Iterator<Item = &'a str> {
-        let is_open =
-            |it: &Self| !it.is_hidden && !it.is_entry && !it.is_computed && it.doubt().is_none();
+        let is_open = |it: &Self| {
+            !it.is_hidden && !it.is_entry && !it.is_computed && it.visibility_unknown().is_none()
+        };
         self.members.iter().filter(move |(_, it)| is_open(it)).map(|(name, _)| *name)
     }
 
@@ -168,8 +169,8 @@ impl<'a> Shape<'a> {
             self.members.iter().filter_map(|(name, old)| Some((old, new.members.get(name)?)));
         let items = self.items.as_deref().zip(new.items.as_deref());
         let mut parts = members.chain(items).chain(self.positions.iter().zip(&new.positions));
-        new.stand_in.is_none()
-            && (self.stand_in.is_some() && new.is_filled
+        new.shown_as.is_none()
+            && (self.shown_as.is_some() && new.is_filled
                 || parts.any(|(old, new)| old.is_unmasked_in(new)))
     }
 }

@@ -32,8 +32,8 @@ impl Survey {
         Ok(Self { tree, parts, spans })
     }
 
-    pub(in crate::patch) fn root(&self) -> Part<'_> {
-        Part { survey: self, at: 0 }
+    pub(in crate::patch) fn root(&self) -> Surveyed<'_> {
+        Surveyed { survey: self, at: 0 }
     }
 }
 
@@ -48,12 +48,12 @@ fn is_hidden(part: &Traced) -> bool {
 
 /// A member, an item or the root.
 #[derive(Clone, Copy)]
-pub(in crate::patch) struct Part<'a> {
+pub(in crate::patch) struct Surveyed<'a> {
     survey: &'a Survey,
     at: usize,
 }
 
-impl<'a> Part<'a> {
+impl<'a> Surveyed<'a> {
     pub(in crate::patch) fn traced(self) -> &'a Traced {
         &self.survey.parts[self.at]
     }
