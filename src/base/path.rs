@@ -1,8 +1,11 @@
 //! The place of a value within another.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 use compact_str::CompactString;
+use smallvec::SmallVec;
 
 use crate::base::text::{Quoted, is_name};
 
@@ -23,10 +26,19 @@ const SHOWN_STEPS: usize = 4;
 /// let error = from_dict::<HashMap<String, Vec<u8>>>(dict! { "a.b" => vec![1, 300] }).unwrap_err();
 /// assert_eq!(error.path().to_string(), r#"["a.b"][1]"#);
 /// ```
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Default)]
 pub struct Path {
-    /// Innermost first, because an error learns its path while it travels outward.
-    reversed: Vec<Segment>,
+    /// The first steps, in reverse, because an error learns its path while it travels outward.
+    outer: Vec<Segment>,
+    /// The steps after those. Paths that are built on the way down share them, so that many paths
+    /// under one long key take little memory.
+    inner: Option<Arc<Link>>,
+}
+
+/// The last of some shared steps.
+struct Link {
+    before: Option<Arc<Link>>,
+    segment: Segment,
 }
 
 /// A step as a path keeps it.
@@ -75,12 +87,12 @@ impl Segment {
 impl Path {
     /// The number of steps.
     pub fn len(&self) -> usize {
-        self.reversed.len()
+        self.outer.len() + self.links().count()
     }
 
     /// Whether this is the root, which has no steps.
     pub fn is_empty(&self) -> bool {
-        self.reversed.is_empty()
+        self.outer.is_empty() && self.inner.is_none()
     }
 
     /// The steps, from the root on.
@@ -93,7 +105,7 @@ impl Path {
     /// assert!(error.path().steps().eq([Step::Member("a"), Step::Item(0)]));
     /// ```
     pub fn steps(&self) -> impl DoubleEndedIterator<Item = Step<'_>> + ExactSizeIterator {
-        self.reversed.iter().rev().map(|segment| match segment {
+        self.segments().into_iter().map(|segment| match segment {
             Segment::Member(name) => Step::Member(name),
             Segment::Item(position) => Step::Item(*position),
             Segment::AnyKey | Segment::AnyItem => Step::Any,
@@ -101,13 +113,30 @@ impl Path {
     }
 
     pub(crate) fn from_root(segments: impl DoubleEndedIterator<Item = Segment>) -> Self {
-        Self { reversed: segments.rev().collect() }
+        Self { outer: segments.rev().collect(), inner: None }
+    }
+
+    /// This path with one more step at its end. Takes O(1) for a path that was built this way.
+    pub(crate) fn child(&self, segment: Segment) -> Self {
+        let link = Link { before: self.inner.clone(), segment };
+        Self { outer: self.outer.clone(), inner: Some(link.into()) }
+    }
+
+    fn links(&self) -> impl Iterator<Item = &Link> {
+        std::iter::successors(self.inner.as_deref(), |link| link.before.as_deref())
+    }
+
+    /// The steps, from the root on.
+    pub(crate) fn segments(&self) -> SmallVec<[&Segment; 8]> {
+        let mut segments: SmallVec<_> = self.innermost_first().collect();
+        segments.reverse();
+        segments
     }
 
     /// The selector with every step written out, however many there are.
     pub(crate) fn in_full(&self) -> String {
         let mut text = String::new();
-        for (position, segment) in self.reversed.iter().rev().enumerate() {
+        for (position, segment) in self.segments().into_iter().enumerate() {
             // A `String` takes all that is written to it.
             let _ = segment.write(&mut text, position == 0);
         }
@@ -115,20 +144,34 @@ impl Path {
     }
 
     pub(crate) fn to_segments(&self) -> Vec<Segment> {
-        self.reversed.iter().rev().cloned().collect()
+        self.segments().into_iter().cloned().collect()
     }
 
     pub(crate) fn innermost_first(&self) -> impl Iterator<Item = &Segment> {
-        self.reversed.iter()
+        self.links().map(|link| &link.segment).chain(&self.outer)
     }
 
     pub(crate) fn starts_with(&self, start: &Self) -> bool {
-        self.reversed.ends_with(&start.reversed)
+        self.segments().starts_with(&start.segments())
     }
 
     /// Adds a step at the root's end.
     pub(crate) fn prepend(&mut self, segment: Segment) {
-        self.reversed.push(segment);
+        self.outer.push(segment);
+    }
+}
+
+impl PartialEq for Path {
+    fn eq(&self, other: &Self) -> bool {
+        self.innermost_first().eq(other.innermost_first())
+    }
+}
+
+impl Eq for Path {}
+
+impl Hash for Path {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.segments().hash(state);
     }
 }
 
@@ -136,7 +179,7 @@ impl fmt::Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let len = self.len();
         let hidden = if len > MAX_STEPS { SHOWN_STEPS..len - SHOWN_STEPS } else { 0..0 };
-        for (position, segment) in self.reversed.iter().rev().enumerate() {
+        for (position, segment) in self.segments().into_iter().enumerate() {
             match segment {
                 _ if hidden.contains(&position) && position > hidden.start => {}
                 _ if hidden.contains(&position) => f.write_str(".**")?,

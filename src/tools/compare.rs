@@ -13,7 +13,7 @@ type Note<'a> = &'a mut dyn FnMut(Path, Option<&Value>, Option<&Value>);
 
 pub(super) struct Comparison<'a> {
     pub(super) digests: &'a Digests,
-    pub(super) path: Vec<Segment>,
+    pub(super) path: Path,
     pub(super) note: Note<'a>,
 }
 
@@ -35,17 +35,18 @@ impl Comparison<'_> {
         {
             self.part(Segment::member(name), Some(old), Some(new));
         } else {
-            (self.note)(Path::from_root(self.path.iter().cloned()), Some(old), Some(new));
+            (self.note)(self.path.clone(), Some(old), Some(new));
         }
     }
 
     fn part(&mut self, segment: Segment, old: Option<&Value>, new: Option<&Value>) {
-        self.path.push(segment);
+        let inner = self.path.child(segment);
+        let outer = std::mem::replace(&mut self.path, inner);
         match (old, new) {
             (Some(old), Some(new)) => self.values(old, new),
-            _ => (self.note)(Path::from_root(self.path.iter().cloned()), old, new),
+            _ => (self.note)(self.path.clone(), old, new),
         }
-        self.path.pop();
+        self.path = outer;
     }
 
     fn members(&mut self, old: &Dict, new: &Dict) {

@@ -61,7 +61,7 @@ fn compare(rules: &Rules, old: Offer<'_>, new: Offer<'_>) -> Result<Diff> {
     let note = &mut |path, before: Option<&Value>, after: Option<&Value>| {
         all.push(Difference { path, before: before.cloned(), after: after.cloned() });
     };
-    Comparison { digests, path: Vec::new(), note }.values(&old, &new);
+    Comparison { digests, path: Path::default(), note }.values(&old, &new);
     Ok(Diff(all))
 }
 
