@@ -112,3 +112,12 @@ fn xml_marks_survive_a_change_of_case() {
     assert_eq!(xml(Case::Pascal), r#"<Note UserId="1">hi</Note>"#);
     assert_eq!(xml(Case::Camel), r#"<Note userId="1">hi</Note>"#);
 }
+
+#[test]
+fn single_pass_still_counts_for_a_binary_format() {
+    let policy = crate::support::policy().exclude("**.pw").build().unwrap();
+    let value = crate::support::hold(crate::support::USER);
+    let (counted, uncounted) = (policy.apply(value), policy.apply(value).single_pass());
+    assert_eq!(rmp_serde::to_vec_named(&uncounted).unwrap(), b"\x81\xa4item\x81\xa2id\x01");
+    assert_eq!(crate::support::cbor(&uncounted), crate::support::cbor(&counted));
+}

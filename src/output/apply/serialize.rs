@@ -34,6 +34,8 @@ pub(super) fn write<S: Serializer>(
     let lengths = match type_name::<S>() {
         serializer if is_reader(serializer) => Lengths::Relayed,
         format if ignores_lengths(format) => Lengths::Uncounted,
+        // A binary format writes its lengths, whatever `single_pass` has claimed.
+        _ if !out.is_human_readable() => Lengths::Counted,
         _ => lengths,
     };
     // An outer policy may be reading, and would want tags and Rust types.

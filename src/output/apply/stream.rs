@@ -122,7 +122,7 @@ impl Stream<'_> {
         }
         if part.place.reads_input() {
             let message = "this value can be read only once, and its container must be counted \
-                           first; use single_pass() or one of the policy's own outputs";
+                           first; use one of the policy's own outputs, or single_pass() for a text format";
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         part.peek(&mut Leaves(&mut self.leaves))
