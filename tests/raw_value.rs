@@ -120,3 +120,20 @@ fn numbers_keep_their_digits_where_a_rule_reaches_inside() {
     let packed = rmp_serde::to_vec(&policy.apply(message("[1,1.10]"))).unwrap();
     assert_eq!(packed, rmp_serde::to_vec(&((1, 1.1),)).unwrap());
 }
+
+#[test]
+fn numbers_keep_their_digits_in_replace_and_diff() {
+    #[derive(Serialize, Deserialize)]
+    struct Row {
+        id: u8,
+        body: Box<RawValue>,
+    }
+    let raw =
+        r#"{"a\"":[1.000000000000000001,1.10,1e999,1234567890123456789012345678901234567890]}"#;
+    let old = Row { id: 1, body: message(raw).body };
+    assert_eq!(asdict::replace(&old, dict! { "id" => 2 }).unwrap().body.get(), raw);
+
+    let changes = asdict::diff(&message("1.000000000000000001"), &message("1.000000000000000002"));
+    assert_eq!(changes.unwrap().to_string(), "body: 1.000000000000000001 -> 1.000000000000000002");
+    assert!(asdict::diff(&message("1.10"), &message("1.1")).unwrap().is_empty());
+}

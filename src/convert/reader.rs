@@ -8,7 +8,9 @@ use super::node::{Node, Reader, unexpected};
 use crate::base::error::{Error, Result};
 use crate::base::limits::Depth;
 use crate::conventions::private::{JSON_NUMBER, JSON_RAW};
-use crate::value::{Float, Int, Precision, RecordKind, Value, has_arbitrary_precision};
+use crate::value::{
+    Float, Int, Precision, RecordKind, Value, has_arbitrary_precision, write_raw_json,
+};
 
 impl<'de, N: Node<'de>> Reader<N> {
     /// Reads a number or a `bool`, which a key may spell as text.
@@ -183,7 +185,8 @@ impl<'de, N: Node<'de>> Deserializer<'de> for Reader<N> {
         visitor: V,
     ) -> Result<V::Value> {
         if name == JSON_RAW {
-            let text = serde_json::to_string(self.value()).map_err(Error::custom)?;
+            let mut text = String::new();
+            write_raw_json(self.value(), self.depth, &mut text)?;
             return visit_private(JSON_RAW, &text, visitor);
         }
         if self.value().as_record().is_some_and(|it| it.inner().is_some() && it.name() == name) {

@@ -11,6 +11,7 @@ pub(crate) use self::access::lookup::parse_path;
 pub(crate) use self::spelling::as_json::Digests;
 pub(crate) use self::spelling::json::{
     has_arbitrary_precision, number_from_json, unwrap_private_struct, value_from_json,
+    write_raw_json,
 };
 pub(crate) use self::spelling::python;
 pub(crate) use self::tagging::loose_tags::LooseTags;

@@ -28,8 +28,8 @@ pub(in crate::value) fn parse_number(text: &str) -> Option<Value> {
     }
 }
 
-/// A number in the private struct `name`. Digits that only `arbitrary_precision` could write
-/// back are kept only where that is on, and otherwise give the nearest float.
+/// A number in the private struct `name`, with all its digits. Those that only
+/// `arbitrary_precision` could write reach a format as the nearest float, unless that is on.
 pub(crate) fn number_from_json(name: &str, text: &str) -> Result<Value> {
     let number =
         parse_number(text).ok_or_else(|| Error::custom("a JSON number holds no number"))?;
@@ -37,8 +37,42 @@ pub(crate) fn number_from_json(name: &str, text: &str) -> Result<Value> {
         Value::Int(int) => int.as_digits().is_some(),
         other => matches!(other, Value::Float(Float(Precision::Decimal(_)))),
     };
-    let is_kept = !is_digits || name == JSON_NUMBER || has_arbitrary_precision();
-    Ok(if is_kept { number } else { number.as_f64().into() })
+    let can_be_sent = !is_digits || name == JSON_NUMBER || has_arbitrary_precision();
+    Ok(if can_be_sent { number } else { Float::parse_raw(text).map_or(number, Value::Float) })
+}
+
+/// Appends the JSON of `value` to `text`, for a `RawValue`. Each number has the digits that it
+/// came with, which serde_json alone would round.
+pub(crate) fn write_raw_json(value: &Value, depth: Depth, text: &mut String) -> Result<()> {
+    let json = |value: &Value| serde_json::to_string(value).map_err(Error::custom);
+    match (value.unwrapped(), value.as_slice()) {
+        (Value::Float(Float(Precision::Decimal(decimal))), _) => text.push_str(&decimal.text),
+        (Value::Dict(dict), _) if dict.struct_name().and_then(holds).is_none() => {
+            text.push('{');
+            for (position, (key, member)) in dict.iter().enumerate() {
+                let name = key
+                    .json_key()
+                    .ok_or_else(|| crate::value::types::dict::invalid_key(key, "JSON"))?;
+                text.extend([
+                    if position > 0 { "," } else { "" },
+                    &json(&name.as_str().into())?,
+                    ":",
+                ]);
+                write_raw_json(member, depth.in_container()?, text)?;
+            }
+            text.push('}');
+        }
+        (_, Some(items)) => {
+            text.push('[');
+            for (position, item) in items.iter().enumerate() {
+                text.push_str(if position > 0 { "," } else { "" });
+                write_raw_json(item, depth.in_container()?, text)?;
+            }
+            text.push(']');
+        }
+        _ => text.push_str(&json(value)?),
+    }
+    Ok(())
 }
 
 /// The value of the JSON text in the private struct `name`.

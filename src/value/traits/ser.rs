@@ -59,6 +59,7 @@ impl Serialize for Float {
         match &self.0 {
             Precision::Single(number) => out.serialize_f32(*number),
             Precision::Double(number) => out.serialize_f64(*number),
+            Precision::Decimal(it) if it.is_rounded_for_serde => out.serialize_f64(self.as_f64()),
             Precision::Decimal(decimal) => serialize_digits(out, &decimal.text),
             Precision::Marked(marked) => marked.serialize(out),
         }

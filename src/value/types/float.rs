@@ -28,13 +28,15 @@ pub(crate) enum Precision {
     Marked(Box<Marked<Float>>),
 }
 
-/// A number from serde_json's `arbitrary_precision` that an `f64` would write otherwise.
+/// A number from raw JSON or `arbitrary_precision` that an `f64` would write otherwise.
 #[derive(Clone)]
 pub(crate) struct Decimal {
     pub(crate) text: Box<str>,
     nearest: f64,
     /// Set when `nearest` is another number, and not only another spelling.
     exact: Option<Digits>,
+    /// Whether serde has no way to send these digits, so that it gets `nearest`.
+    pub(crate) is_rounded_for_serde: bool,
 }
 
 impl Float {
@@ -70,7 +72,17 @@ impl Float {
         }
         let digits = Digits::of(text);
         let exact = (!nearest.is_finite() || digits != Digits::of(shortest)).then_some(digits);
-        Some(Self(Precision::Decimal(Box::new(Decimal { text: text.into(), nearest, exact }))))
+        let decimal = Decimal { text: text.into(), nearest, exact, is_rounded_for_serde: false };
+        Some(Self(Precision::Decimal(decimal.into())))
+    }
+
+    /// As [`Self::parse`], where only raw JSON can take the digits back.
+    pub(in crate::value) fn parse_raw(text: &str) -> Option<Self> {
+        let mut float = Self::parse(text)?;
+        if let Precision::Decimal(decimal) = &mut float.0 {
+            decimal.is_rounded_for_serde = true;
+        }
+        Some(float)
     }
 
     /// The bits that decide equality: one pattern for all NaNs, and one for both zeros.
