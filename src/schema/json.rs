@@ -25,7 +25,7 @@ const UNREAD: [&str; 8] = [
 
 pub(super) fn read(document: &Value) -> Result<Graph> {
     let mut reader = Reader {
-        document,
+        resource: document,
         nodes: Nodes::new(),
         ids: HashMap::new(),
         due: Vec::new(),
@@ -37,18 +37,28 @@ pub(super) fn read(document: &Value) -> Result<Graph> {
         root = reader.name(title, document, root, Certainty::Always);
     }
     // A list of work and no recursion, since a chain of `$ref`s can be of any length.
-    while let Some((id, schema, keeps_names)) = reader.due.pop() {
+    while let Some(Due { id, schema, resource, keeps_names }) = reader.due.pop() {
+        reader.resource = resource;
         reader.nodes.0[id] = Node::Union(reader.choices(schema, keeps_names)?);
     }
     Ok(Graph { nodes: reader.nodes.0, root, type_names: TypeNames::Only(reader.described) })
 }
 
+/// A subschema whose node has yet to be filled in.
+struct Due<'a> {
+    id: NodeId,
+    schema: &'a Dict,
+    resource: &'a Value,
+    keeps_names: Certainty,
+}
+
 struct Reader<'a> {
-    document: &'a Value,
+    /// What `#` means in a `$ref`: the nearest schema with an `$id`, or else the document.
+    resource: &'a Value,
     nodes: Nodes,
     /// The node of each subschema, by its address and by whether its types keep their names.
     ids: HashMap<(*const Dict, Certainty), NodeId>,
-    due: Vec<(NodeId, &'a Dict, Certainty)>,
+    due: Vec<Due<'a>>,
     /// The names of the types that the document describes in full.
     described: HashSet<String>,
     /// The branches of each `oneOf` and `anyOf`, which may be variants.
@@ -64,6 +74,7 @@ impl<'a> Reader<'a> {
     /// The same, for a schema that describes the value in hand. A struct that is merged with
     /// something else may have lost its name.
     fn branch(&mut self, schema: &'a Value, place: &str, keeps_names: Certainty) -> Result<NodeId> {
+        let resource = if starts_resource(schema) { schema } else { self.resource };
         let schema = match (schema.as_dict(), schema.as_bool()) {
             (Some(schema), _) => schema,
             (_, Some(true)) => return Ok(UNKNOWN),
@@ -77,7 +88,7 @@ impl<'a> Reader<'a> {
         }
         Ok(*self.ids.entry((schema, keeps_names)).or_insert_with(|| {
             let id = self.nodes.add(Node::Unknown);
-            self.due.push((id, schema, keeps_names));
+            self.due.push(Due { id, schema, resource, keeps_names });
             id
         }))
     }
@@ -104,8 +115,7 @@ impl<'a> Reader<'a> {
         let mut ids = Vec::from_iter(self.reference(schema, keeps_names)?);
         for keyword in ["allOf", "anyOf", "oneOf"] {
             let branches = list(schema, keyword)?;
-            let filled =
-                branches.iter().filter(|it| !it.get("type").is_some_and(|it| it == "null"));
+            let filled = branches.iter().filter(|it| !it.as_dict().is_some_and(is_only_null));
             let keeps_names = if filled.count() == 1 { keeps_names } else { Certainty::Maybe };
             for branch in branches {
                 let alternative = branch.as_dict().filter(|_| keyword != "allOf");
@@ -148,12 +158,13 @@ impl<'a> Reader<'a> {
             }
             let may_be_variant =
                 fields.len() == 1 && self.alternatives.contains(&std::ptr::from_ref(schema));
-            let is_struct = if may_be_variant { Certainty::Maybe } else { Certainty::Always };
+            let may_be_other = may_be_variant || may_be_map(schema, properties);
+            let is_struct = if may_be_other { Certainty::Maybe } else { Certainty::Always };
             choices.push(self.nodes.add(Node::Fields(fields, is_struct)));
         }
         let by_pattern = object(schema, "patternProperties")?.into_iter().flat_map(Dict::values);
         let others = ["additionalProperties", "unevaluatedProperties"].map(|it| schema.get(it));
-        for values in others.into_iter().flatten().chain(by_pattern) {
+        for values in by_pattern.chain(others.into_iter().flatten()) {
             let node = match values.as_bool() {
                 Some(false) if choices.is_empty() => Node::Fields(Vec::new(), Certainty::Always),
                 Some(false) => continue,
@@ -196,6 +207,10 @@ impl<'a> Reader<'a> {
         described: Described,
         choices: &mut Vec<NodeId>,
     ) -> Result<()> {
+        if is_only_null(schema) {
+            choices.push(self.nodes.add(Node::Union(Vec::new())));
+            return Ok(());
+        }
         let is_bare = choices.is_empty();
         let constants = list(schema, "enum")?.iter().chain(schema.get("const"));
         let (count, has_container) = constants.fold((0, false), |(count, found), it| {
@@ -237,8 +252,12 @@ impl<'a> Reader<'a> {
     fn reference(&mut self, schema: &Dict, certainty: Certainty) -> Result<Option<NodeId>> {
         let Some(reference) = schema.get("$ref") else { return Ok(None) };
         let text = reference.as_str().ok_or_else(|| malformed("$ref", "a string", reference))?;
-        let Some((name, target)) = resolve(self.document, text) else { return Ok(Some(UNKNOWN)) };
+        let Some(Target { name, schema: target, resource }) = resolve(self.resource, text) else {
+            return Ok(Some(UNKNOWN));
+        };
+        let own = std::mem::replace(&mut self.resource, resource);
         let id = self.branch(target, "the target of a $ref", certainty)?;
+        self.resource = own;
         let name = name.or_else(|| Some(target.get("title")?.as_str()?.into()));
         Ok(Some(name.map_or(id, |name| self.name(&name, target, id, certainty))))
     }
@@ -280,15 +299,49 @@ fn may_hold_more(schema: &Dict) -> bool {
         || (is_lone_tag || asks_for_more) && !describes_others
 }
 
-/// What a reference within the document points to, and the last step of its pointer.
-fn resolve<'a>(document: &'a Value, reference: &str) -> Option<(Option<String>, &'a Value)> {
+/// Whether only null is valid. OpenAPI 3.0 has no such type, and says it with a constant.
+fn is_only_null(schema: &Dict) -> bool {
+    let constants = schema.get("enum").and_then(Value::as_slice);
+    schema.get("type").is_some_and(|it| it == "null")
+        || schema.get("const").is_some_and(Value::is_null)
+        || matches!(constants, Some([only]) if only.is_null())
+}
+
+/// Whether these may be the keys of a map. schemars lists the variants of an enum that is a key as
+/// optional properties, each with the schema of the map's values.
+fn may_be_map(schema: &Dict, properties: &Dict) -> bool {
+    let mut values = properties.values();
+    schema.get("additionalProperties").is_some_and(|it| *it == false)
+        && !schema.contains_key("required")
+        && values.next().is_some_and(|first| values.all(|it| it == first))
+}
+
+/// Whether a `$ref` inside this schema starts at it. An `$id` such as `#name` is only an anchor.
+fn starts_resource(schema: &Value) -> bool {
+    let id = schema.get("$id").or(schema.get("id")).and_then(Value::as_str);
+    id.is_some_and(|id| !id.is_empty() && !id.starts_with('#'))
+}
+
+/// What a `$ref` points to.
+struct Target<'a> {
+    /// The last step of the pointer.
+    name: Option<String>,
+    schema: &'a Value,
+    /// The resource that `schema` lies in.
+    resource: &'a Value,
+}
+
+/// Follows a reference that stays within `resource`.
+fn resolve<'a>(resource: &'a Value, reference: &str) -> Option<Target<'a>> {
     let pointer = percent_decode(reference.strip_prefix('#')?)?;
     let mut steps = pointer.split('/');
     steps.next().filter(|anchor| anchor.is_empty())?;
-    steps.try_fold((None, document), |(_, at), step| {
+    steps.try_fold(Target { name: None, schema: resource, resource }, |at, step| {
         let step = step.replace("~1", "/").replace("~0", "~");
-        let next = at.get(&step).or_else(|| at.as_slice()?.get(step.parse::<usize>().ok()?))?;
-        Some((Some(step), next))
+        let item = || at.schema.as_slice()?.get(step.parse::<usize>().ok()?);
+        let schema = at.schema.get(&step).or_else(item)?;
+        let resource = if starts_resource(schema) { schema } else { at.resource };
+        Some(Target { name: Some(step), schema, resource })
     })
 }
 

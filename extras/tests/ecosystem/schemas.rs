@@ -200,3 +200,63 @@ fn check_never_rules_out_what_a_value_shows() {
         "only {ruled_out} selectors were ruled out"
     );
 }
+
+#[test]
+fn a_reference_is_read_against_the_nearest_id() {
+    let id =
+        |name: &str| serde_json::json!({ "Id": { "properties": { name: { "type": "string" } } } });
+    let inner = serde_json::json!({
+        "$id": "urn:example:user",
+        "$defs": id("token"),
+        "properties": { "id": { "$ref": "#/$defs/Id" } },
+    });
+    let document = serde_json::json!({
+        "$defs": id("number"),
+        "properties": {
+            "user": inner,
+            "id": { "$ref": "#/$defs/Id" },
+            "same": { "$ref": "#/properties/user/properties/id" },
+        },
+    });
+    let schema = Schema::from_json_schema(&document).unwrap();
+    assert_eq!(sorted(check(&schema, "").exposed()), "id.number same.token user.id.token");
+}
+
+#[test]
+fn the_keys_of_a_map_by_an_enum_keep_their_case() {
+    #[derive(Serialize, JsonSchema, PartialEq, Eq, PartialOrd, Ord)]
+    enum Role {
+        Admin,
+        ReadOnly,
+    }
+    #[derive(Serialize, JsonSchema)]
+    struct Team {
+        by_role: BTreeMap<Role, u8>,
+    }
+    let schema = Schema::from_json_schema(&schema_for!(Team)).unwrap();
+    let csv = policy().rename_all(asdict::Case::Camel).build().unwrap().csv().columns_from(&schema);
+    let text = csv.to_string([Team { by_role: [(Role::Admin, 1), (Role::ReadOnly, 2)].into() }]);
+    let rows: Vec<BTreeMap<String, String>> = csv::Reader::from_reader(text.unwrap().as_bytes())
+        .deserialize()
+        .map(Result::unwrap)
+        .collect();
+    assert_eq!((&*rows[0]["byRole.Admin"], &*rows[0]["byRole.ReadOnly"]), ("1", "2"));
+}
+
+#[test]
+fn integer_keys_and_a_nullable_struct_add_no_leaf() {
+    #[derive(JsonSchema)]
+    #[expect(dead_code)]
+    struct Stock {
+        by_id: BTreeMap<u32, Line>,
+        last: Option<Line>,
+    }
+    use schemars::generate::SchemaSettings;
+    for settings in [SchemaSettings::default(), SchemaSettings::openapi3()] {
+        let mut generator = settings.into_generator();
+        let mut document = generator.root_schema_for::<Stock>().to_value();
+        document["components"] = serde_json::json!({ "schemas": generator.definitions() });
+        let schema = Schema::from_json_schema(&document).unwrap();
+        assert_eq!(sorted(check(&schema, "Line::cost").exposed()), "by_id.*.sku last.sku");
+    }
+}
