@@ -9,6 +9,9 @@ use crate::value::{Value, push};
 /// The most fields that are searched one by one. A wider struct gets a hash table.
 const MAX_FLAT_FIELDS: usize = 128;
 
+/// The most entries of a map that go without a hash table, which would take four times their memory.
+pub(super) const MAX_FLAT_ENTRIES: usize = 3;
+
 /// Collects a struct's fields without hashing them.
 pub(crate) struct FieldsBuilder {
     slots: Vec<Value>,
@@ -66,12 +69,26 @@ impl Dict {
 
     /// `parts` has each entry's key and value.
     pub(crate) fn of_entries(name: Option<&'static str>, parts: Vec<Value>) -> Self {
+        if name.is_none() && are_few_names(parts.as_chunks().0) {
+            let slots: Vec<_> = [Value::None].into_iter().chain(parts).collect();
+            return Self(Storage::Fields(slots.into()));
+        }
         let (mut map, mut parts) = (MapBuilder::new(name, parts.len() / 2), parts.into_iter());
         while let (Some(key), Some(value)) = (parts.next(), parts.next()) {
             map.insert(key, value);
         }
         map.finish()
     }
+}
+
+/// Whether there are a few entries, whose keys are different strings that need no check on reading.
+fn are_few_names(entries: &[[Value; 2]]) -> bool {
+    let is_new_name = |(at, [key, _]): (usize, &[Value; 2])| {
+        matches!(key, Value::Str(_))
+            && !key.is_required()
+            && entries[..at].iter().all(|[other, _]| other != key)
+    };
+    (1..=MAX_FLAT_ENTRIES).contains(&entries.len()) && entries.iter().enumerate().all(is_new_name)
 }
 
 /// Whether there are many fields, or one whose name is a repeat or is not static.

@@ -38,7 +38,7 @@ pub struct Dict(Storage);
 #[derive(Clone)]
 enum Storage {
     /// A struct as it was converted: its name, then each field's name and
-    /// value, all in one allocation. Empty for an empty map.
+    /// value, all in one allocation. A very small map has `None` for a name, and an empty one nothing.
     Fields(Slots),
     /// A map, a very wide struct, or a struct whose keys were edited.
     Indexed(Box<Indexed>),
@@ -244,6 +244,13 @@ impl<K: Into<Value>, V: Into<Value>> Extend<(K, V)> for Dict {
 
 impl<K: Into<Value>, V: Into<Value>> FromIterator<(K, V)> for Dict {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(entries: I) -> Self {
+        let entries = entries.into_iter();
+        if entries.size_hint().1.is_some_and(|len| (1..=build::MAX_FLAT_ENTRIES).contains(&len)) {
+            return Self::of_entries(
+                None,
+                entries.flat_map(|(key, value)| [key.into(), value.into()]).collect(),
+            );
+        }
         let mut dict = Self::new();
         dict.extend(entries);
         dict
