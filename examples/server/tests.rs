@@ -125,12 +125,7 @@ async fn a_patch_that_is_refused_changes_nothing() {
             403,
             "at creditLimit: this member cannot be set",
         ),
-        (
-            "admin",
-            r#"{"owner":{"passwordHash":""}}"#,
-            400,
-            "at owner.passwordHash: unknown key; the nearest field is",
-        ),
+        ("admin", r#"{"owner":{"passwordHash":""}}"#, 400, "at owner.passwordHash: unknown key"),
         (
             "admin",
             r#"{"creditLimit":"a lot"}"#,

@@ -406,7 +406,7 @@ fn no_error_quotes_a_value_or_lists_the_fields() {
     let text = refused(&rules, &old, json!({"name": "s3cr3t"}), TypeMismatch, "name");
     assert_eq!(text, "at name: the type does not take this value");
     let text = refused(&rules, &old, json!({"secret_pn": 1}), UnknownKey, "secret_pn");
-    assert_eq!(text, "at secret_pn: unknown key; the nearest field is `name`");
+    assert_eq!(text, "at secret_pn: unknown key");
 }
 
 #[test]
