@@ -35,7 +35,21 @@ struct Details {
     path: Path,
     /// Whether the next step that `within` gets is a key that has no place in a path.
     is_about_key: bool,
+    cause: Cause,
     source: Option<io::Error>,
+}
+
+/// What serde has said about a value that a type refused, for the code that acts on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    Other,
+    MissingField(&'static str),
+    /// The field came twice, as it does under its own name and an alias.
+    DuplicateField(&'static str),
+    /// With the fields that the struct does have, and their aliases.
+    UnknownField(&'static [&'static str]),
+    /// With the variants that the enum does have, and their aliases.
+    UnknownVariant(&'static [&'static str]),
 }
 
 /// The kinds of [`Error`].
@@ -103,16 +117,26 @@ impl Error {
 
     fn of(kind: ErrorKind, message: String) -> Self {
         let path = Path::default();
-        Self(Box::new(Details { kind, message, path, is_about_key: false, source: None }))
+        let cause = Cause::Other;
+        Self(Box::new(Details { kind, message, path, is_about_key: false, cause, source: None }))
     }
 
     pub(crate) fn message(&self) -> &str {
         &self.0.message
     }
 
-    /// The field that serde has called `missing` or `duplicate`, whichever `fault` is.
-    pub(crate) fn field_that_is(&self, fault: &str) -> Option<&str> {
-        self.message().strip_prefix(fault)?.strip_prefix(" field `")?.strip_suffix('`')
+    pub(crate) fn cause(&self) -> Cause {
+        self.0.cause
+    }
+
+    pub(crate) fn caused_by(mut self, cause: Cause) -> Self {
+        self.0.cause = cause;
+        self
+    }
+
+    /// Whether the two say the same about the same place.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self.message() == other.message() && self.path() == other.path()
     }
 
     /// The kind and the message, with no path.
@@ -167,7 +191,7 @@ impl Error {
         Self::custom(
             "this container does not have the length that was announced for it: its Serialize gave \
              a false length, or it changed after it was counted; for a value that can be read only \
-             once, use single_pass() or one of the policy's own outputs",
+             once, use one of the policy's own outputs, or single_pass() for a text format",
         )
     }
 
@@ -251,15 +275,23 @@ impl serde::de::Error for Error {
 
     fn unknown_variant(_: &str, expected: &'static [&'static str]) -> Self {
         mismatch(format_args!("unknown variant; the variants are: {}", expected.join(", ")))
+            .caused_by(Cause::UnknownVariant(expected))
     }
 
     fn unknown_field(field: &str, expected: &'static [&'static str]) -> Self {
         let (field, known) = (Quoted(field), expected.join(", "));
         mismatch(format_args!("unknown field {field}; the fields are: {known}"))
+            .caused_by(Cause::UnknownField(expected))
     }
 
     fn missing_field(field: &'static str) -> Self {
         Self::new(ErrorKind::MissingKey, format_args!("missing field `{field}`"))
+            .caused_by(Cause::MissingField(field))
+    }
+
+    fn duplicate_field(field: &'static str) -> Self {
+        Self::custom(format_args!("duplicate field `{field}`"))
+            .caused_by(Cause::DuplicateField(field))
     }
 }
 

@@ -10,7 +10,7 @@ use serde::de::{
 };
 
 use super::node::{Node, Reader, unexpected};
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Cause, Error, ErrorKind, Result};
 use crate::base::limits::Depth;
 use crate::base::nearest::nearest;
 use crate::base::path::Segment;
@@ -109,10 +109,12 @@ impl<I: Iterator> Entries<I> {
 }
 
 /// Refuses a key that is marked as required, and is none of a struct's `fields`.
-pub(super) fn check_required(dict: &Dict, fields: &[&str]) -> Result<()> {
+pub(super) fn check_required(dict: &Dict, fields: &'static [&'static str]) -> Result<()> {
     let required = dict.keys().filter(|key| key.is_required()).map(Value::key_text);
     match required.into_iter().find(|key| !fields.contains(&key.as_str())) {
-        Some(key) => Err(unknown_key(&key, fields.iter().copied()).within_member(&key)),
+        Some(key) => Err(unknown_key(&key, fields.iter().copied())
+            .caused_by(Cause::UnknownField(fields))
+            .within_member(&key)),
         None => Ok(()),
     }
 }

@@ -39,18 +39,18 @@ impl Policy {
     }
 }
 
-/// What becomes of each part of `root`.
-pub(crate) fn trace(rules: &Rules, root: Offer<'_>) -> Result<Trace> {
-    let trace = RefCell::default();
+/// Adds what becomes of each part of `root` to a `trace` that is still empty.
+pub(crate) fn trace(rules: &Rules, root: Offer<'_>, trace: Trace) -> Result<Trace> {
+    let trace = RefCell::new(trace);
     root.read_root(&Run::new(rules, Target::Trace(&trace)), &mut Out::Sink(&mut ()))?;
     Ok(trace.into_inner())
 }
 
 fn explain(rules: &Rules, root: Offer<'_>) -> Result<Report> {
-    let Trace { parts, struct_names } = &trace(rules, root)?;
+    let Trace { parts, struct_names, .. } = &trace(rules, root, Trace::default())?;
     let mut reporter = Reporter { rules, parts, audit: Audit::new(rules) };
     reporter.audit.note_struct(struct_names);
-    reporter.report(0);
+    reporter.report(0, &Path::default());
     Ok(reporter.audit.into_report(rules, Default::default()))
 }
 
@@ -62,27 +62,26 @@ struct Reporter<'a> {
 
 impl Reporter<'_> {
     /// Reports the part at `at` with all that is in it, and gives the position after those.
-    fn report(&mut self, at: usize) -> usize {
+    fn report(&mut self, at: usize, path: &Path) -> usize {
         let (parts, part) = (self.parts, &self.parts[at]);
-        let (is_masked, place) =
-            (part.hits.effects.has(Effects::REDACT), || path(parts, at, false));
+        let (is_masked, place) = (part.hits().effects.has(Effects::REDACT), || path.clone());
         if !matches!(part.outcome, Outcome::Skipped(_)) {
-            self.audit.note_hits(&part.hits);
+            self.audit.note_hits(part.hits());
         }
         if part.outcome == Outcome::Kept {
             if let Some(rule) = part.replaced_by.filter(|_| !is_masked) {
                 self.audit.note_change(place(), ChangeKind::Replaced, rule.name().into());
             }
-            self.audit.note_kept(self.rules, &part.hits, part.new_name.is_some(), &place);
+            self.audit.note_kept(self.rules, part.hits(), part.new_name.is_some(), &place);
         }
         let (mut next, mut is_filled) = (at + 1, false);
         while let Some(inner) = parts.get(next).filter(|it| it.parent == at) {
             is_filled |= !matches!(inner.outcome, Outcome::Skipped(_));
-            next = self.report(next);
+            next = self.report(next, &path.child(inner.segment.clone()));
         }
         if let Outcome::Dropped(reason) = part.outcome {
             let rule = match reason {
-                Reason::Excluded => self.rules.name_of_first(&part.hits, Effects::EXCLUDE),
+                Reason::Excluded => self.rules.name_of_first(part.hits(), Effects::EXCLUDE),
                 Reason::NotIncluded | Reason::NoneNotIncluded => "include".into(),
                 Reason::Unfilled(rule) | Reason::Unwanted(rule) => rule.name().into(),
             };
@@ -95,18 +94,18 @@ impl Reporter<'_> {
             }
         };
         if is_exposed && !is_masked {
-            self.audit.note_exposed(&path(parts, at, true));
+            self.audit.note_exposed(&general_path(parts, at));
         }
         next
     }
 }
 
-/// The path of a part, or the selector for all parts that stand where it does.
-fn path(parts: &[Traced], mut at: usize, is_general: bool) -> Path {
+/// The selector for all the parts that stand where this one does.
+fn general_path(parts: &[Traced], mut at: usize) -> Path {
     let mut path = Path::default();
     while at > 0 {
         path.prepend(match &parts[at].segment {
-            segment if parts[at].is_fixed || !is_general => segment.clone(),
+            segment if parts[at].is_fixed => segment.clone(),
             Segment::Item(_) => Segment::AnyItem,
             _ => Segment::AnyKey,
         });

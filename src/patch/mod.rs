@@ -1,13 +1,19 @@
 //! A merge patch from a client, under a policy.
 //!
-//! `guarantee` has the check on which the promise rests. The other files find what a body means,
-//! and refuse it with a good error and whatever the hidden members hold. `plan` has the steps:
+//! `plan` has the steps, and each folder holds one of them:
 //!
-//! ```text
-//! body ─edit─> merge patch ─update─> tree ─serde─> new value ─verify─> ─guarantee─> result
-//! ```
+//! | Step | Where | Gives |
+//! | --- | --- | --- |
+//! | read the old value | `view` | its tree, and what the policy shows and hides of it |
+//! | translate the body | `body` | edits in the source's names, less what is only sent back |
+//! | merge, and have the type read the tree | `tools::update` | the new value |
+//! | judge the result | `judge` | success, or a refusal |
+//! | word the error | `wording` | a path in the body's names, and a text with no secret |
 //!
-//! Each group of modules below imports only from the groups after it.
+//! The promise rests on `judge/guarantee.rs` alone. The rest finds what a body means, and refuses it
+//! with a good error that does not depend on what the hidden members hold.
+//!
+//! Each module below imports only from those after it.
 
 mod plan;
 
@@ -104,17 +110,16 @@ impl Policy {
     where
         T: Serialize + DeserializeOwned + PartialEq,
     {
-        let of_type = TypeOf { old, keep: &keep, last: Cell::new(None), chosen: Cell::new(None) };
+        let of_type = TypeOf { old, keep: &keep, result: Cell::new(None) };
         plan::run(self.rules(), Offer::of(&old), &body.into(), &of_type)?;
-        of_type.chosen.take().ok_or_else(refusal::lossy)
+        of_type.result.take().ok_or_else(refusal::lossy)
     }
 }
 
 struct TypeOf<'a, T> {
     old: &'a T,
     keep: &'a dyn Fn(&T, &mut T),
-    last: Cell<Option<T>>,
-    chosen: Cell<Option<T>>,
+    result: Cell<Option<T>>,
 }
 
 impl<T: DeserializeOwned> TypeOf<'_, T> {
@@ -130,12 +135,21 @@ impl<T: Serialize + DeserializeOwned + PartialEq> plan::Type for TypeOf<'_, T> {
         self.make(tree).is_ok_and(|it| it == *self.old)
     }
 
-    fn read(&self, tree: &Value, then: &mut dyn FnMut(Offer<'_>) -> Result<()>) -> Result<()> {
-        let new = self.make(tree)?;
-        then(Offer::of(&&new)).map(|()| self.last.set(Some(new)))
+    fn read_alike(&self, one: &Value, other: &Value) -> Option<bool> {
+        Some(self.make(one).ok()? == self.make(other).ok()?)
     }
 
-    fn choose(&self) {
-        self.chosen.set(self.last.take());
+    fn read(
+        &self,
+        tree: &Value,
+        is_result: bool,
+        then: &mut dyn FnMut(Offer<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let new = self.make(tree)?;
+        then(Offer::of(&&new))?;
+        if is_result {
+            self.result.set(Some(new));
+        }
+        Ok(())
     }
 }

@@ -2,41 +2,46 @@
 
 use std::collections::HashSet;
 
-use crate::base::error::Result;
+use super::body::edit::Edit;
+use super::body::names::Names;
+use super::body::trail::Trail;
+use super::body::translate::translate;
+use super::judge::guarantee;
+use super::judge::screen::Screen;
+use super::judge::trial::Trials;
+use super::judge::verify::Verifier;
+use super::refusal;
+use super::view::client_view::ClientView;
+use super::view::survey::Survey;
+use super::wording::hint::{Sample, with_hint};
+use super::wording::reword::{in_body_names, reword};
+use crate::base::error::{Cause, Error, ErrorKind, Result};
+use crate::base::path::{Path, Segment};
 use crate::engine::{Offer, Target};
 use crate::output::tree::build;
-use crate::patch::body::edit::{Edit, Translator};
-use crate::patch::body::names::Guesser;
-use crate::patch::judge::guarantee::breach;
-use crate::patch::judge::trial::Trials;
-use crate::patch::judge::verify::Verifier;
-use crate::patch::refusal;
-use crate::patch::view::client_view::ClientView;
-use crate::patch::view::survey::Survey;
-use crate::patch::wording::reword::{follow, place, reword};
 use crate::rules::Rules;
-use crate::tools::update::{check_is_dict, merged};
+use crate::tools::update::{RoundTrips, Update, Use, check_is_dict, member_at_fault, merged};
 use crate::value::Value;
 
 /// The type of the value that is patched.
-pub(in crate::patch) trait Type {
+pub(super) trait Type {
     /// Whether `tree` reads as the old value.
     fn reads_as_old(&self, tree: &Value) -> bool;
 
-    /// Reads `tree`, and lends the value to `then`. The last value that is read is kept.
-    fn read(&self, tree: &Value, then: &mut dyn FnMut(Offer<'_>) -> Result<()>) -> Result<()>;
+    /// Whether two trees read as equal values. It gives `None` if the type refuses one.
+    fn read_alike(&self, one: &Value, other: &Value) -> Option<bool>;
 
-    /// Makes the value that was read last the result.
-    fn choose(&self);
+    /// Reads `tree`, and lends the value to `then`. If it `is_result`, the value is kept as that.
+    fn read(
+        &self,
+        tree: &Value,
+        is_result: bool,
+        then: &mut dyn FnMut(Offer<'_>) -> Result<()>,
+    ) -> Result<()>;
 }
 
-/// Has `of_type` choose the patched value. That counts only if this succeeds.
-pub(in crate::patch) fn run(
-    rules: &Rules,
-    old: Offer<'_>,
-    body: &Value,
-    of_type: &dyn Type,
-) -> Result<()> {
+/// Has `of_type` keep the patched value. That counts only if this succeeds.
+pub(super) fn run(rules: &Rules, old: Offer<'_>, body: &Value, of_type: &dyn Type) -> Result<()> {
     if rules.has_factories {
         return Err(refusal::factory());
     }
@@ -46,72 +51,160 @@ pub(in crate::patch) fn run(
     if !of_type.reads_as_old(&before.tree) {
         return Err(refusal::lossy());
     }
-    let shown = &build(rules, Target::Plain, old).map_err(|error| error.without_path())?;
-    let shape = &ClientView::of(before, rules);
-    let guesser = &Guesser::new(rules, shape);
-    let plan = Plan { rules, before, of_type };
-    let translate = |guesser, learned: Option<&ClientView<'_>>| {
-        Translator { rules, old: shape, shown, guesser, stand_ins: Default::default() }
-            .translate(body, learned)
-    };
+    let shown = &build(rules, Target::Plain, old).map_err(Error::without_path)?;
+    let round_trip =
+        |tree: &Value| read(of_type, tree, false, |new| build(Rules::none(), Target::Plain, new));
+    let survey = |tree: &Value| read(of_type, tree, false, |new| Survey::of(rules, new));
+    let trips = &RoundTrips::new(&round_trip, &before.tree, body);
+    let (view, on_old) =
+        (&ClientView::of(before, rules), &Trials::new(rules, &before.tree, trips, &survey));
+    Plan { rules, of_type, before, view, shown, trips, on_old }.run(body)
+}
 
-    let mut edit = translate(Some(guesser), None)?;
-    let mut applied = plan.apply(&edit);
-    // In a value that is new, only the result tells a field from a map's key, and a type's name.
-    if (rules.renames || rules.selects_types()) && edit.has_guess() {
-        let as_typed = |error| translate(None, None).and_then(|it| plan.apply(&it)).or(Err(error));
-        let (_, learned) = applied.or_else(as_typed)?;
-        edit = translate(Some(guesser), Some(&ClientView::of(&learned, rules)))?;
-        applied = plan.apply(&edit);
-    }
-    let (given, after) = applied?;
-    of_type.choose();
-    plan.approve(&edit, &given, &after)
+/// What `work` makes of the value that `tree` reads as.
+fn read<R>(
+    of_type: &dyn Type,
+    tree: &Value,
+    is_result: bool,
+    work: impl Fn(Offer<'_>) -> Result<R>,
+) -> Result<R> {
+    let mut result = Err(refusal::lossy());
+    of_type.read(tree, is_result, &mut |new| work(new).map(|it| result = Ok(it)))?;
+    result
 }
 
 struct Plan<'a> {
     rules: &'a Rules,
-    before: &'a Survey,
     of_type: &'a dyn Type,
+    before: &'a Survey,
+    view: &'a ClientView<'a>,
+    /// What the policy writes of the old value.
+    shown: &'a Value,
+    trips: &'a RoundTrips<'a>,
+    on_old: &'a Trials<'a>,
 }
 
-impl Plan<'_> {
-    fn read<R>(&self, tree: &Value, work: impl Fn(Offer<'_>) -> Result<R>) -> Result<R> {
-        let mut result = Err(refusal::lossy());
-        self.of_type.read(tree, &mut |new| work(new).map(|it| result = Ok(it)))?;
-        result
-    }
-
-    fn survey(&self, tree: &Value) -> Result<Survey> {
-        self.read(tree, |new| Survey::of(self.rules, new))
-    }
-
-    fn round_trip(&self, tree: &Value) -> Result<Value> {
-        self.read(tree, |new| build(Rules::none(), Target::Plain, new))
+impl<'a> Plan<'a> {
+    /// Applies the body. Where it names members that the old value lacks, the type's answer may
+    /// correct a guess, and then the body is applied again.
+    fn run(&self, body: &'a Value) -> Result<()> {
+        let mut names = Names::new(self.rules, self.view);
+        loop {
+            let edit = translate(self.rules, &names, (self.view, self.shown), body);
+            if edit.has_refusal() {
+                return Err(self.explain(refusal::hidden(), &edit, None));
+            }
+            let (patch, may_retry) =
+                (edit.to_patch(), edit.has_guess() && self.trips.take_attempt());
+            let error = match self.apply(&patch) {
+                Ok((given, after)) => {
+                    let new = &ClientView::of(&after, self.rules);
+                    let is_read = |path: &[Segment]| {
+                        matches!(
+                            self.trips.use_of(&given, &after.tree, path),
+                            Use::Strict | Use::Lenient
+                        )
+                    };
+                    if may_retry && names.learn_from_value(&edit, new, &is_read) {
+                        continue;
+                    }
+                    let (old, result) = (&self.before.tree, &after.tree);
+                    let update =
+                        Update { old, patch: &patch, given: &given, result, trips: self.trips };
+                    return self.approve(&edit, &update, &after, new);
+                }
+                Err(error) => error,
+            };
+            if !may_retry
+                || !(names.learn_from_error(&edit, &error) || names.try_next_spelling(&edit))
+            {
+                return Err(self.explain_refusal_of_type(error, &edit));
+            }
+        }
     }
 
     /// The tree that the type is given, and the survey of what it makes of that.
-    fn apply(&self, edit: &Edit<'_>) -> Result<(Value, Survey)> {
-        merged(&self.before.tree, &edit.to_patch(), &|tree| self.round_trip(tree))
-            .and_then(|given| self.survey(&given).map(|after| (given, after)))
-            .map_err(|error| reword(&error, edit, self.rules))
+    fn apply(&self, patch: &Value) -> Result<(Value, Survey)> {
+        let given = merged(&self.before.tree, patch, self.trips)?;
+        read(self.of_type, &given, true, |new| Survey::of(self.rules, new))
+            .map(|after| (given, after))
     }
 
-    fn approve(&self, edit: &Edit<'_>, given: &Value, after: &Survey) -> Result<()> {
-        let (survey, round_trip) = (|it: &Value| self.survey(it), |it: &Value| self.round_trip(it));
+    fn approve(
+        &self,
+        edit: &Edit<'a>,
+        update: &Update<'_>,
+        after: &Survey,
+        new: &ClientView<'_>,
+    ) -> Result<()> {
+        let survey =
+            |tree: &Value| read(self.of_type, tree, false, |new| Survey::of(self.rules, new));
+        let on_given = &Trials::new(self.rules, update.given, self.trips, &survey);
+        self.judge(edit, update, after, (new, on_given))
+            .map_err(|error| self.explain(error, edit, Some((new, on_given))))
+    }
+
+    fn judge(
+        &self,
+        edit: &Edit<'a>,
+        update: &Update<'_>,
+        after: &Survey,
+        (new, on_given): Sample<'_>,
+    ) -> Result<()> {
+        let trail = Trail::new(self.rules, edit);
+        let in_body_names = |error| in_body_names(error, self.rules, edit);
+        Screen::new(self.on_old, trail.clone(), false).check(edit)?;
+        let ignored = update.ignored();
+        guarantee::check_losses(update, &ignored).map_err(in_body_names)?;
+        // A member that was set to no effect has a bad value if a sample does show, and else a bad name.
+        let ignored: Vec<_> = ignored.iter().map(|it| it.path_in(update.patch)).collect();
+        let not_taken = |path: &Vec<Segment>| {
+            Err(in_body_names(refusal::not_taken().at(Path::from_root(path.iter().cloned()))))
+        };
+        if let Some(path) = ignored.iter().find(|path| on_given.can_fill(path)) {
+            return not_taken(path);
+        }
         let mut verifier = Verifier {
-            rules: self.rules,
-            old_tree: &self.before.tree,
-            given,
-            round_trip: &round_trip,
-            trials: Trials::new(self.rules, &survey),
-            path: Vec::new(),
+            on_old: self.on_old,
+            on_given,
+            result: update.result,
+            read_alike: &|one, other| self.of_type.read_alike(one, other),
+            trail,
             vetted: HashSet::new(),
         };
-        verifier.verify(edit, &ClientView::of(after, self.rules))?;
-        let Some(part) = breach(self.before, after, given, &verifier.vetted) else { return Ok(()) };
-        let mut path: Vec<_> = part.steps().map(|it| it.traced().segment.clone()).collect();
-        path.reverse();
-        Err(place(refusal::has_hidden(), &follow(edit, &path)))
+        verifier.verify(edit, new)?;
+        ignored.first().map_or(Ok(()), not_taken)?;
+        guarantee::check_secrets(self.rules, [self.before, after], update, &verifier.vetted)
+            .map_err(in_body_names)
+    }
+
+    fn explain_refusal_of_type(&self, mut error: Error, edit: &Edit<'a>) -> Error {
+        if let Some(error) = self.hidden_name(edit) {
+            return self.with_hint(error, edit, None);
+        }
+        if let Cause::Other | Cause::UnknownVariant(_) = error.cause()
+            && let Some(path) =
+                member_at_fault(&error, &self.before.tree, &edit.to_patch(), self.trips)
+        {
+            error = error.at(Path::from_root(path.into_iter()));
+        }
+        self.with_hint(reword(&error, self.rules, edit), edit, None)
+    }
+
+    /// The error to return for a body that has failed with `error`. A hidden name comes first.
+    fn explain(&self, error: Error, edit: &Edit<'a>, new: Option<Sample<'_>>) -> Error {
+        self.with_hint(self.hidden_name(edit).unwrap_or(error), edit, new)
+    }
+
+    fn hidden_name(&self, edit: &Edit<'a>) -> Option<Error> {
+        Screen::new(self.on_old, Trail::new(self.rules, edit), true).check(edit).err()
+    }
+
+    fn with_hint(&self, error: Error, edit: &Edit<'a>, new: Option<Sample<'_>>) -> Error {
+        if error.kind() != ErrorKind::UnknownKey {
+            return error;
+        }
+        let samples: Vec<_> = [(self.view, self.on_old)].into_iter().chain(new).collect();
+        with_hint(error, self.rules, edit, &samples)
     }
 }

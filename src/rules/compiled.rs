@@ -22,7 +22,6 @@ const MAX_SELECTORS: usize = 1024;
 pub(crate) struct Selection {
     pub(crate) text: Box<str>,
     pub(crate) anchor: Anchor,
-    #[expect(dead_code, reason = "`patch` is to read these, and not to parse the text")]
     pub(crate) steps: Vec<Pattern>,
     pub(crate) effect: Effect,
 }

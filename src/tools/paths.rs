@@ -80,7 +80,7 @@ impl Dict {
     }
 }
 
-fn part_mut<'a>(value: &'a mut Value, step: &Segment) -> Option<&'a mut Value> {
+pub(crate) fn part_mut<'a>(value: &'a mut Value, step: &Segment) -> Option<&'a mut Value> {
     match (step, value.as_dict().is_some()) {
         (Segment::Member(name), true) => value.as_dict_mut()?.get_mut_by_text(name),
         (Segment::Member(name), false) => value.get_mut(name.as_str()),
@@ -125,7 +125,7 @@ pub(crate) fn set(root: &mut Value, steps: &[Segment], mut value: Value) -> Resu
     Ok(None)
 }
 
-pub(super) fn remove(root: &mut Value, steps: &[Segment]) -> Option<Value> {
+pub(crate) fn remove(root: &mut Value, steps: &[Segment]) -> Option<Value> {
     let (last, before) = steps.split_last()?;
     let parent = before.iter().try_fold(root, part_mut)?;
     let removed = part_mut(parent, last)?.take();

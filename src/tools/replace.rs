@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 
 use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, Error as _};
 
-use super::paths::{remove, set};
 use super::update::{
-    MAX_TRIALS, Member, RoundTrip, by_field, check_is_dict, is_ignored, members, merged,
+    Member, RoundTrips, Update, Use, address, by_field, check_is_dict, member_at_fault, members,
+    merged,
 };
-use crate::base::error::{Error, Result};
-use crate::base::path::Segment;
+use crate::base::error::{Cause, Error, Result};
+use crate::base::path::Path;
 use crate::convert::{from_value, to_value, unknown_key};
 use crate::value::{Dict, Value};
 
@@ -65,34 +65,56 @@ pub fn replace<T: Serialize + DeserializeOwned>(value: &T, patch: impl Into<Valu
     from_value(patched(&to_value(value)?, patch.into(), round_trip)?)
 }
 
-fn patched(old: &Value, mut patch: Value, round_trip: RoundTrip<'_>) -> Result<Value> {
+fn patched(
+    old: &Value,
+    mut patch: Value,
+    round_trip: &dyn Fn(&Value) -> Result<Value>,
+) -> Result<Value> {
     check_is_dict(&patch)?;
     patch.check_depth()?;
+    let trips = &RoundTrips::new(round_trip, old, &patch);
     loop {
-        match checked(old, &patch, round_trip) {
-            Err(error) => patch = without_alias(old, &patch, &error, round_trip).ok_or(error)?,
+        match checked(old, &patch, trips) {
+            Err(error) => patch = without_alias(old, &patch, &error, trips).ok_or(error)?,
             tree => return tree,
         }
     }
 }
 
-/// The merged tree, unless the type ignores a key of `patch`.
-fn checked(old: &Value, patch: &Value, round_trip: RoundTrip<'_>) -> Result<Value> {
-    let mut tree = merged(old, patch, round_trip)?;
+/// The merged tree, unless the type ignores a key of `patch` or loses a member of `old`.
+fn checked(old: &Value, patch: &Value, trips: &RoundTrips<'_>) -> Result<Value> {
+    let locate = |error: Error| {
+        let has_value_at_fault = matches!(error.cause(), Cause::Other | Cause::UnknownVariant(_));
+        match has_value_at_fault.then(|| member_at_fault(&error, old, patch, trips)).flatten() {
+            Some(path) => error.at(Path::from_root(path.into_iter())),
+            None => error,
+        }
+    };
+    let mut tree = merged(old, patch, trips).map_err(locate)?;
     require(&mut tree, Some(patch));
-    let result = round_trip(&tree)?;
+    let result = &trips.read(&tree).map_err(locate)?;
+    let update = Update { old, patch, given: &tree, result, trips };
+    update.check_nothing_is_lost(&update.ignored())?;
     // A struct that serde reads from a buffer does not see the marks, and a null leaves no key to
     // mark. A null for a member that was there has done its work.
-    let mut lost = members(patch, &result, &|it| it.found.is_none() && it.owner().is_some());
+    let mut unwritten = members(patch, result, &|it| it.found.is_none() && it.owner().is_some());
     let present = members(patch, old, &|it| it.is_removal() && it.found.is_some());
-    let present: HashSet<_> = present.iter().map(|it| &it.path).collect();
-    lost.retain(|it| !present.contains(&it.path));
-    lost.sort_by_key(Member::is_removal);
-    for member in by_field(lost).take(MAX_TRIALS).filter_map(|all| all.into_iter().next()) {
-        if is_ignored(&tree, &member.path, round_trip)? {
-            let fields = member.parent.into_iter().flat_map(Dict::keys).filter_map(Value::as_str);
-            return Err(unknown_key(&member.name, fields).at(member.to_path()));
-        }
+    let present: HashSet<_> = present.iter().map(|it| address(it.change)).collect();
+    unwritten.retain(|it| !present.contains(&address(it.change)));
+    unwritten.sort_by_key(Member::is_removal);
+    let fields = by_field(unwritten).filter_map(|all| all.into_iter().next());
+    for member in fields.take_while(|_| trips.take_attempt()) {
+        let path = member.path_in(patch);
+        let error = match trips.use_of(&tree, result, &path) {
+            Use::Strict | Use::Lenient => continue,
+            Use::Unknown => break,
+            Use::AliasOf(field) => Error::duplicate_field(field),
+            Use::Ignored => {
+                let keys = member.parent.into_iter().flat_map(Dict::keys);
+                unknown_key(&member.name, keys.filter_map(Value::as_str))
+            }
+        };
+        return Err(error.at(Path::from_root(path.into_iter())));
     }
     Ok(tree)
 }
@@ -102,25 +124,37 @@ fn without_alias(
     old: &Value,
     patch: &Value,
     error: &Error,
-    round_trip: RoundTrip<'_>,
+    trips: &RoundTrips<'_>,
 ) -> Option<Value> {
-    let field = error.field_that_is("duplicate")?;
+    let Cause::DuplicateField(field) = error.cause() else { return None };
     let added = members(patch, old, &|it| {
         it.found.is_none()
             && it.parent.is_some_and(|it| it.struct_name().is_some() && it.contains_key(field))
     });
-    let aliases = by_field(added).take(MAX_TRIALS).find(|all| {
-        is_ignored(old, &all[0].path, round_trip)
-            .is_err_and(|it| it.field_that_is("duplicate") == Some(field))
-    })?;
-    let mut renamed = patch.clone();
-    for Member { mut path, .. } in aliases {
-        let change = remove(&mut renamed, &path)?;
-        *path.last_mut()? = Segment::member(field);
-        // A patch that has both names stays an error.
-        set(&mut renamed, &path, change).ok()?.is_none().then_some(())?;
+    let aliases = by_field(added)
+        .take_while(|_| trips.take_attempt())
+        .find(|all| trips.use_of(old, old, &all[0].path_in(patch)) == Use::AliasOf(field))?;
+    with_names(patch, &aliases.iter().map(|it| address(it.change)).collect(), field)
+}
+
+/// A copy of `patch` in which the chosen members are named `field`. A dict that has both names
+/// stays an error.
+fn with_names(patch: &Value, chosen: &HashSet<usize>, field: &str) -> Option<Value> {
+    if let Some(items) = patch.as_slice().filter(|it| it.iter().any(|it| it.members().is_some())) {
+        return items.iter().map(|item| with_names(item, chosen, field)).collect();
     }
-    Some(renamed)
+    if let Some(variant) = patch.as_variant()
+        && let Some(data) = variant.payload()
+    {
+        return Some(Dict::from([(variant.name(), with_names(data, chosen, field)?)]).into());
+    }
+    let Some(dict) = patch.as_open_dict() else { return Some(patch.clone()) };
+    let mut renamed = Dict::new();
+    for (key, change) in dict {
+        let key = if chosen.contains(&address(change)) { field.into() } else { key.clone() };
+        renamed.insert(key, with_names(change, chosen, field)?).is_none().then_some(())?;
+    }
+    Some(renamed.into())
 }
 
 /// Marks the keys that must not be ignored: those of `patch`, or with none all of them.
@@ -132,7 +166,7 @@ fn require(tree: &mut Value, patch: Option<&Value>) {
             let mut entries = Vec::with_capacity(dict.len());
             for (mut key, mut value) in std::mem::take(dict) {
                 let change = changes.as_mut().map(|all| all.swap_remove(&key.key_text()));
-                if !matches!(change, Some(None)) {
+                if change.is_none_or(|it| it.is_some_and(|it| !it.is_null())) {
                     key.require();
                     require(&mut value, change.flatten().filter(|it| it.members().is_some()));
                 }

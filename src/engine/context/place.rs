@@ -141,7 +141,7 @@ impl<'a> Place<'a> {
             parent.late_rename.set(Some(selection));
         }
         self.run.note(self.traced, |it| {
-            it.hits.add(more);
+            it.add_hits(more);
             if let Some((_, name)) = rename {
                 it.set_name(name);
             }

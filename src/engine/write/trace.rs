@@ -47,7 +47,8 @@ pub(crate) struct Traced {
     pub(crate) is_computed: bool,
     /// The name under which it goes out, if that is another.
     pub(crate) new_name: Option<CompactString>,
-    pub(crate) hits: Hits,
+    /// Few parts have any, and a trace may have a million parts.
+    hits: Option<Box<Hits>>,
     pub(crate) outcome: Outcome,
     /// The kind of rule that has given it another value.
     pub(crate) replaced_by: Option<RuleKind>,
@@ -57,17 +58,27 @@ pub(crate) struct Traced {
 
 impl Traced {
     pub(in crate::engine) fn new(parent: usize, segment: Segment, is_fixed: bool) -> Self {
-        let (hits, outcome) = (Hits::default(), Outcome::Kept);
         Self {
             parent,
             segment,
             is_fixed,
             is_computed: false,
             new_name: None,
-            hits,
-            outcome,
+            hits: None,
+            outcome: Outcome::Kept,
             replaced_by: None,
             kind: None,
+        }
+    }
+
+    /// The selectors that have matched it.
+    pub(crate) fn hits(&self) -> &Hits {
+        self.hits.as_deref().unwrap_or(Hits::none())
+    }
+
+    pub(in crate::engine) fn add_hits(&mut self, hits: &Hits) {
+        if !hits.effects.is_empty() {
+            self.hits.get_or_insert_default().add(hits);
         }
     }
 
@@ -94,16 +105,47 @@ pub(crate) struct Trace {
     pub(crate) parts: Vec<Traced>,
     /// The names of the structs that a hook for one type could have run on.
     pub(crate) struct_names: Vec<&'static str>,
+    skips_repeats: bool,
 }
 
 impl Default for Trace {
     fn default() -> Self {
-        Self { parts: vec![Traced::new(0, Segment::AnyKey, true)], struct_names: Vec::new() }
+        Self {
+            parts: vec![Traced::new(0, Segment::AnyKey, true)],
+            struct_names: Vec::new(),
+            skips_repeats: false,
+        }
     }
 }
 
 impl Trace {
+    /// A trace that leaves out a list's item if no rule touches it, it has no parts, and one of the
+    /// items just before it is alike. So a list of a million numbers takes no memory.
+    pub(crate) fn without_repeats(expected_len: usize) -> Self {
+        let mut trace = Self { skips_repeats: true, ..Self::default() };
+        trace.parts.reserve_exact(expected_len + expected_len / 64 + 16);
+        trace
+    }
+
+    /// Whether the last part is such an item of the list at `list`.
+    fn ends_with_repeat(&self, list: usize) -> bool {
+        let is_plain_item = |it: &&Traced| {
+            it.parent == list
+                && !it.is_fixed
+                && matches!(it.segment, Segment::Item(_))
+                && it.outcome == Outcome::Kept
+                && it.hits.is_none()
+                && it.replaced_by.is_none()
+        };
+        let form = |it: &Traced| it.kind.map(|kind| (kind.has_members(), kind.type_name()));
+        let mut items = self.parts.iter().rev().take(4).take_while(is_plain_item);
+        items.next().is_some_and(|last| items.any(|it| form(it) == form(last)))
+    }
+
     pub(in crate::engine) fn add(&mut self, part: Traced) -> TraceId {
+        if self.skips_repeats && self.ends_with_repeat(part.parent) {
+            self.parts.pop();
+        }
         self.parts.push(part);
         TraceId(NonZeroUsize::MIN.saturating_add(self.parts.len() - 1))
     }

@@ -60,7 +60,7 @@ impl Frame<'_> {
     ) -> Option<TraceId> {
         let mut part = Traced::new(self.traced?.position(), segment, is_fixed);
         part.is_computed = self.offers_computed();
-        part.hits.add(hits);
+        part.add_hits(hits);
         if let Some(name) = name {
             part.set_name(name);
         }

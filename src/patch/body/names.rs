@@ -1,122 +1,319 @@
-//! What can be told about a member that no value shows: its name in the source, and what the
-//! selectors make of its path.
+//! Finds the source's name for a member that the old value lacks.
+//!
+//! `rename_all` has no inverse: `line1` may stand for `line1` or for `line_1`. So a name is only
+//! ever mapped forwards, from the source's spelling to the client's. The spellings come from the old
+//! value and the selectors, and then from what the type says when it reads the body.
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use compact_str::CompactString;
+use compact_str::{CompactString, format_compact};
 
-use crate::base::path::Segment;
+use super::edit::Edit;
+use super::path_rules::literal_names;
+use super::trail::Trail;
+use crate::base::error::{Cause, Error};
+use crate::base::path::{Path, Segment};
 use crate::patch::view::client_view::ClientView;
 use crate::rules::{Case, Effect, Rules};
-use crate::selector::syntax::{Anchor, Parser, Pattern};
-use crate::selector::{Effects, Hits, Position};
+use crate::selector::Effects;
+use crate::selector::syntax::Pattern;
+use crate::tools::update::address;
+use crate::value::Value;
 
-/// Guesses the source's name for a name that goes out. Each guess is checked on the result.
-pub(in crate::patch) struct Guesser<'a> {
+/// For how many names of one body the type is asked which spelling it reads.
+const MAX_ASKED: usize = 8;
+
+/// Says whether the type reads the member at a path.
+pub(in crate::patch) type IsRead<'a> = &'a dyn Fn(&[Segment]) -> bool;
+
+pub(in crate::patch) struct Names<'a> {
     rules: &'a Rules,
     old: &'a ClientView<'a>,
-    known: OnceCell<HashMap<&'a str, CompactString>>,
+    /// The names in the selectors and the old value's fields, by the name that goes out.
+    known: OnceCell<HashMap<CompactString, &'a str>>,
+    /// The fields that the type has named in its errors, by the name that goes out.
+    told: HashMap<CompactString, &'static str>,
+    /// What holds for one member of the body alone, by the address of its value.
+    learned: HashMap<usize, Source>,
+    /// How a name that nothing explains is taken, and the ways that are still to be tried.
+    spelling: Spelling,
+    untried: Vec<Spelling>,
+    asked: usize,
 }
 
-impl<'a> Guesser<'a> {
+/// A way to spell the field that goes out as `homeLine1`.
+#[derive(Clone, Copy, PartialEq)]
+enum Spelling {
+    /// `home_line1`, as most fields in Rust are.
+    Snake,
+    /// `home_line_1`
+    PartedDigits,
+    /// `homeLine1`, as a map's key is, or a field that serde renames.
+    AsTyped,
+}
+
+impl Spelling {
+    fn of(self, name: &str) -> CompactString {
+        if self == Self::AsTyped {
+            return name.into();
+        }
+        let (mut spelled, mut last) = (CompactString::default(), '_');
+        for c in Case::Snake.apply(name).chars() {
+            if self == Self::PartedDigits && c.is_ascii_digit() && last.is_alphabetic() {
+                spelled.push('_');
+            }
+            spelled.push(c);
+            last = c;
+        }
+        spelled
+    }
+}
+
+/// A member's name in the source.
+#[derive(Clone, PartialEq)]
+pub(in crate::patch) struct Source {
+    pub(in crate::patch) name: CompactString,
+    pub(in crate::patch) kind: SourceKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::patch) enum SourceKind {
+    Field,
+    /// A map's key, which is data and which no case changes.
+    Key,
+    /// A map's key that the type spells otherwise than the client has, as a UUID in capitals.
+    RespelledKey,
+}
+
+impl Source {
+    fn field(name: &str) -> Self {
+        Self { name: name.into(), kind: SourceKind::Field }
+    }
+}
+
+impl<'a> Names<'a> {
     pub(in crate::patch) fn new(rules: &'a Rules, old: &'a ClientView<'a>) -> Self {
-        Self { rules, old, known: OnceCell::new() }
+        let (known, told, learned) = Default::default();
+        let mut untried = vec![Spelling::AsTyped, Spelling::PartedDigits];
+        untried.retain(|_| rules.settings.rename_all.is_some());
+        Self { rules, old, known, told, learned, spelling: Spelling::Snake, untried, asked: 0 }
     }
 
-    pub(in crate::patch) fn source_of(&self, name: &str) -> CompactString {
+    /// What an earlier attempt has shown about the member of the body that has this value.
+    pub(in crate::patch) fn learned(&self, value: &Value) -> Option<&Source> {
+        // What has gone into a flattened map may yet turn out to be a field.
+        let holds =
+            |it: &&Source| it.kind != SourceKind::Key || self.spelling != Spelling::PartedDigits;
+        self.learned.get(&address(value)).filter(holds)
+    }
+
+    /// The likeliest field to go out as `name`. Each guess is checked on the result.
+    pub(in crate::patch) fn guess(&self, name: &str) -> CompactString {
         if !self.rules.renames {
             return name.into();
         }
-        // Rust's own fields are in snake case.
-        let uncased =
-            |case: Case| Some(Case::Snake.apply(name)).filter(|snake| case.apply(snake) == name);
-        let known = self.known.get_or_init(|| self.collect()).get(name).cloned();
-        known.or_else(|| uncased(self.rules.settings.rename_all?)).unwrap_or_else(|| name.into())
+        let known = self.known.get_or_init(|| self.collect());
+        let source = self.told.get(name).or(known.get(name)).map(|it| (*it).into());
+        let spelled = || Some(self.spelling.of(name)).filter(|it| self.goes_out_as(it, name));
+        source.or_else(spelled).unwrap_or_else(|| name.into())
     }
 
-    /// The last step of each `rename`, and the fields anywhere in the old value.
-    fn collect(&self) -> HashMap<&'a str, CompactString> {
+    fn collect(&self) -> HashMap<CompactString, &'a str> {
         let mut known = HashMap::new();
         for selection in &self.rules.selections {
-            if let Effect::Rename(name) = selection.effect
-                && let Ok(Some(selector)) = Parser::new(&selection.text).next_selector()
-                && let Some(Pattern::Name(source)) = selector.steps.last()
+            if let (Effect::Rename(name), Some(Pattern::Name(source))) =
+                (&selection.effect, selection.steps.last())
             {
-                known.insert(name, CompactString::from(&**source));
+                known.insert((*name).into(), source.as_str());
             }
         }
-        self.old.each(&mut |shape| {
-            for (name, field) in shape.members.iter().filter(|(_, it)| !it.is_entry) {
-                known.entry(*name).or_insert_with(|| field.source.into());
+        self.old.each(&mut |view| {
+            for (name, field) in view.members.iter().filter(|(_, it)| !it.is_entry) {
+                known.entry((*name).into()).or_insert(field.source);
             }
         });
+        // Under `ignore_case`, a selector need not spell a name as the source does.
+        let any_effect = Effects::HIDING | Effects::INCLUDE;
+        for source in
+            literal_names(self.rules, any_effect).filter(|_| !self.rules.settings.ignore_case)
+        {
+            known.entry(self.cased(source)).or_insert(source);
+        }
         known
     }
-}
 
-/// What the selectors make of a path.
-#[derive(Clone)]
-pub(in crate::patch) struct Reach {
-    position: Position,
-    hits: Hits,
-    is_included: bool,
-}
+    fn cased(&self, source: &str) -> CompactString {
+        self.rules.settings.rename_all.map_or_else(|| source.into(), |case| case.apply(source))
+    }
 
-impl Reach {
-    pub(in crate::patch) fn root(rules: &Rules) -> Self {
-        Self {
-            position: rules.matcher().start(),
-            hits: Hits::default(),
-            is_included: !rules.has_include,
+    fn goes_out_as(&self, source: &str, name: &str) -> bool {
+        self.rules.settings.rename_all.is_some_and(|case| case.apply(source) == name)
+    }
+
+    /// After the type has refused `body`: takes the next spelling that changes a guess, or else the
+    /// first one again. It says whether the body is worth another attempt.
+    pub(in crate::patch) fn try_next_spelling(&mut self, body: &Edit<'_>) -> bool {
+        let last = std::mem::replace(&mut self.spelling, Spelling::Snake);
+        while let Some(next) = self.untried.pop() {
+            if any_guess(body, &|name| next.of(name) != Spelling::Snake.of(name)) {
+                self.spelling = next;
+                break;
+            }
+        }
+        self.spelling != last
+    }
+
+    /// Takes note of the fields that `error` names, and says whether that changes a guess.
+    pub(in crate::patch) fn learn_from_error(&mut self, body: &Edit<'a>, error: &Error) -> bool {
+        let fields = match error.cause() {
+            Cause::MissingField(field) => vec![field],
+            Cause::UnknownField(fields) => fields.to_vec(),
+            _ => return false,
+        };
+        let mut path = error.path().to_segments();
+        if let Cause::UnknownField(_) = error.cause() {
+            path.pop();
+        }
+        let path = Path::from_root(path.into_iter());
+        let (_, around) = Trail::along(self.rules, body, &path, |it| &it.source);
+        let mut has_learned = false;
+        for field in fields {
+            let name = self.cased(field);
+            let Some(edit) = misspelled(around, &name, field) else { continue };
+            // Two structs may spell it in two ways. The first holds wherever nothing else is known.
+            has_learned |= self.told.insert(name.clone(), field).is_none_or(|first| {
+                self.told.insert(name, first);
+                self.learn(edit, Source::field(field))
+            });
+        }
+        has_learned
+    }
+
+    fn learn(&mut self, edit: &Edit<'_>, source: Source) -> bool {
+        self.learned.insert(address(edit.value), source.clone()) != Some(source)
+    }
+
+    /// Takes note of the names in `new`, which the type has made of `body`. It says whether the body
+    /// is worth another attempt.
+    pub(in crate::patch) fn learn_from_value(
+        &mut self,
+        body: &Edit<'_>,
+        new: &ClientView<'_>,
+        is_read: IsRead<'_>,
+    ) -> bool {
+        let mut lesson =
+            Lesson { path: Vec::new(), is_read, has_learned: false, has_stray_digits: false };
+        self.learn_inside(body, new, &mut lesson);
+        if std::mem::replace(&mut self.spelling, Spelling::Snake) != Spelling::Snake {
+            return true;
+        }
+        if lesson.has_stray_digits
+            && !lesson.has_learned
+            && self.untried.last() == Some(&Spelling::PartedDigits)
+        {
+            return self.try_next_spelling(body);
+        }
+        lesson.has_learned
+    }
+
+    fn learn_inside(&mut self, edit: &Edit<'_>, new: &ClientView<'_>, lesson: &mut Lesson<'_>) {
+        let keys = OnceCell::new();
+        for part in &edit.parts {
+            let mut inner = new.part(part.shown());
+            if let (Some(name), Some(guess), None) =
+                (part.name.name(), part.source.name(), part.old)
+            {
+                inner = inner.or(new.members.get(guess).filter(|it| it.is_entry));
+                let is_field = inner.is_some_and(|it| !it.is_entry);
+                lesson.has_stray_digits |=
+                    !is_field && !new.forms.map && name.contains(|c: char| c.is_ascii_digit());
+                let source = match inner {
+                    _ if self.learned(part.value).is_some() => None,
+                    Some(field) if is_field => Some(Source::field(field.source)),
+                    Some(_) => Some(Source { name: name.into(), kind: SourceKind::Key }),
+                    None if new.forms.map || new.has_entries => {
+                        let keys = keys.get_or_init(|| keys_by_loose_form(new));
+                        let key = keys.get(&loose_form(name)).filter(|_| !part.value.is_null());
+                        key.map(|&key| Source { name: key.into(), kind: SourceKind::RespelledKey })
+                    }
+                    None if new.forms.is_struct() => self.ask(name, guess, lesson),
+                    None => None,
+                };
+                let is_news = |it: &Source| {
+                    it.kind == SourceKind::RespelledKey
+                        || it.name != guess
+                        || self.spelling != Spelling::Snake && it.name != Spelling::Snake.of(name)
+                };
+                if let Some(source) = source.filter(is_news) {
+                    lesson.has_learned |= self.learn(part, source);
+                }
+            }
+            if let Some(inner) = inner.filter(|_| !part.parts.is_empty()) {
+                lesson.path.push(part.source.clone());
+                self.learn_inside(part, inner, lesson);
+                lesson.path.pop();
+            }
         }
     }
 
-    pub(in crate::patch) fn enter_type(&mut self, rules: &Rules, name: &str) {
-        if rules.selects_types() && !name.is_empty() {
-            self.position = rules.matcher().enter_type(&self.position, name);
+    /// The spelling of `name` that the struct in hand reads. Under `flatten`, nothing else tells of
+    /// an optional field that is not written, such as `type_` or `_id`.
+    fn ask(&mut self, name: &str, guess: &str, lesson: &Lesson<'_>) -> Option<Source> {
+        self.asked += 1;
+        if self.asked > MAX_ASKED || self.rules.settings.rename_all.is_none() {
+            return None;
         }
+        let snake = Spelling::Snake.of(name);
+        let others = [
+            Spelling::PartedDigits.of(name),
+            name.into(),
+            format_compact!("{snake}_"),
+            format_compact!("_{snake}"),
+        ];
+        let others = others.iter().filter(|it| *it != guess && self.goes_out_as(it, name));
+        let is_read =
+            |it: &&str| (lesson.is_read)(&[&lesson.path, &[Segment::member(it)][..]].concat());
+        [guess]
+            .into_iter()
+            .chain(others.map(CompactString::as_str))
+            .find(is_read)
+            .map(Source::field)
     }
+}
 
-    pub(in crate::patch) fn step(&self, rules: &Rules, step: &Segment) -> Self {
-        let (matcher, mut hits) = (rules.matcher(), Hits::default());
-        let position = match step {
-            Segment::Item(position) => matcher.item(&self.position, Some(*position), &mut hits),
-            _ => matcher.member(&self.position, step.name(), &mut hits),
-        };
-        Self { is_included: self.is_included || hits.effects.has(Effects::INCLUDE), position, hits }
-    }
+/// The state of one walk through a body and the value that it has given.
+struct Lesson<'l> {
+    path: Vec<Segment>,
+    is_read: IsRead<'l>,
+    has_learned: bool,
+    /// Whether a name with a digit has not become a field of its struct.
+    has_stray_digits: bool,
+}
 
-    pub(in crate::patch) fn is_hidden(&self, rules: &Rules) -> bool {
-        let may_be_included =
-            self.position.below.has(Effects::INCLUDE) || rules.matcher().includes_anywhere();
-        self.hits.effects.has(Effects::EXCLUDE) || !self.is_included && !may_be_included
-    }
+/// Whether `test` holds for some name in `edit` that the old value lacks.
+fn any_guess(edit: &Edit<'_>, test: &dyn Fn(&str) -> bool) -> bool {
+    edit.parts
+        .iter()
+        .any(|it| it.old.is_none() && it.name.name().is_some_and(test) || any_guess(it, test))
+}
 
-    /// Whether anything inside this value may be hidden.
-    pub(in crate::patch) fn may_hide_inside(&self, rules: &Rules) -> bool {
-        (self.position.below | rules.matcher().type_effects()).has(Effects::EXCLUDE)
-            || !self.is_included
-            || rules.drops_by_value()
-    }
+/// The nearest member in `around` that is new and named `name`, and was not taken for `field`.
+fn misspelled<'e, 'a>(around: &'e Edit<'a>, name: &str, field: &str) -> Option<&'e Edit<'a>> {
+    let is_it = |it: &&Edit<'_>| {
+        it.old.is_none() && it.name.name() == Some(name) && it.source.name() != Some(field)
+    };
+    let deeper = || around.parts.iter().find_map(|part| misspelled(part, name, field));
+    around.parts.iter().find(is_it).or_else(deeper)
+}
 
-    /// Whether an include with no wildcard names this field, and no exclude does.
-    pub(in crate::patch) fn is_named_by_include(&self, rules: &Rules) -> bool {
-        let is_literal = |text: &str| {
-            Parser::new(text).next_selector().ok().flatten().is_some_and(|selector| {
-                matches!(selector.anchor, Anchor::Root | Anchor::Type(_))
-                    && selector
-                        .steps
-                        .iter()
-                        .all(|it| matches!(it, Pattern::Name(_) | Pattern::Index(_)))
-            })
-        };
-        !self.is_hidden(rules)
-            && rules.hit(&self.hits, Effects::INCLUDE).any(|it| is_literal(&it.text))
-    }
+fn keys_by_loose_form<'v>(map: &ClientView<'v>) -> HashMap<CompactString, &'v str> {
+    let entries = map.members.iter().filter(|(_, it)| it.is_entry);
+    entries.map(|(_, it)| (loose_form(it.source), it.source)).collect()
+}
 
-    /// The name under which the field `source` would go out here.
-    pub(in crate::patch) fn shown_name(&self, rules: &Rules, source: &str) -> CompactString {
-        rules.shown_name(&self.hits, source, true)
-    }
+/// A key without what its type may respell: case, punctuation and leading zeros.
+fn loose_form(key: &str) -> CompactString {
+    let letters = key.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase);
+    letters.skip_while(|&c| c == '0').collect()
 }

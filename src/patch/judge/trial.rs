@@ -1,98 +1,174 @@
-//! Finds out whether an unfilled member would be hidden, by filling it.
+//! Finds out whether an unfilled member would be hidden, by filling it with a sample.
 //!
 //! A tag, a type or a filter drops a member only when serde offers it, and `skip_serializing_if`
 //! keeps serde from that. If a client could clear such a secret just when it is unset, it would
 //! learn that much.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 
-use crate::base::error::Result;
+use crate::base::error::{Cause, Result};
 use crate::base::path::Segment;
 use crate::patch::view::client_view::ClientView;
 use crate::patch::view::survey::Survey;
 use crate::rules::Rules;
-use crate::tools::paths::set;
+use crate::tools::paths::{part_mut, remove, set};
+use crate::tools::update::RoundTrips;
 use crate::value::{Dict, Value};
 
-/// The most trees that are tried for one patch, which keeps its time linear.
-const MAX_READS: usize = 256;
+/// A key that no struct has as a field.
+pub(in crate::patch) const NO_FIELD: &str = "\0";
 
 /// Reads a tree as the type, and surveys the result.
 pub(in crate::patch) type Surveyor<'a> = &'a dyn Fn(&Value) -> Result<Survey>;
 
+/// What has become of a member that was filled.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::patch) enum Finding {
     Shown,
     Hidden,
-    /// No sample has made it appear.
-    Unseen,
+    /// It is no field, and has gone into a flattened map.
+    Entry {
+        is_hidden: bool,
+    },
+    /// The type takes a sample and writes no such member: an unknown key, an alias, or a field that
+    /// serde never writes.
+    Unwritten,
+    /// The type reads the member and takes no sample, as a `Url` does not.
+    Unfillable,
+    /// The body has used up its trials.
+    Unknown,
 }
 
+/// The trials on one tree: the old value's, or the one that the body has made.
 pub(in crate::patch) struct Trials<'a> {
     rules: &'a Rules,
+    pub(in crate::patch) tree: &'a Value,
+    pub(in crate::patch) trips: &'a RoundTrips<'a>,
     survey: Surveyor<'a>,
-    reads: usize,
     /// By the struct's name and the field's.
-    found: HashMap<(&'static str, Segment), Finding>,
+    found: RefCell<HashMap<(&'static str, Segment), Finding>>,
 }
 
 impl<'a> Trials<'a> {
-    pub(in crate::patch) fn new(rules: &'a Rules, survey: Surveyor<'a>) -> Self {
-        Self { rules, survey, reads: 0, found: HashMap::new() }
+    pub(in crate::patch) fn new(
+        rules: &'a Rules,
+        tree: &'a Value,
+        trips: &'a RoundTrips<'a>,
+        survey: Surveyor<'a>,
+    ) -> Self {
+        Self { rules, tree, trips, survey, found: RefCell::default() }
     }
 
-    /// `path` has each step in the client's name and in the source's.
-    pub(in crate::patch) fn find(
-        &mut self,
-        tree: &Value,
-        path: &[[Segment; 2]],
-        owner: Option<&'static str>,
-    ) -> Finding {
-        let key =
-            owner.filter(|it| !it.is_empty()).zip(path.last().map(|[_, source]| source.clone()));
-        if let Some(&known) = key.as_ref().and_then(|key| self.found.get(key)) {
+    /// Fills the member at `path`, which belongs in a struct named `owner`.
+    pub(in crate::patch) fn find(&self, path: &[Segment], owner: Option<&'static str>) -> Finding {
+        let key = owner.filter(|it| !it.is_empty()).zip(path.last().cloned());
+        if let Some(known) = key.as_ref().and_then(|key| self.found.borrow().get(key).copied()) {
             return known;
         }
-        let finding = self.fill(tree.clone(), path).unwrap_or(Finding::Unseen);
-        self.found.extend(key.map(|key| (key, finding)));
+        let finding = self.fill(path).0;
+        self.found.borrow_mut().extend(key.map(|key| (key, finding)));
         finding
     }
 
-    /// Tries each sample in turn at the place where the type has last failed.
-    fn fill(&mut self, mut tree: Value, path: &[[Segment; 2]]) -> Option<Finding> {
-        let member: Vec<_> = path.iter().map(|[_, source]| source.clone()).collect();
-        let (mut at, mut variant, mut tried) = (member.clone(), None, HashMap::<_, usize>::new());
-        while self.reads < MAX_READS {
-            self.reads += 1;
+    /// Whether some sample makes the member at `path` appear.
+    pub(in crate::patch) fn can_fill(&self, path: &[Segment]) -> bool {
+        let has_member =
+            |tree: Value| path.iter().try_fold(&tree, Value::part).is_some_and(|it| !it.is_null());
+        let mut results = (0..).map_while(|n| self.trips.try_with(self.tree, path, sample(n)?));
+        results.any(|result| result.is_ok_and(has_member))
+    }
+
+    /// Whether the struct at `path` would put all these keys into a flattened map, and show them.
+    /// One trial answers for all of them.
+    pub(in crate::patch) fn shows_as_entries(&self, path: &[Segment], keys: &[&str]) -> bool {
+        let probe = [path, &[Segment::member(NO_FIELD)]].concat();
+        let (Finding::Entry { .. }, mut tree) = self.fill(&probe) else { return false };
+        let Some(sample) = remove(&mut tree, &probe) else { return false };
+        let Some(dict) = path.iter().try_fold(&mut tree, part_mut).and_then(Value::as_dict_mut)
+        else {
+            return false;
+        };
+        dict.extend(keys.iter().map(|&key| (key, sample.clone())));
+        self.trips.take_trial(&tree)
+            && (self.survey)(&tree).is_ok_and(|survey| {
+                let root = ClientView::of(&survey, self.rules);
+                let is_shown = |entry: &ClientView<'_>| entry.is_entry && !entry.is_hidden;
+                root.at(path).is_some_and(|it| {
+                    keys.iter().all(|key| it.member_from(key).is_some_and(is_shown))
+                })
+            })
+    }
+
+    /// Tries each sample in turn at the place where the type has last failed. It also gives the last tree.
+    fn fill(&self, member: &[Segment]) -> (Finding, Value) {
+        if !self.trips.take_trial(self.tree) {
+            return (Finding::Unknown, Value::None);
+        }
+        let mut tree = self.tree.clone();
+        let (mut at, mut variant, mut tried) = (member.to_vec(), None, HashMap::<_, usize>::new());
+        let (mut finding, mut siblings) = (Finding::Unfillable, None);
+        let outer = &member[..member.len().saturating_sub(1)];
+        let count_siblings =
+            |tree: &Value| outer.iter().try_fold(tree, Value::part).map_or(0, Value::len);
+        loop {
             let count = tried.entry(at.clone()).and_modify(|count| *count += 1).or_default();
-            set(&mut tree, &at, variant.take().filter(|_| *count == 1).or_else(|| sample(*count))?)
-                .ok()?;
-            match (self.survey)(&tree) {
+            let value = variant.take().filter(|_| *count == 1).or_else(|| sample(*count));
+            if value.is_none_or(|value| set(&mut tree, &at, value).is_err()) {
+                return (finding, tree);
+            }
+            if !self.trips.take_trial(&tree) {
+                return (Finding::Unknown, tree);
+            }
+            let error = match (self.survey)(&tree) {
                 Ok(survey) => {
-                    let root = ClientView::of(&survey, self.rules);
-                    match path.iter().try_fold(&root, |shape, [name, _]| shape.part(name)) {
-                        Some(shape) if shape.is_hidden => return Some(Finding::Hidden),
-                        Some(shape) if shape.is_filled => return Some(Finding::Shown),
-                        _ => at.clone_from(&member),
+                    if let Some(found) = judge(ClientView::of(&survey, self.rules).at(member)) {
+                        return (found, tree);
                     }
-                }
-                Err(error) => {
-                    let variants =
-                        error.message().strip_prefix("unknown variant; the variants are: ");
-                    variant = variants.and_then(|all| all.split(',').next()).map(Value::from);
-                    at = error.path().to_segments();
-                    at.extend(error.field_that_is("missing").map(Segment::member));
-                    if !at.starts_with(&member) {
-                        at.clone_from(&member);
+                    // A flattened `Option` refuses a sample by dropping all its members.
+                    let before = || self.trips.read(self.tree).map_or(0, |it| count_siblings(&it));
+                    if count_siblings(&survey.tree) >= *siblings.get_or_insert_with(before) {
+                        finding = Finding::Unwritten;
                     }
+                    at = member.to_vec();
+                    continue;
                 }
+                Err(error) => error,
+            };
+            at = error.path().to_segments();
+            match error.cause() {
+                Cause::UnknownVariant(variants) => variant = variants.first().map(|&it| it.into()),
+                Cause::MissingField(field) => at.push(Segment::member(field)),
+                Cause::UnknownField(_) if at.len() <= member.len() => {
+                    return (Finding::Unwritten, tree);
+                }
+                // An alias must get the same answer whether or not its field is set.
+                Cause::DuplicateField(field)
+                    if remove(&mut tree, &[outer, &[Segment::member(field)]].concat())
+                        .is_some() =>
+                {
+                    tried.clear();
+                }
+                _ => {}
+            }
+            if !at.starts_with(member) {
+                at = member.to_vec();
             }
         }
-        None
     }
 }
 
-fn sample(number: usize) -> Option<Value> {
+/// What the view of a filled member shows, unless the member is not there.
+fn judge(member: Option<&ClientView<'_>>) -> Option<Finding> {
+    match member? {
+        it if it.is_entry => Some(Finding::Entry { is_hidden: it.is_hidden }),
+        it if it.is_hidden => Some(Finding::Hidden),
+        it => it.is_filled.then_some(Finding::Shown),
+    }
+}
+
+/// These are frozen. What a client may clear depends on them, so one more would change answers.
+pub(in crate::patch) fn sample(number: usize) -> Option<Value> {
     Some(match number {
         0 => "a".into(),
         1 => 7.into(),

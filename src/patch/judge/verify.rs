@@ -2,167 +2,218 @@
 
 use std::collections::HashSet;
 
-use crate::base::error::Result;
+use super::screen::{check_removal, find};
+use super::trial::{Finding, Trials, sample};
+use crate::base::error::{Error, Result};
 use crate::base::path::Segment;
-use crate::patch::body::echo::open_members;
-use crate::patch::body::edit::Edit;
-use crate::patch::judge::trial::{Finding, Trials};
+use crate::patch::body::edit::{Edit, is_dict};
+use crate::patch::body::trail::Trail;
 use crate::patch::refusal;
 use crate::patch::view::client_view::ClientView;
 use crate::patch::view::lookup::Lookup;
-use crate::patch::view::survey::Surveyed;
-use crate::rules::Rules;
-use crate::tools::update::{RoundTrip, is_ignored};
+use crate::tools::paths::{remove, set};
+use crate::tools::update::Use;
 use crate::value::Value;
 
-pub(in crate::patch) struct Verifier<'a> {
-    pub(in crate::patch) rules: &'a Rules,
-    pub(in crate::patch) old_tree: &'a Value,
-    /// The tree from which the type has made the new value.
-    pub(in crate::patch) given: &'a Value,
-    pub(in crate::patch) round_trip: RoundTrip<'a>,
-    pub(in crate::patch) trials: Trials<'a>,
-    /// The way to the edit in hand, in the client's names and in the source's.
-    pub(in crate::patch) path: Vec<[Segment; 2]>,
+pub(in crate::patch) struct Verifier<'v, 'a> {
+    pub(in crate::patch) on_old: &'v Trials<'v>,
+    /// The trials on the tree from which the type has made the new value.
+    pub(in crate::patch) on_given: &'v Trials<'v>,
+    /// The new value's tree.
+    pub(in crate::patch) result: &'v Value,
+    /// Whether the type makes equal values of two trees. It gives `None` if it refuses one.
+    pub(in crate::patch) read_alike: &'v dyn Fn(&Value, &Value) -> Option<bool>,
+    /// The way to the edit in hand.
+    pub(in crate::patch) trail: Trail<'a>,
     /// The members that may be set, though the new value does not write them.
     pub(in crate::patch) vetted: HashSet<Segment>,
 }
 
-impl Verifier<'_> {
-    /// `new` is what the edit has become.
-    pub(in crate::patch) fn verify(&mut self, edit: &Edit<'_>, new: &ClientView<'_>) -> Result<()> {
-        if new
-            .shown_as
-            .zip(edit.value.as_str())
-            .is_some_and(|(hits, text)| self.rules.is_mask(hits, text))
-        {
-            return Err(refusal::mask());
+impl<'a> Verifier<'_, 'a> {
+    /// Checks `edit`, which is the last on the trail. `new` is what it has become.
+    pub(in crate::patch) fn verify(&mut self, edit: &Edit<'a>, new: &ClientView<'_>) -> Result<()> {
+        let mut text = new.shown_as.zip(edit.value.as_str()).into_iter();
+        if text.any(|(hits, text)| self.trail.rules.is_mask(hits, text)) {
+            return self.refuse(refusal::mask());
         }
-        let is_dict = open_members(edit.value).is_some();
+        // serde would also read a struct from a list, and a type of its own may read one from text.
         let is_misshapen = match edit.value.as_slice() {
             Some(_) => new.forms.is_struct() && !new.forms.list,
-            None => !is_dict && !edit.value.is_null() && new.has_hidden && !new.forms.leaf,
+            None => {
+                new.has_hidden && !new.forms.leaf && !edit.value.is_null() && !is_dict(edit.value)
+            }
         };
         if is_misshapen {
-            return Err(refusal::no_dict());
+            return self.refuse(refusal::no_dict());
         }
-        for part in &edit.parts {
-            self.path.push([part.name.clone(), part.source.clone()]);
-            self.verify_part(part, edit, new).map_err(|error| error.within(part.name.clone()))?;
-            self.path.pop();
-        }
-        match edit.old.filter(|_| !edit.is_in_list) {
-            Some(old) if is_dict && old.forms.has_members() => self.verify_others(edit, old, new),
-            // An unfilled member that is set has been judged by what it has become.
-            Some(old) if old.is_filled => self.verify_removed(old),
-            _ => Ok(()),
+        let nulls_are_entries = self.nulls_are_entries(edit, new);
+        edit.each_part(&mut |part| {
+            let is_same =
+                |it: &&ClientView<'_>| part.source.name().is_none_or(|name| name == it.source);
+            let inner = new.part(part.shown()).filter(is_same);
+            self.trail.push(part, inner);
+            match inner {
+                Some(inner) => self.verify_written(part, inner, new)?,
+                None => self.verify_unwritten(part, new, nulls_are_entries)?,
+            }
+            self.trail.pop();
+            Ok(())
+        })?;
+        match edit.old.filter(|_| edit.is_merged()) {
+            Some(old) => self.verify_others(edit, old, new),
+            None => Ok(()),
         }
     }
 
-    fn verify_part(
+    fn refuse(&self, error: Error) -> Result<()> {
+        Err(self.trail.place(error))
+    }
+
+    /// Whether each null in `edit` that removes nothing names a map's entry, and so no hidden field.
+    fn nulls_are_entries(&self, edit: &Edit<'_>, new: &ClientView<'_>) -> bool {
+        if new.forms.map || !new.forms.flattened {
+            return new.forms.map;
+        }
+        let nulls = edit.parts.iter().filter(|it| it.value.is_null() && it.old.is_none());
+        let names: Vec<_> = nulls.filter_map(|it| it.source.name()).collect();
+        // The old tree is the smaller one.
+        let trials = if edit.is_merged() { self.on_old } else { self.on_given };
+        match self.trail.rules.drops_by_value() {
+            false if new.has_entries => true,
+            _ => names.len() > 1 && trials.shows_as_entries(&self.trail.sources(), &names),
+        }
+    }
+
+    /// A part of the body that the new value has, in `container`.
+    fn verify_written(
         &mut self,
-        edit: &Edit<'_>,
-        outer: &Edit<'_>,
+        edit: &Edit<'a>,
+        new: &ClientView<'_>,
         container: &ClientView<'_>,
     ) -> Result<()> {
-        let is_same =
-            |new: &&ClientView<'_>| edit.source.name().is_none_or(|source| source == new.source);
-        let was_shown = edit.old.is_some_and(|old| old.visibility_unknown().is_none());
-        match container.part(&edit.name).filter(is_same) {
-            Some(new) if new.is_hidden => Err(refusal::hidden()),
-            Some(new) if new.is_computed => Err(refusal::computed()),
-            Some(new)
-                if new.visibility_unknown().is_some()
-                    && !was_shown
-                    && edit.name.name().is_some() =>
-            {
-                match self.trials.find(self.given, &self.path, container.type_name) {
-                    Finding::Shown => self.verify(edit, new),
-                    _ => Err(refusal::hidden()),
-                }
-            }
-            Some(new) => self.verify(edit, new),
-            None if edit.name.name().is_none() => self.verify(edit, &ClientView::default()),
-            None if was_shown && (edit.value.is_null() || !container.is_filled) => {
-                self.verify(edit, &ClientView::default())
-            }
-            None => self.verify_unwritten(edit, outer, container),
+        if new.is_hidden {
+            return self.refuse(refusal::hidden());
         }
+        if new.is_computed {
+            return self.refuse(refusal::computed());
+        }
+        if new.visibility_unknown().is_some() && !was_shown(edit) && edit.name.name().is_some() {
+            let finding = self.on_given.find(&self.trail.sources(), container.type_name);
+            if !matches!(finding, Finding::Shown | Finding::Entry { is_hidden: false }) {
+                return self.refuse(refusal::hidden());
+            }
+        }
+        self.verify(edit, new)
     }
 
-    /// A member of the body that the new value does not have.
+    /// A part of the body that the new value does not have.
     fn verify_unwritten(
         &mut self,
-        edit: &Edit<'_>,
-        outer: &Edit<'_>,
+        edit: &Edit<'a>,
         container: &ClientView<'_>,
+        nulls_are_entries: bool,
     ) -> Result<()> {
-        let (rules, forms) = (self.rules, container.forms);
-        if forms.map && edit.value.is_null() {
-            return if edit.reach.is_hidden(rules) { Err(refusal::hidden()) } else { Ok(()) };
+        let (is_null, nothing) = (edit.value.is_null(), &ClientView::default());
+        if edit.name.name().is_none() || was_shown(edit) && (is_null || !container.is_filled) {
+            return self.verify(edit, nothing);
         }
-        // These do not tell which fields they skip.
-        if forms.flattened || !container.is_filled {
-            match self.trials.find(self.given, &self.path, container.type_name) {
-                Finding::Hidden => return Err(refusal::hidden()),
-                Finding::Shown => {
-                    self.vetted.insert(edit.source.clone());
-                    return self.verify(edit, &ClientView::default());
-                }
-                Finding::Unseen => {}
+        let path_rules = self.trail.path_rules();
+        if is_null && nulls_are_entries {
+            return if path_rules.is_hidden { self.refuse(refusal::hidden()) } else { Ok(()) };
+        }
+        let path = self.trail.sources();
+        // A struct with `flatten` does not tell which fields it skips, nor does every `Serialize`
+        // that is written by hand.
+        let is_shown = match self.on_given.find(&path, container.type_name) {
+            Finding::Entry { is_hidden: true } => return self.refuse(refusal::hidden()),
+            Finding::Entry { .. } => is_null,
+            Finding::Unwritten | Finding::Unknown => false,
+            _ if !self.trail.has_shown_name() => false,
+            Finding::Shown => true,
+            Finding::Unfillable if !path_rules.is_hidden && !path_rules.needs_value() => {
+                is_null || was_shown(edit)
             }
-        }
-        let is_read = || {
-            let path: Vec<_> = self.path.iter().map(|[_, source]| source.clone()).collect();
-            matches!(is_ignored(self.given, &path, self.round_trip), Ok(false))
+            Finding::Unfillable if self.trail.may_be_never_written() => false,
+            Finding::Hidden | Finding::Unfillable => return self.refuse(refusal::hidden()),
         };
-        if !edit.may_be_write_only(rules) || !self.vetted.contains(&edit.source) && !is_read() {
-            let names = outer.old.filter(|it| it.forms.has_members()).unwrap_or(container);
-            return Err(refusal::unknown(edit.name.name().unwrap_or_default(), names));
-        }
-        // Nothing will show what the type makes of its parts.
-        if edit.has_guess() && edit.reach.may_hide_inside(rules) {
-            return Err(refusal::has_hidden());
+        if !is_shown {
+            self.verify_never_written(edit, &path)?;
         }
         self.vetted.insert(edit.source.clone());
+        if is_shown { self.verify(edit, nothing) } else { Ok(()) }
+    }
+
+    /// A member that the type does not write, whatever it holds. Only a password may be that.
+    fn verify_never_written(&self, edit: &Edit<'a>, path: &[Segment]) -> Result<()> {
+        let Trials { tree, trips, .. } = self.on_given;
+        if !self.trail.may_be_never_written() {
+            return self.refuse(refusal::unknown());
+        }
+        if !self.vetted.contains(&edit.source) {
+            if !matches!(trips.use_of(tree, self.result, path), Use::Strict | Use::Lenient) {
+                return self.refuse(refusal::unknown());
+            }
+            if !edit.value.is_null() && !self.has_effect(path) {
+                return self.refuse(refusal::overwritten());
+            }
+        }
+        // Nothing will show what the type makes of its parts.
+        if edit.has_guess() && self.trail.path_rules().may_hide_inside() {
+            return self.refuse(refusal::has_hidden(self.trail.rules));
+        }
         Ok(())
     }
 
-    /// The members that the body leaves alone. A change of variant may remove or unmask them.
+    /// Whether the new value depends on the member at `path`. The closure of `patch_keeping` may
+    /// overwrite it. The body may also hold the old password again, so samples are tried too.
+    fn has_effect(&self, path: &[Segment]) -> bool {
+        let given = self.on_given.tree;
+        let mut without = given.clone();
+        remove(&mut without, path);
+        let differs = |tree: &Value| (self.read_alike)(given, tree) == Some(false);
+        differs(&without)
+            || (0..).map_while(sample).any(|value| {
+                let mut other = given.clone();
+                set(&mut other, path, value).is_ok() && differs(&other)
+            })
+    }
+
+    /// The members that the body leaves alone. A change of variant may remove or show them.
     fn verify_others(
-        &mut self,
+        &self,
         edit: &Edit<'_>,
         old: &ClientView<'_>,
         new: &ClientView<'_>,
     ) -> Result<()> {
         let edited: Lookup<_, _> =
-            edit.parts.iter().filter_map(|it| Some((it.name.name()?, ()))).collect();
+            edit.parts.iter().filter_map(|it| Some((it.shown().name()?, it.value))).collect();
+        // serde writes an enum's tag first.
+        let first = old.members.iter().next().and_then(|(name, _)| edited.get(name));
+        let may_change_variant =
+            first.is_some_and(|it| it.as_str().is_some() || it.as_variant().is_some());
         for (name, old) in old.members.iter().filter(|(name, _)| edited.get(name).is_none()) {
-            match new.members.get(name) {
-                Some(new) if old.is_unmasked_in(new) => return Err(refusal::has_hidden()),
-                Some(_) => {}
-                None => self.verify_removed(old)?,
+            if new.members.get(name).is_none() {
+                check_removal(old, self.on_old, &self.trail)?;
+            } else if may_change_variant && self.shows_unset_secret(old) {
+                return self.refuse(refusal::has_hidden(self.trail.rules));
             }
         }
         Ok(())
     }
 
-    /// A value that goes must have no part that is hidden whenever it is filled.
-    fn verify_removed(&mut self, old: &ClientView<'_>) -> Result<()> {
-        let mut doubts = Vec::new();
-        old.each(&mut |shape| doubts.extend(shape.visibility_unknown()));
-        let step = |part: Surveyed<'_>| {
-            let source = part.traced().segment.clone();
-            [part.shown_name().map_or_else(|| source.clone(), Segment::member), source]
-        };
-        for part in doubts {
-            let mut path: Vec<_> = part.steps().map(step).collect();
-            path.reverse();
-            let owner = part.parent().traced().kind.and_then(|kind| kind.owner());
-            if self.trials.find(self.old_tree, &path, owner) != Finding::Shown {
-                return Err(refusal::has_hidden());
-            }
-        }
-        Ok(())
+    /// Whether `old` has an unset part that would be hidden in the old value, and not in the new.
+    fn shows_unset_secret(&self, old: &ClientView<'_>) -> bool {
+        let mut shows = false;
+        old.each(&mut |view| {
+            shows |= view.visibility_unknown().is_some_and(|part| {
+                find(part, self.on_old) == Finding::Hidden
+                    && matches!(find(part, self.on_given), Finding::Shown | Finding::Unwritten)
+            });
+        });
+        shows
     }
+}
+
+fn was_shown(edit: &Edit<'_>) -> bool {
+    edit.old.is_some_and(|old| old.visibility_unknown().is_none())
 }

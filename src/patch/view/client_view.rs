@@ -20,13 +20,19 @@ pub(in crate::patch) struct ClientView<'a> {
     pub(in crate::patch) has_hidden: bool,
     /// Whether it goes out, and is not `None`.
     pub(in crate::patch) is_filled: bool,
-    /// An unfilled part that the client is not shown, and that might be hidden if it were filled.
-    unfilled: Option<Surveyed<'a>>,
+    /// Whether it is unfilled and not shown, and might be hidden if it were filled.
+    may_be_hidden: bool,
+    /// Whether it has a map's entry among its members, as a struct with a flattened map may.
+    pub(in crate::patch) has_entries: bool,
+    /// The last of the parts that stand at this place.
+    pub(in crate::patch) example: Option<Surveyed<'a>>,
     /// The selectors that match it, if the client is shown something else in its place.
     pub(in crate::patch) shown_as: Option<&'a Hits>,
     pub(in crate::patch) forms: Forms,
     pub(in crate::patch) type_name: Option<&'static str>,
     pub(in crate::patch) members: Lookup<&'a str, ClientView<'a>>,
+    /// The names of the members that go out under another, by their source.
+    renamed: Option<Box<Lookup<&'a str, &'a str>>>,
     /// The items of a list.
     items: Option<Box<ClientView<'a>>>,
     /// The items of a tuple.
@@ -63,14 +69,15 @@ impl<'a> ClientView<'a> {
 
     fn add(&mut self, part: Surveyed<'a>, rules: &Rules, mut is_included: bool) {
         let traced = part.traced();
-        is_included |= traced.hits.effects.has(Effects::INCLUDE);
+        is_included |= traced.hits().effects.has(Effects::INCLUDE);
         self.source = traced.segment.name().unwrap_or_default();
+        self.example = Some(part);
         self.is_entry |= !traced.is_fixed;
         self.is_computed |= traced.is_computed;
         self.is_hidden |= part.is_hidden();
         self.has_hidden |= part.has_hidden();
-        if traced.hits.effects.has(Effects::TRANSFORM) || traced.replaced_by.is_some() {
-            self.shown_as = Some(&traced.hits);
+        if part.is_masked() {
+            self.shown_as = Some(traced.hits());
         }
         let shows_none = !rules.settings.exclude_none && rules.settings.defaults.is_empty();
         match traced.outcome {
@@ -80,12 +87,25 @@ impl<'a> ClientView<'a> {
                 && !traced.is_computed
                 && (rules.drops_by_value() || !is_included) =>
             {
-                self.unfilled = Some(part);
+                self.may_be_hidden = true;
             }
             _ => {}
         }
         if part.has_members() && self.members.iter().len() == 0 {
             self.members.reserve(part.parts().count());
+        }
+        // The keys of all the maps in a list end up in one lookup, which should not have to grow.
+        if matches!(traced.kind, Some(Kind::List)) && self.items.is_none() {
+            let is_map = |it: &Surveyed<'_>| matches!(it.traced().kind, Some(Kind::Map(_)));
+            let keys = part
+                .parts()
+                .filter(is_map)
+                .flat_map(Surveyed::parts)
+                .filter(|it| !it.traced().is_fixed)
+                .count();
+            if keys > 0 {
+                self.items.get_or_insert_default().members.reserve(keys + 64);
+            }
         }
         for (position, inner) in part.parts().enumerate() {
             if let Some(shape) = self.place_for(inner, position) {
@@ -114,6 +134,10 @@ impl<'a> ClientView<'a> {
             self.positions.resize_with(self.positions.len().max(position + 1), Self::default);
             return self.positions.get_mut(position);
         };
+        self.has_entries |= !part.traced().is_fixed;
+        if let Some(source) = part.traced().segment.name().filter(|source| *source != name) {
+            *self.renamed.get_or_insert_default().get_or_default(source) = name;
+        }
         let member = self.members.get_or_default(name);
         // A name that `rename` has taken from a hidden member belongs to the one that goes out.
         if !member.source.is_empty() && Some(member.source) != part.traced().segment.name() {
@@ -138,9 +162,23 @@ impl<'a> ClientView<'a> {
         }
     }
 
+    /// The member that has this name in the source.
+    pub(in crate::patch) fn member_from(&self, source: &str) -> Option<&Self> {
+        let name = self.renamed.as_ref().and_then(|it| it.get(source)).copied();
+        self.members.get(name.unwrap_or(source)).filter(|it| it.source == source)
+    }
+
+    /// The part at a path in the source's names.
+    pub(in crate::patch) fn at(&self, path: &[Segment]) -> Option<&Self> {
+        path.iter().try_fold(self, |view, step| match step {
+            Segment::Item(position) => view.item(*position),
+            _ => view.member_from(step.name()?),
+        })
+    }
+
     /// The part that stands here, if it cannot be told whether this place is hidden.
     pub(in crate::patch) fn visibility_unknown(&self) -> Option<Surveyed<'a>> {
-        self.unfilled.filter(|_| !self.is_filled)
+        self.example.filter(|_| self.may_be_hidden && !self.is_filled)
     }
 
     /// Calls `visit` with this shape and each one in it.
@@ -155,22 +193,11 @@ impl<'a> ClientView<'a> {
         parts.for_each(|part| part.each(visit));
     }
 
-    /// The names of the fields that are sure to be no secret.
-    pub(in crate::patch) fn open_names(&self) -> impl Iterator<Item = &'a str> {
-        let is_open = |it: &Self| {
-            !it.is_hidden && !it.is_entry && !it.is_computed && it.visibility_unknown().is_none()
-        };
-        self.members.iter().filter(move |(_, it)| is_open(it)).map(|(name, _)| *name)
-    }
-
-    /// Whether `new` shows something as it is for which this shape has a stand-in.
-    pub(in crate::patch) fn is_unmasked_in(&self, new: &Self) -> bool {
-        let members =
-            self.members.iter().filter_map(|(name, old)| Some((old, new.members.get(name)?)));
-        let items = self.items.as_deref().zip(new.items.as_deref());
-        let mut parts = members.chain(items).chain(self.positions.iter().zip(&new.positions));
-        new.shown_as.is_none()
-            && (self.shown_as.is_some() && new.is_filled
-                || parts.any(|(old, new)| old.is_unmasked_in(new)))
+    /// Whether this is a field that is sure to be no secret.
+    pub(in crate::patch) fn is_open_field(&self) -> bool {
+        !self.is_hidden
+            && !self.is_entry
+            && !self.is_computed
+            && self.visibility_unknown().is_none()
     }
 }

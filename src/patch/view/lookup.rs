@@ -14,7 +14,8 @@ const MAX_SEARCHED: usize = 64;
 pub(in crate::patch) struct Lookup<K, V> {
     entries: Vec<(K, V)>,
     /// The positions of the entries past those that are searched.
-    others: Option<HashMap<K, usize>>,
+    #[expect(clippy::box_collection, reason = "each leaf of a view has an empty lookup")]
+    others: Option<Box<HashMap<K, usize>>>,
     /// The position after the last one that was found.
     next: Cell<usize>,
 }
@@ -75,7 +76,7 @@ impl<K: Hash + Eq + Clone, V> FromIterator<(K, V)> for Lookup<K, V> {
         let entries = Vec::from_iter(entries);
         let others = entries.iter().map(|(key, _)| key).zip(0..).skip(MAX_SEARCHED);
         let others = (entries.len() > MAX_SEARCHED)
-            .then(|| others.map(|(key, at)| (key.clone(), at)).collect());
+            .then(|| others.map(|(key, at)| (key.clone(), at)).collect::<HashMap<_, _>>().into());
         Self { entries, others, next: Cell::new(0) }
     }
 }

@@ -1,106 +1,134 @@
 //! Rewords the error of a type that has refused the patched tree. serde's own text has the source's
 //! names, hidden ones among them, and a type's own may quote any value.
 
-use crate::base::error::{Error, ErrorKind};
-use crate::base::path::{Path, Segment};
+use crate::base::error::{Cause, Error, ErrorKind};
+use crate::base::path::Segment;
 use crate::base::text::Quoted;
 use crate::patch::body::edit::Edit;
+use crate::patch::body::path_rules::literal_names;
+use crate::patch::body::trail::Trail;
 use crate::patch::refusal;
 use crate::rules::Rules;
+use crate::selector::Effects;
 
-/// The edits on the way to `path`, as far as the body has any. The first is the body itself.
-pub(in crate::patch) fn follow<'e, 'a>(body: &'e Edit<'a>, path: &[Segment]) -> Vec<&'e Edit<'a>> {
-    let mut steps = path.iter();
-    let next = |edit: &&'e Edit<'a>| {
-        steps.next().and_then(|step| edit.parts.iter().find(|it| it.source == *step))
-    };
-    std::iter::successors(Some(body), next).collect()
+/// Gives `error`, whose path has the source's names, the path in the body that leads there.
+pub(in crate::patch) fn in_body_names<'a>(
+    error: Error,
+    rules: &'a Rules,
+    body: &Edit<'a>,
+) -> Error {
+    Trail::along(rules, body, error.path(), |it| &it.source).0.place(error)
 }
 
-/// Gives `error` the path of these edits, in the client's names.
-pub(in crate::patch) fn place(error: Error, edits: &[&Edit<'_>]) -> Error {
-    error.at(Path::from_root(edits.iter().skip(1).map(|it| it.name.clone())))
-}
-
-pub(in crate::patch) fn reword(error: &Error, body: &Edit<'_>, rules: &Rules) -> Error {
-    let mut edits = follow(body, &error.path().to_segments());
-    let (last, message) = (edits[edits.len() - 1], error.message());
-    // The type has read a key that its old value did not write: an alias, or a write-only field.
-    let is_stranger = |outer: &Edit<'_>, edit: &Edit<'_>| {
-        outer
-            .old
-            .is_some_and(|it| it.forms.fields && it.members.iter().len() > 1 && !outer.is_in_list)
-            && edit.old.is_none()
-            && edit.name.name().is_some()
-            && !edit.may_be_write_only(rules)
-    };
-    if let Some(at) = edits.windows(2).position(|pair| is_stranger(pair[0], pair[1])) {
-        return unknown(&edits[..at + 2]);
+pub(in crate::patch) fn reword<'a>(error: &Error, rules: &'a Rules, body: &Edit<'a>) -> Error {
+    if let Some(unknown) = stranger(error, rules, body) {
+        return unknown;
     }
-    let has_unknown = message.starts_with("unknown field ");
-    if has_unknown || error.field_that_is("duplicate").is_some() {
-        let is_at_fault = |it: &Edit<'_>| match it.source.name() {
-            Some(name) if has_unknown => {
-                message.starts_with(&format!("unknown field {};", Quoted(name)))
+    let (mut trail, last) = Trail::along(rules, body, error.path(), |it| &it.source);
+    let reworded = match (error.cause(), error.kind()) {
+        (Cause::UnknownField(_), _) => {
+            let is_named = |it: &Edit<'_>| {
+                let quoted = |name| format!("unknown field {};", Quoted(name));
+                it.source.name().is_some_and(|name| error.message().starts_with(&quoted(name)))
+            };
+            if !is_named(last) {
+                descend(&mut trail, last, &is_named);
             }
-            name => name.is_some() && it.old.is_none() && name != error.field_that_is("duplicate"),
-        };
-        if !(has_unknown && is_at_fault(last)) {
-            descend(&mut edits, &is_at_fault);
+            refusal::unknown()
         }
-        return unknown(&edits);
-    }
-    if let Some(field) = error.field_that_is("missing") {
-        return missing(field, edits, rules);
-    }
-    let reworded = match error.kind() {
-        _ if message.starts_with("unknown variant") => {
-            Error::new(ErrorKind::TypeMismatch, "unknown variant")
+        (Cause::DuplicateField(field), _) => {
+            let is_alias =
+                |it: &Edit<'_>| it.old.is_none() && it.source.name().is_some_and(|it| it != field);
+            descend(&mut trail, last, &is_alias);
+            refusal::unknown()
         }
-        ErrorKind::TypeMismatch | ErrorKind::TooDeep => error.summary(),
-        _ => Error::new(ErrorKind::TypeMismatch, "the type does not take this value"),
+        (Cause::MissingField(field), _) => missing(field, &mut trail, last),
+        (Cause::UnknownVariant(variants), _) => unknown_variant(variants, &trail),
+        (_, ErrorKind::TypeMismatch | ErrorKind::TooDeep) => error.summary(),
+        _ => refusal::not_taken(),
     };
-    place(reworded, &edits)
+    trail.place(reworded)
 }
 
-/// Adds the way to the nearest edit further in that is `wanted`, and says whether there is one.
-fn descend<'e, 'a>(edits: &mut Vec<&'e Edit<'a>>, wanted: &dyn Fn(&Edit<'_>) -> bool) -> bool {
-    let parts = &edits[edits.len() - 1].parts;
-    if let Some(found) = parts.iter().find(|it| wanted(it)) {
-        edits.push(found);
+/// The error for a key on the way to `error` that the type has read, though the old struct did not
+/// write it: an alias, or a field that serde never writes.
+fn stranger<'a>(error: &Error, rules: &'a Rules, body: &Edit<'a>) -> Option<Error> {
+    let (mut trail, mut outer) = (Trail::new(rules, body), body);
+    for step in error.path().segments() {
+        let edit = outer.parts.iter().find(|it| it.source == *step)?;
+        trail.push(edit, None);
+        let tells_all_fields = outer
+            .old
+            .is_some_and(|it| it.forms.fields && it.members.iter().len() > 1 && !outer.is_in_list);
+        if tells_all_fields
+            && edit.old.is_none()
+            && step.name().is_some()
+            && !trail.may_be_never_written()
+        {
+            return Some(trail.place(refusal::unknown()));
+        }
+        outer = edit;
+    }
+    None
+}
+
+/// Adds the way to the nearest edit inside `outer` that is `wanted`, and says whether there is one.
+fn descend<'a>(
+    trail: &mut Trail<'a>,
+    outer: &Edit<'a>,
+    wanted: &dyn Fn(&Edit<'_>) -> bool,
+) -> bool {
+    if let Some(found) = outer.parts.iter().find(|it| wanted(it)) {
+        trail.push(found, None);
         return true;
     }
-    parts.iter().any(|part| {
-        edits.push(part);
-        descend(edits, wanted) || edits.pop().is_none()
+    outer.parts.iter().any(|part| {
+        trail.push(part, None);
+        let is_found = descend(trail, part, wanted);
+        if !is_found {
+            trail.pop();
+        }
+        is_found
     })
 }
 
-fn unknown(edits: &[&Edit<'_>]) -> Error {
-    let error = match edits {
-        [.., Edit { old: Some(outer), .. }, key] => {
-            refusal::unknown(key.name.name().unwrap_or_default(), outer)
-        }
-        _ => Error::new(ErrorKind::UnknownKey, "unknown key"),
-    };
-    place(error, edits)
+/// A field is named only if that is sure to be no secret.
+fn missing<'a>(field: &str, trail: &mut Trail<'a>, outer: &Edit<'a>) -> Error {
+    if descend(trail, outer, &|it| it.source.name() == Some(field) && it.value.is_null()) {
+        return Error::new(ErrorKind::MissingKey, "this member cannot be removed");
+    }
+    let member = trail.path_rules().step(&Segment::member(field));
+    if member.is_hidden {
+        return refusal::needs_hidden();
+    }
+    let is_open =
+        trail.old().and_then(|it| it.member_from(field)).is_some_and(|it| it.is_open_field())
+            || !trail.path_rules().may_hide_inside()
+            || member.is_named_by_include() && !trail.rules.drops_by_value();
+    if !is_open || trail.is_masked() {
+        return Error::new(ErrorKind::MissingKey, "this value lacks a member that it needs");
+    }
+    let name = member.shown_name(field, true);
+    Error::new(ErrorKind::MissingKey, format_args!("missing field `{name}`"))
 }
 
-/// A field is named only if that is sure to be no secret.
-fn missing(field: &str, mut edits: Vec<&Edit<'_>>, rules: &Rules) -> Error {
-    let outer = edits[edits.len() - 1];
-    if descend(&mut edits, &|it| it.source.name() == Some(field) && it.value.is_null()) {
-        return place(Error::new(ErrorKind::MissingKey, "this member cannot be removed"), &edits);
-    }
-    let reach = outer.reach.step(rules, &Segment::member(field));
-    let name = reach.shown_name(rules, field);
-    let is_open = outer.old.is_some_and(|it| it.open_names().any(|it| it == name))
-        || !outer.reach.may_hide_inside(rules)
-        || reach.is_named_by_include(rules) && !rules.drops_by_value();
-    let error = match (reach.is_hidden(rules), is_open) {
-        (true, _) => refusal::needs_hidden(),
-        (_, true) => Error::new(ErrorKind::MissingKey, format_args!("missing field `{name}`")),
-        _ => Error::new(ErrorKind::MissingKey, "this value lacks a member that it needs"),
+/// Lists the variants that the policy shows.
+fn unknown_variant(variants: &[&str], trail: &Trail<'_>) -> Error {
+    // A selector may start at an enum whose name is not known here.
+    let is_excluded = |variant: &str| {
+        let matcher = trail.rules.matcher();
+        literal_names(trail.rules, Effects::EXCLUDE).any(|it| matcher.is_same_name(it, variant))
     };
-    place(error, &edits)
+    let shown =
+        variants.iter().filter(|it| !trail.is_masked() && !is_excluded(it)).filter_map(|variant| {
+            let path_rules = trail.path_rules().step(&Segment::member(variant));
+            (!path_rules.is_hidden).then(|| path_rules.shown_name(variant, false))
+        });
+    let shown: Vec<_> = shown.collect();
+    let list = if shown.is_empty() {
+        String::new()
+    } else {
+        format!("; the variants are: {}", shown.join(", "))
+    };
+    Error::new(ErrorKind::TypeMismatch, format_args!("unknown variant{list}"))
 }

@@ -1,0 +1,85 @@
+//! What the selectors say about a path for which there is no value to ask.
+
+use compact_str::CompactString;
+
+use crate::base::path::Segment;
+use crate::rules::{Certainty, Cursor, Fate, Rules};
+use crate::selector::syntax::{Anchor, Pattern};
+use crate::selector::{Effects, Hits};
+
+#[derive(Clone)]
+pub(in crate::patch) struct PathRules<'r> {
+    rules: &'r Rules,
+    cursor: Cursor,
+    /// The selectors that match the last step.
+    hits: Hits,
+    pub(in crate::patch) is_hidden: bool,
+    /// Whether a mask or a transform matches here or further out.
+    pub(in crate::patch) is_masked: bool,
+}
+
+impl<'r> PathRules<'r> {
+    pub(in crate::patch) fn root(rules: &'r Rules) -> Self {
+        let cursor = Cursor::root(rules, Effects::default());
+        Self { rules, cursor, hits: Hits::default(), is_hidden: false, is_masked: false }
+    }
+
+    pub(in crate::patch) fn step(&self, source: &Segment) -> Self {
+        let (cursor, verdict) = self.cursor.step(self.rules, source);
+        let fate = verdict.surely();
+        Self {
+            rules: self.rules,
+            cursor,
+            hits: verdict.must,
+            is_hidden: fate == Fate::Dropped,
+            is_masked: self.is_masked || matches!(fate, Fate::Masked | Fate::Replaced),
+        }
+    }
+
+    /// Starts the selectors `name::…`, if the type of the value here is known.
+    pub(in crate::patch) fn of_type(mut self, name: Option<&str>) -> Self {
+        if let Some(name) = name.filter(|it| !it.is_empty() && self.rules.selects_types()) {
+            self.cursor.enter_type(self.rules, name, Certainty::Always, &[]);
+        }
+        self
+    }
+
+    /// Whether only a value can tell if this member is hidden: a tag, a type or a filter may drop
+    /// it, or it is only on the way to an include, where a leaf is dropped and a struct is not.
+    pub(in crate::patch) fn needs_value(&self) -> bool {
+        self.rules.drops_by_value() || !self.cursor.is_included()
+    }
+
+    /// Whether anything inside this value may be hidden.
+    pub(in crate::patch) fn may_hide_inside(&self) -> bool {
+        let ahead = self.cursor.ahead().below | self.rules.matcher().type_effects();
+        ahead.has(Effects::EXCLUDE) || self.needs_value()
+    }
+
+    /// Whether an include with no wildcard names this field, and no exclude does.
+    pub(in crate::patch) fn is_named_by_include(&self) -> bool {
+        let is_literal = |it: &Pattern| matches!(it, Pattern::Name(_) | Pattern::Index(_));
+        !self.is_hidden
+            && self.rules.hit(&self.hits, Effects::INCLUDE).any(|it| {
+                matches!(it.anchor, Anchor::Root | Anchor::Type(_))
+                    && it.steps.iter().all(is_literal)
+            })
+    }
+
+    /// The name under which `source`, the last step, goes out. `rename_all` changes only a field's.
+    pub(in crate::patch) fn shown_name(&self, source: &str, is_field: bool) -> CompactString {
+        self.rules.shown_name(&self.hits, source, is_field)
+    }
+}
+
+/// The names that stand in the selectors with one of these effects, with no `*` in them.
+pub(in crate::patch) fn literal_names(
+    rules: &Rules,
+    effects: Effects,
+) -> impl Iterator<Item = &str> {
+    let selections = rules.selections.iter().filter(move |it| it.effect.flag().has(effects));
+    selections.flat_map(|it| &it.steps).filter_map(|step| match step {
+        Pattern::Name(name) => Some(name.as_str()),
+        _ => None,
+    })
+}
