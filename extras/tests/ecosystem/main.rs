@@ -4,12 +4,15 @@ mod documents;
 mod layers;
 mod oracle;
 mod patch;
+mod patch_cases;
+mod patch_laws;
 mod recipes;
 #[path = "../../../tests/suite/support/rounds.rs"]
 mod rounds;
 mod schemas;
 #[path = "../../../tests/suite/support/seeds.rs"]
 mod seeds;
+mod shop;
 mod support;
 mod unchanged;
 mod wrappers;

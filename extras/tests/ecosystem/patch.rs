@@ -12,6 +12,7 @@ use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
 
 use crate::rounds::rounds;
+use crate::seeds::{is_one_seed, seeds};
 
 #[derive(Serialize, Deserialize, Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Pin(u8);
@@ -185,8 +186,8 @@ fn hidden(json: &Json, path: &str, found: &mut BTreeMap<String, Json>) {
 #[test]
 fn no_hidden_member_changes_and_success_never_depends_on_one() {
     let (mut changes, mut kinds) = (0, HashSet::new());
-    for seed in 0..u64::from(rounds(2000)) {
-        let rng = &mut Rng::with_seed(seed);
+    for mut rng in seeds(rounds(2000)) {
+        let (seed, rng) = (rng.get_seed(), &mut rng);
         let plain = match rng.u8(..4) {
             0 => Policy::builder().rename_all(Case::Camel),
             1 => Policy::builder().exclude_none().exclude_empty().sort_keys(),
@@ -205,7 +206,7 @@ fn no_hidden_member_changes_and_success_never_depends_on_one() {
         let body = body(rng, source);
         let [old, twin] =
             [0, 1].map(|n| account(&mut rng.clone(), &mut Rng::with_seed(2 * seed + n)));
-        let context = format!("seed {seed}: {body}\n{policy:?}\n{old:?}");
+        let context = format!("{body}\n{policy:?}\n{old:?}");
 
         let (new, other) = (policy.patch(&old, body.clone()), policy.patch(&twin, body.clone()));
         assert_eq!(new.is_ok(), other.is_ok(), "{context}\n{new:?}\n{other:?}");
@@ -240,6 +241,9 @@ fn no_hidden_member_changes_and_success_never_depends_on_one() {
         let shown: Json = serde_json::from_str(&policy.to_json(&new).unwrap()).unwrap();
         assert_eq!(policy.patch(&new, shown).expect(&context), new);
     }
+    if is_one_seed() {
+        return;
+    }
     assert!(changes > rounds(200), "only {changes} bodies changed anything");
     let expected = [
         ErrorKind::Forbidden,
@@ -253,7 +257,8 @@ fn no_hidden_member_changes_and_success_never_depends_on_one() {
 #[test]
 fn with_no_rules_a_patch_is_the_merge_of_rfc_7396() {
     let (policy, mut compared) = (Policy::default(), 0);
-    for rng in &mut (0..rounds(1500).into()).map(Rng::with_seed).collect::<Vec<_>>() {
+    for mut rng in seeds(rounds(1500)) {
+        let rng = &mut rng;
         let (body, old) = (body(rng, &policy), account(&mut rng.fork(), rng));
         let Ok(new) = policy.patch(&old, body.clone()) else { continue };
         let mut expected = json!(old);
@@ -267,14 +272,14 @@ fn with_no_rules_a_patch_is_the_merge_of_rfc_7396() {
         assert_eq!(new, asdict::from_value(expected.into()).unwrap(), "{body}\n{old:?}");
         compared += 1;
     }
-    assert!(compared > rounds(500), "only {compared} bodies were taken");
+    assert!(is_one_seed() || compared > rounds(500), "only {compared} bodies were taken");
 }
 
 /// A guard that refused everything would pass the tests above.
 #[test]
 fn each_valid_change_is_taken_in_any_case_of_names() {
     let policy = Policy::builder().rename_all(Case::Camel).exclude("#absent").build().unwrap();
-    for rng in &mut (0..150).map(Rng::with_seed).collect::<Vec<_>>() {
+    for mut rng in seeds(150) {
         let [old, new] = [(); 2].map(|()| account(&mut rng.fork(), &mut rng.fork()));
         let [before, after] = [&old, &new].map(|it| json!(policy.apply(it)));
         let body = difference(&before, after);

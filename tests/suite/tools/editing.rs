@@ -6,11 +6,11 @@ use asdict::ErrorKind::{
     DuplicateKey, InvalidKey, MissingKey, NotADict, Selector, TooDeep, TypeMismatch, UnknownKey,
 };
 use asdict::{Dict, Value, dict, from_dict_strict, replace, to_dict};
-use fastrand::Rng;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::support::any::{Any, Mix};
+use crate::support::seeds::seeds;
 use crate::support::{Cell2, Id, assert_error, hold, map};
 
 #[derive(Serialize, Deserialize, Debug, PartialEq, Clone)]
@@ -176,7 +176,7 @@ fn a_path_that_cannot_be_written_changes_nothing() {
 
 #[test]
 fn unflatten_undoes_flatten() {
-    for mut rng in (0..2000).map(Rng::with_seed) {
+    for mut rng in seeds(2000) {
         let dict = to_dict(&hold(Any::generate(
             &mut rng,
             Mix { plain_json: true, sized: false, sets: false },
