@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::io::sink;
 
-use asdict::{Dict, Policy, Schema, dict};
+use asdict::{Case, Dict, Policy, Schema, dict};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value as Json, json};
@@ -124,6 +124,32 @@ fn csv() {
         .run();
 }
 
+#[derive(Serialize, serde::Deserialize, PartialEq, Default)]
+struct Bag {
+    items: Vec<Json>,
+    #[serde(flatten)]
+    rest: std::collections::BTreeMap<String, u8>,
+}
+
+/// Makes a body of about so many bytes as JSON.
+type MakeBody = fn(usize) -> Dict;
+
+const HOSTILE: [(&str, MakeBody); 5] = [
+    ("one long key", |size| dict! { "k".repeat(size / 2) => keys(size / 24, |_| None) }),
+    ("nulls", |size| keys(size / 12, |_| None)),
+    ("keys and nulls", |size| keys(size / 10, |n| (n % 50 > 0).then_some(1))),
+    ("keys, the last one bad", |size| {
+        keys(size / 10, |n| Some(if n + 1 < size / 10 { 1 } else { 999 }))
+    }),
+    ("small maps", |size| {
+        dict! { "items" => (0..size / 12).map(|n| dict! { format!("{n:x}") => 1 }).collect::<Vec<_>>() }
+    }),
+];
+
+fn keys(count: usize, value: impl Fn(usize) -> Option<u16>) -> Dict {
+    (0..count).map(|n| (format!("{n:x}"), value(n))).collect()
+}
+
 /// Each operation on an input, and on one ten times as large.
 fn growth(twitter: &Twitter, tenfold: &Twitter) -> Outcome {
     fn race<I, R>(name: &str, inputs: &[I; 2], work: impl Fn(&I) -> R) {
@@ -138,10 +164,16 @@ fn growth(twitter: &Twitter, tenfold: &Twitter) -> Outcome {
     let wide = [1000, 10_000]
         .map(|len| (0..len).map(|n| (format!("k{n}"), dict! { "a" => n })).collect::<Dict>());
     let policy = writable()?;
+    let guarded = Policy::builder().rename_all(Case::Camel).exclude("#secret, **.pin").build()?;
     race("patch, by the value", &pairs, |(old, _)| {
         policy.patch(*old, dict! { "search_metadata" => dict! { "count" => 1 } })
     });
     race("patch, by the body", &wide, |body| policy.patch(&json!({}), body.clone()));
+    for (name, body) in HOSTILE {
+        race(&format!("patch, 1 MB of {name}"), &[100_000, 1_000_000].map(body), |body| {
+            guarded.patch(&Bag::default(), body.clone()).is_ok()
+        });
+    }
     race("merge", &wide, |dict| dict.clone().merge(dict.clone()));
     race("flatten and unflatten", &wide, |dict| dict.flatten(".")?.unflatten("."));
     Ok(())
