@@ -90,7 +90,8 @@ impl PolicyBuilder {
     }
 
     /// Drops each member that is a struct, a map or a list with nothing left in it, from the
-    /// inside out. Items and the root stay.
+    /// inside out. That includes one that was empty in the source, such as Kubernetes' `emptyDir: {}`.
+    /// Items and the root stay.
     ///
     /// ```
     /// use asdict::dict;

@@ -28,8 +28,8 @@ pub use self::types::{
 
 /// Any converted value.
 ///
-/// `Display` and `Debug` print what Python prints, and `{:#}` indents. The accessors answer as the
-/// JSON would: they look through a newtype, and a unit variant reads as its name.
+/// `Display` and `Debug` print what Python prints, and `{:#}` indents. The accessors look through
+/// a newtype, and a unit variant reads as its name. A key keeps its type: `"7"` is not `7`.
 /// [`get`](Self::get) and paths enter a variant's data by the variant's name, though
 /// [`as_dict`](Self::as_dict) gives `None` for a variant.
 ///
