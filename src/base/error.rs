@@ -84,6 +84,8 @@ pub enum ErrorKind {
     Forbidden,
     /// A value does not survive the way to a tree and back, so a patch would lose a part of it.
     Lossy,
+    /// A condition names a variable that [`bind`](crate::Policy::bind) has not given a value.
+    Unbound,
 }
 
 impl Error {

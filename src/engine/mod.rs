@@ -42,6 +42,7 @@
 //! | [`Sink`] | Any other output. It may take a part unread, and have it read later or never. |
 //! | stay, take back | A value stays if it goes out. A container that does not is removed from the output. |
 //! | peek | To enter a value only until it is known whether it stays. `bio` needs one call for that. |
+//! | condition, test | `{id != 1}` is a condition. To test it, a container is read once before it is written. |
 //! | prediction | What the rules may do to a value that has not been read. |
 //! | inner, outer policy | In `outer.to_json(&inner.apply(&user))`, the inner one is the outer one's source. |
 //!
@@ -68,14 +69,15 @@
 //!
 //! 1. **A hidden value's `Serialize` does not run.** It may be slow, fail or panic. Only a need for
 //!    the value makes an exception: `exclude_none` peeks at a masked field, a `Mask` or a diff
-//!    reads what it hides, a closure asks for it, or a transcoder must consume its input. A value
+//!    reads what it hides, a closure asks for it, a condition tests it, or a transcoder must consume its input. A value
 //!    that is hidden for its tag, or for serde's name for it, runs as far as the call that shows
 //!    that.
 //! 2. **No value is entered while its `Serialize` is on the stack.** A `Mutex` holds its lock while
-//!    it serializes, and would deadlock. So a second read, to count or to compute a field, starts
-//!    only once the first has returned.
+//!    it serializes, and would deadlock. So a second read, to count, to compute a field or after a
+//!    test, starts only once the first has returned.
 //! 3. **The table keeps nothing that depends on a value.** All calls and threads share it. It holds
-//!    what static names and types decide, and never a map's key or a user rule's answer.
+//!    what static names and types decide, and never a map's key or a user rule's answer. It has an
+//!    edge for "these conditions held", and never which of them hold.
 //!
 //! # How to add a rule
 //!
@@ -98,6 +100,7 @@
 //!    | its path | `Frame::drops` (`engine/decide/route.rs`), and `enter_types` for a variant's step |
 //!    | a leaf | `Place::leaf` (`engine/decide/leaf.rs`) |
 //!    | a container's parts | `set_stays` (`engine/decide/opening.rs`), then `close` and `withdraw` (`engine/write/writing.rs`) |
+//!    | a sibling | `engine/decide/conditions.rs` |
 //!    | the whole value | `ask_user_rules` (`engine/decide/user_rules.rs`) |
 //!
 //! 5. **Go through every prediction** in `engine/peek/predict.rs`, whose head lists them. The

@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::path::{Path, Segment};
 use crate::engine::{Offer, Out, Outcome, Reason, Run, Target, Trace, Traced};
 use crate::policy::Policy;
-use crate::rules::{Audit, ChangeKind, Report, Rules};
+use crate::rules::{Audit, Bound, Certainty, ChangeKind, Report, Rules};
 use crate::selector::Effects;
 
 impl Policy {
@@ -35,23 +35,32 @@ impl Policy {
     ///
     /// As [`to_value`](Self::to_value).
     pub fn explain<T: Serialize + ?Sized>(&self, value: &T) -> Result<Report> {
-        explain(self.rules(), Offer::of(&value))
+        explain(self.bound()?, Offer::of(&value))
     }
 }
 
 /// Adds what becomes of each part of `root` to a `trace` that is still empty.
-pub(crate) fn trace(rules: &Rules, root: Offer<'_>, trace: Trace) -> Result<Trace> {
+pub(crate) fn trace(rules: Bound<'_>, root: Offer<'_>, trace: Trace) -> Result<Trace> {
     let trace = RefCell::new(trace);
     root.read_root(&Run::new(rules, Target::Trace(&trace)), &mut Out::Sink(&mut ()))?;
     Ok(trace.into_inner())
 }
 
-fn explain(rules: &Rules, root: Offer<'_>) -> Result<Report> {
-    let Trace { parts, struct_names, .. } = &trace(rules, root, Trace::default())?;
-    let mut reporter = Reporter { rules, parts, audit: Audit::new(rules) };
+fn explain(rules: Bound<'_>, root: Offer<'_>) -> Result<Report> {
+    let traced = rules.for_rules(rules.rules.for_report());
+    let Trace { parts, struct_names, tested, .. } = &trace(traced, root, Trace::default())?;
+    let mut reporter = Reporter { rules: &traced, parts, audit: Audit::new(&traced) };
     reporter.audit.note_struct(struct_names);
     reporter.report(0, &Path::default());
-    Ok(reporter.audit.into_report(rules, Default::default()))
+    reporter.audit.take_assumed_matches(&rules);
+    reporter.audit.require_tested_members(&rules, &|condition, clause| {
+        if tested.get(condition).is_some_and(|it| it >> clause & 1 == 1) {
+            Certainty::Always
+        } else {
+            Certainty::Never
+        }
+    });
+    Ok(reporter.audit.into_report(&rules, Default::default()))
 }
 
 struct Reporter<'a> {

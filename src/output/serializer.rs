@@ -53,7 +53,7 @@ impl Policy {
 
 macro_rules! read {
     ($this:ident, $call:ident) => {
-        read_unseen($this.0.rules(), |place, out| {
+        read_unseen($this.0.bound()?, |place, out| {
             $call!(Reader { place, out, slot: &mut Slot::default() })
         })
         .map(|tree| finish($this.0.rules(), tree))
@@ -85,14 +85,14 @@ impl serde::Serializer for Serializer {
         self,
         entries: I,
     ) -> Result<Value> {
-        read_unseen(self.0.rules(), |place, out| {
+        read_unseen(self.0.bound()?, |place, out| {
             Reader { place, out, slot: &mut Slot::default() }.collect_map(entries)
         })
         .map(|tree| finish(self.0.rules(), tree))
     }
 
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<Value> {
-        read_unseen(self.0.rules(), |place, out| {
+        read_unseen(self.0.bound()?, |place, out| {
             Reader { place, out, slot: &mut Slot::default() }.collect_seq(items)
         })
         .map(|tree| finish(self.0.rules(), tree))
@@ -157,7 +157,7 @@ pub struct Compound {
 
 impl Compound {
     fn take(&mut self, call: Call<'_>) -> Result<()> {
-        self.root.take(self.policy.rules(), call)
+        self.root.take(self.policy.bound()?, call)
     }
 
     fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
@@ -173,7 +173,7 @@ impl Compound {
     }
 
     fn finish(self) -> Result<Value> {
-        self.root.finish(self.policy.rules()).map(|tree| finish(self.policy.rules(), tree))
+        self.root.finish(self.policy.bound()?).map(|tree| finish(self.policy.rules(), tree))
     }
 }
 

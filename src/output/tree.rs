@@ -7,13 +7,13 @@ use crate::buffer::Tree;
 use crate::convert::{into_dict, into_tuple};
 use crate::engine::{Offer, Out, Run, Target};
 use crate::policy::Policy;
-use crate::rules::Rules;
+use crate::rules::{Bound, Rules};
 use crate::value::{Dict, Tuple, Value};
 
-pub(crate) fn build(rules: &Rules, target: Target<'_>, root: Offer<'_>) -> Result<Value> {
+pub(crate) fn build(rules: Bound<'_>, target: Target<'_>, root: Offer<'_>) -> Result<Value> {
     let mut tree = Out::Tree(Tree::new(false, false));
     root.read_root(&Run::new(rules, target), &mut tree)?;
-    Ok(finish(rules, tree.into_value()))
+    Ok(finish(&rules, tree.into_value()))
 }
 
 /// Hooks get their dicts in the order of the source, so a tree is sorted last of all.
@@ -43,7 +43,7 @@ impl Policy {
     /// Those of [`to_value`](crate::to_value) and of the policy's hooks, and
     /// [`DuplicateKey`](crate::ErrorKind::DuplicateKey) if two members get the same name.
     pub fn to_value<T: Serialize + ?Sized>(&self, value: &T) -> Result<Value> {
-        build(self.rules(), Target::Plain, Offer::of(&value))
+        build(self.bound()?, Target::Plain, Offer::of(&value))
     }
 
     /// As [`to_tuple`](crate::to_tuple), under this policy. Selectors match the

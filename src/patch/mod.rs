@@ -111,7 +111,7 @@ impl Policy {
         T: Serialize + DeserializeOwned + PartialEq,
     {
         let of_type = TypeOf { old, keep: &keep, result: Cell::new(None) };
-        plan::run(self.rules(), Offer::of(&old), &body.into(), &of_type)?;
+        plan::run(self.bound()?, Offer::of(&old), &body.into(), &of_type)?;
         of_type.result.take().ok_or_else(refusal::lossy)
     }
 }

@@ -19,7 +19,7 @@ use crate::base::error::{Cause, Error, ErrorKind, Result};
 use crate::base::path::{Path, Segment};
 use crate::engine::{Offer, Target};
 use crate::output::tree::build;
-use crate::rules::Rules;
+use crate::rules::{Bound, Rules};
 use crate::tools::update::{RoundTrips, Update, Use, check_is_dict, member_at_fault, merged};
 use crate::value::Value;
 
@@ -41,24 +41,30 @@ pub(super) trait Type {
 }
 
 /// Has `of_type` keep the patched value. That counts only if this succeeds.
-pub(super) fn run(rules: &Rules, old: Offer<'_>, body: &Value, of_type: &dyn Type) -> Result<()> {
+pub(super) fn run(
+    bound: Bound<'_>,
+    old: Offer<'_>,
+    body: &Value,
+    of_type: &dyn Type,
+) -> Result<()> {
+    let rules = bound.rules;
     if rules.has_factories {
         return Err(refusal::factory());
     }
     check_is_dict(body)?;
     body.check_depth()?;
-    let before = &Survey::of(rules, old)?;
+    let before = &Survey::of(bound, old)?;
     if !of_type.reads_as_old(&before.tree) {
         return Err(refusal::lossy());
     }
-    let shown = &build(rules, Target::Plain, old).map_err(Error::without_path)?;
+    let shown = &build(bound, Target::Plain, old).map_err(Error::without_path)?;
     let round_trip =
-        |tree: &Value| read(of_type, tree, false, |new| build(Rules::none(), Target::Plain, new));
-    let survey = |tree: &Value| read(of_type, tree, false, |new| Survey::of(rules, new));
+        |tree: &Value| read(of_type, tree, false, |new| build(Bound::none(), Target::Plain, new));
+    let survey = |tree: &Value| read(of_type, tree, false, |new| Survey::of(bound, new));
     let trips = &RoundTrips::new(&round_trip, &before.tree, body);
     let (view, on_old) =
         (&ClientView::of(before, rules), &Trials::new(rules, &before.tree, trips, &survey));
-    Plan { rules, of_type, before, view, shown, trips, on_old }.run(body)
+    Plan { rules, bound, of_type, before, view, shown, trips, on_old }.run(body)
 }
 
 /// What `work` makes of the value that `tree` reads as.
@@ -75,6 +81,7 @@ fn read<R>(
 
 struct Plan<'a> {
     rules: &'a Rules,
+    bound: Bound<'a>,
     of_type: &'a dyn Type,
     before: &'a Survey,
     view: &'a ClientView<'a>,
@@ -126,7 +133,7 @@ impl<'a> Plan<'a> {
     /// The tree that the type is given, and the survey of what it makes of that.
     fn apply(&self, patch: &Value) -> Result<(Value, Survey)> {
         let given = merged(&self.before.tree, patch, self.trips)?;
-        read(self.of_type, &given, true, |new| Survey::of(self.rules, new))
+        read(self.of_type, &given, true, |new| Survey::of(self.bound, new))
             .map(|after| (given, after))
     }
 
@@ -138,7 +145,7 @@ impl<'a> Plan<'a> {
         new: &ClientView<'_>,
     ) -> Result<()> {
         let survey =
-            |tree: &Value| read(self.of_type, tree, false, |new| Survey::of(self.rules, new));
+            |tree: &Value| read(self.of_type, tree, false, |new| Survey::of(self.bound, new));
         let on_given = &Trials::new(self.rules, update.given, self.trips, &survey);
         self.judge(edit, update, after, (new, on_given))
             .map_err(|error| self.explain(error, edit, Some((new, on_given))))

@@ -10,7 +10,8 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::convert::into_dict;
 use crate::engine::{Offer, Part, Place, Run, Target};
 use crate::rules::{
-    Action, Case, Computed, Effect, Field, Mask, Rule, RuleKind, Rules, Settings, This,
+    Action, Bound, Case, Computed, Effect, Field, Mask, Rule, RuleKind, Rules, SelectorTexts,
+    Settings, This,
 };
 use crate::value::{Dict, Record, Value};
 
@@ -342,17 +343,19 @@ impl PolicyBuilder {
     /// # Errors
     ///
     /// [`ErrorKind::Selector`] for bad syntax, or past 64 KiB of text, 1,024
-    /// selectors or 64 steps in one. [`ErrorKind::NotADict`] if
+    /// selectors, 64 conditions or 64 steps in one. [`ErrorKind::NotADict`] if
     /// [`exclude_defaults`](Self::exclude_defaults) got no struct.
     pub fn build(self) -> Result<Policy> {
         match self.mistake {
             Some((kind, message)) => Err(Error::new(kind, message)),
-            None => Ok(Policy(Arc::new(Rules::compile(self.settings)?))),
+            None => Ok(Policy::of(Rules::compile(self.settings)?.into())),
         }
     }
 
     fn select(mut self, effect: Effect, selectors: impl Selectors) -> Self {
-        self.settings.selections.push((effect, selectors.into_texts()));
+        let allows_conditions = selectors.allows_conditions();
+        let texts = SelectorTexts { texts: selectors.into_texts(), allows_conditions };
+        self.settings.selections.push((effect, texts));
         self
     }
 }
@@ -360,7 +363,7 @@ impl PolicyBuilder {
 fn exact_dict(root: Offer<'_>) -> Result<Dict> {
     // A set equals its default in any order.
     let sorting = Rules::compile(Settings { sort_keys: true, ..Settings::default() })?;
-    let run = &Run::new(&sorting, Target::Plain);
+    let run = &Run::new(Bound::without_variables(&sorting), Target::Plain);
     let part = Part { place: &Place::root(run, root.type_name), source: root.source };
     let (_, tape) = part.record(false).map_err(|error| run.recover(error))?;
     into_dict(tape.value().map(|value| value.to_exact_value()).transpose()?.unwrap_or_default())

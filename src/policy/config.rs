@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::masks::Masks;
-use super::{Policy, PolicyBuilder};
+use super::{Policy, PolicyBuilder, Where};
 use crate::base::text::Quoted;
 use crate::rules::Case;
 
@@ -70,14 +70,13 @@ fn read_setting<'de, A: MapAccess<'de>>(
 ) -> Result<PolicyBuilder, A::Error> {
     type Switch = fn(PolicyBuilder) -> PolicyBuilder;
     let switch: Switch = match key {
-        "include" => return Ok(builder.include(value::<Texts, A>(key, input)?.0)),
-        "exclude" => return Ok(builder.exclude(value::<Texts, A>(key, input)?.0)),
-        "redact" => return Ok(builder.redact(value::<Texts, A>(key, input)?.0)),
+        "include" => return Ok(builder.include(Where(value::<Texts, A>(key, input)?.0))),
+        "exclude" => return Ok(builder.exclude(Where(value::<Texts, A>(key, input)?.0))),
+        "redact" => return Ok(builder.redact(Where(value::<Texts, A>(key, input)?.0))),
         "mask" => {
             let masks = value::<Masks, A>(key, input)?.0.into_iter();
-            return Ok(
-                masks.fold(builder, |builder, (selectors, mask)| builder.mask(selectors, mask))
-            );
+            return Ok(masks
+                .fold(builder, |builder, (selectors, mask)| builder.mask(Where(selectors), mask)));
         }
         "rename_all" => return Ok(builder.rename_all(value(key, input)?)),
         "max_depth" => return Ok(builder.max_depth(value(key, input)?)),
@@ -86,7 +85,8 @@ fn read_setting<'de, A: MapAccess<'de>>(
         "ignore_case" => PolicyBuilder::ignore_case,
         "strict" => PolicyBuilder::strict,
         "prune_empty" => PolicyBuilder::prune_empty,
-        _ => PolicyBuilder::sort_keys,
+        "sort_keys" => PolicyBuilder::sort_keys,
+        _ => return Err(de::Error::unknown_field(key, &KEYS)),
     };
     Ok(if value(key, input)? { switch(builder) } else { builder })
 }

@@ -24,6 +24,41 @@ pub trait Selectors: sealed::Texts {}
 mod sealed {
     pub trait Texts {
         fn into_texts(self) -> Vec<String>;
+
+        fn allows_conditions(&self) -> bool {
+            false
+        }
+    }
+}
+
+/// Selectors that may have [conditions](crate::guide::selectors#conditions), in a string or a list of strings.
+///
+/// It says that the text is the server's own. **Never wrap a client's text**, which could then read
+/// a hidden field letter by letter. A plain string refuses conditions for that reason.
+///
+/// ```
+/// use asdict::{Policy, Where, dict};
+///
+/// let policy = Policy::builder().redact(Where(r#"env{name ~ "*_KEY"}.value"#)).build()?;
+/// let env = vec![dict! { "name" => "API_KEY", "value" => "s3cr3t" }, dict! { "name" => "TZ", "value" => "UTC" }];
+/// assert_eq!(
+///     policy.to_json(&dict! { "env" => env })?,
+///     r#"{"env":[{"name":"API_KEY","value":"[REDACTED]"},{"name":"TZ","value":"UTC"}]}"#,
+/// );
+/// # Ok::<(), asdict::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Where<S>(pub S);
+
+impl<S: Selectors> Selectors for Where<S> {}
+
+impl<S: Selectors> sealed::Texts for Where<S> {
+    fn into_texts(self) -> Vec<String> {
+        self.0.into_texts()
+    }
+
+    fn allows_conditions(&self) -> bool {
+        true
     }
 }
 

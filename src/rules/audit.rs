@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::compiled::Rules;
+use super::cursor::Certainty;
 use super::report::{Change, ChangeKind, Report};
 use crate::base::path::Path;
 use crate::selector::{Effects, Hits};
@@ -40,6 +41,38 @@ impl Audit {
     pub(crate) fn note_hits(&mut self, hits: &Hits) {
         for &selection in &hits.selections {
             self.findings[usize::from(selection)] = Finding::Matched;
+        }
+    }
+
+    /// After a walk with `rules.for_report()`: a selector has matched if it would have, had its
+    /// conditions held.
+    pub(crate) fn take_assumed_matches(&mut self, rules: &Rules) {
+        let assumed = self.findings.split_off(rules.selections.len());
+        let findings = self.findings.iter_mut().zip(&rules.selections);
+        let conditional = findings.filter(|(_, it)| it.conditions().next().is_some());
+        for ((finding, _), assumed) in conditional.zip(assumed) {
+            *finding = assumed.max(*finding);
+        }
+    }
+
+    /// A selector counts as unmatched if a member that it tests is nowhere, as in `{nmae = "a"}`.
+    /// `exists` says that of a clause, by its condition's position and its own.
+    pub(crate) fn require_tested_members(
+        &mut self,
+        rules: &Rules,
+        exists: &dyn Fn(usize, usize) -> Certainty,
+    ) {
+        for (finding, selection) in self.findings.iter_mut().zip(&rules.selections) {
+            for condition in selection.conditions() {
+                let Some(position) = rules.matcher().position_of(condition) else { continue };
+                for clause in 0..condition.clauses.len() {
+                    *finding = (*finding).min(match exists(position, clause) {
+                        Certainty::Never => Finding::Unmatched,
+                        Certainty::Maybe => Finding::Unchecked,
+                        Certainty::Always => Finding::Matched,
+                    });
+                }
+            }
         }
     }
 

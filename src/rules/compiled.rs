@@ -5,12 +5,14 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use compact_str::CompactString;
 
+use super::comparison::Candidates;
 use super::mask::{Mask, REDACTED};
 use super::settings::{Computed, Effect, Hook, Settings};
 use super::table::Table;
 
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::Depth;
+use crate::selector::condition::{Condition, MAX_CONDITIONS, Operand};
 use crate::selector::syntax::{Anchor, Parser, Pattern, Selector};
 use crate::selector::{Effects, Hits, Matcher};
 use crate::value::{Dict, Value};
@@ -19,6 +21,7 @@ const MAX_SELECTOR_BYTES: usize = 64 * 1024;
 const MAX_SELECTORS: usize = 1024;
 
 /// One selector, as typed and as parsed, and its effect.
+#[derive(Clone)]
 pub(crate) struct Selection {
     pub(crate) text: Box<str>,
     pub(crate) anchor: Anchor,
@@ -27,6 +30,13 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        self.steps.iter().filter_map(|step| match step {
+            Pattern::Condition(condition) => Some(condition),
+            _ => None,
+        })
+    }
+
     fn has_mask_like(&self, text: &str) -> bool {
         matches!(&self.effect, Effect::Mask(mask) if mask.has_form_of(text))
     }
@@ -58,7 +68,12 @@ pub(crate) struct Rules {
     pub(crate) names_types: bool,
     /// Whether some rule asks for a value's Rust type, by name or not.
     pub(crate) needs_types: bool,
+    /// The operand of each clause of each condition, unless it is a variable.
+    pub(crate) literals: Vec<Vec<Candidates>>,
+    /// The variables that the conditions name.
+    pub(crate) variables: Vec<CompactString>,
     for_survey: OnceLock<Box<Rules>>,
+    for_report: OnceLock<Box<Rules>>,
 }
 
 impl Rules {
@@ -74,12 +89,11 @@ impl Rules {
 
     pub(crate) fn compile(settings: Settings) -> Result<Self> {
         let texts = || {
-            settings
-                .selections
-                .iter()
-                .flat_map(|(effect, texts)| texts.iter().map(move |text| (effect, text)))
+            settings.selections.iter().flat_map(|(effect, texts)| {
+                texts.texts.iter().map(move |text| (effect, text, texts.allows_conditions))
+            })
         };
-        let bytes: usize = texts().map(|(_, text)| text.len()).sum();
+        let bytes: usize = texts().map(|(_, text, _)| text.len()).sum();
         if bytes > MAX_SELECTOR_BYTES {
             let message = format!(
                 "the selectors run past position {MAX_SELECTOR_BYTES}, the limit of 64 KiB for one \
@@ -90,8 +104,8 @@ impl Rules {
 
         let mut matcher = Matcher::new(settings.ignore_case);
         let (mut selections, mut expanded) = (Vec::new(), 0);
-        for (effect, text) in texts() {
-            let mut parser = Parser::new(text);
+        for (effect, text, allows_conditions) in texts() {
+            let mut parser = Parser::new(text).allowing_conditions(allows_conditions);
             while let Some(selector) = parser.next_selector()? {
                 expanded += selector.text.len();
                 if selections.len() == MAX_SELECTORS {
@@ -104,7 +118,18 @@ impl Rules {
                         "with their groups written out, the selectors pass the limit of 64 KiB for one policy; cover more fields with `*` or `**`",
                     ));
                 }
-                matcher.add(&selector, selections.len(), effect.flag());
+                let has_condition =
+                    selector.steps.iter().any(|it| matches!(it, Pattern::Condition(_)));
+                if let Some(remedy) = effect.remedy_for_condition().filter(|_| has_condition) {
+                    return Err(parser
+                        .refuse(format_args!("{} takes no condition; {remedy}", effect.name())));
+                }
+                matcher.add(&selector.anchor, &selector.steps, selections.len(), effect.flag());
+                if matcher.conditions.len() > MAX_CONDITIONS {
+                    return Err(parser.refuse(format_args!(
+                        "more than {MAX_CONDITIONS} different conditions in one policy; compare with a list in a variable instead"
+                    )));
+                }
                 let Selector { text, anchor, steps } = selector;
                 selections.push(Selection {
                     text: text.into(),
@@ -124,6 +149,23 @@ impl Rules {
         });
         let mut on_strings = Hits::default();
         matcher.match_value("str", &mut on_strings);
+        if matcher.tests_strings() {
+            on_strings.effects |= Effects::TEST;
+        }
+        let literals = matcher
+            .conditions
+            .iter()
+            .map(|it| it.clauses.iter().map(Candidates::of_literal).collect())
+            .collect();
+        let clauses = selections.iter().flat_map(Selection::conditions).flat_map(|it| &it.clauses);
+        let mut variables: Vec<_> = clauses
+            .filter_map(|clause| match &clause.operand {
+                Operand::Variable(name) => Some(name.clone()),
+                _ => None,
+            })
+            .collect();
+        variables.sort();
+        variables.dedup();
         let has_typed_hooks = !settings.typed_factories.is_empty() || !settings.computed.is_empty();
         let by_type = matcher.type_effects() | matcher.value_effects();
         let names_types = has_typed_hooks || !by_type.is_empty() || !settings.defaults.is_empty();
@@ -139,6 +181,9 @@ impl Rules {
             depth: settings.max_depth.map_or(Depth::DEFAULT, Depth::new),
             has_include: settings.selections.iter().any(|it| matches!(it.0, Effect::Include)),
             for_survey: OnceLock::new(),
+            for_report: OnceLock::new(),
+            literals,
+            variables,
             on_strings,
             settings,
             selections,
@@ -152,6 +197,24 @@ impl Rules {
         }
         let rules = Self::compile(self.settings.for_survey())?;
         Ok(self.for_survey.get_or_init(|| rules.into()))
+    }
+
+    /// The rules with which `explain` also learns where a selector would match if its conditions
+    /// held. For each selector with a condition, in order, they have one more at the end.
+    pub(crate) fn for_report(&self) -> &Self {
+        if self.matcher().conditions.is_empty() {
+            return self;
+        }
+        self.for_report.get_or_init(|| {
+            let conditional = self.selections.iter().filter(|it| it.conditions().next().is_some());
+            let assumed = conditional.map(|it| Selection { effect: Effect::Assumed, ..it.clone() });
+            let selections: Vec<_> = self.selections.iter().cloned().chain(assumed).collect();
+            let mut matcher = Matcher::new(self.settings.ignore_case);
+            for (position, it) in selections.iter().enumerate() {
+                matcher.add(&it.anchor, &it.steps, position, it.effect.flag());
+            }
+            Self::new(self.settings.clone(), selections, matcher).into()
+        })
     }
 
     /// The name under which the member `name` goes out, if `hits` match it.

@@ -11,10 +11,11 @@ use compact_str::CompactString;
 
 use super::compiled::Rules;
 use crate::base::path::Segment;
+use crate::selector::condition::{ConditionSet, Subject};
 use crate::selector::{Effects, Hits, Position};
 
 /// Whether something holds for all the values that can stand at one path.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Certainty {
     Never,
     Maybe,
@@ -73,7 +74,7 @@ impl Cursor {
         if !earlier.contains(&name) {
             matcher.match_value(name, &mut hits);
         }
-        self.may = matcher.enter_type(&self.may, name);
+        self.may = matcher.enter_value(matcher.enter_type(&self.may, name), name);
         if has_type == Certainty::Always {
             self.must = matcher.enter_type(&self.must, name);
         }
@@ -83,7 +84,25 @@ impl Cursor {
     /// The value here is a leaf: gives the verdict of `<str>`.
     pub(crate) fn enter_leaf<'r>(&mut self, rules: &'r Rules, is_string: Certainty) -> Verdict<'r> {
         let hits = if is_string == Certainty::Never { Hits::none() } else { &rules.on_strings };
+        if is_string != Certainty::Never {
+            self.may = rules.matcher().enter_value(std::mem::take(&mut self.may), "str");
+        }
         self.take_hits(rules, hits.clone(), is_string)
+    }
+
+    /// The value here is such a subject: goes past its conditions, any of which may hold, and gives
+    /// their verdict on the value itself. It also gives the conditions that are put to it.
+    pub(crate) fn pass_conditions<'r>(
+        &mut self,
+        rules: &'r Rules,
+        subject: Subject,
+    ) -> (Verdict<'r>, ConditionSet) {
+        let (mut hits, mut met) = (Hits::default(), 0);
+        if self.may.has_conditions {
+            (self.may, met) =
+                rules.matcher().past_conditions(&self.may, ConditionSet::MAX, subject, &mut hits);
+        }
+        (self.take_hits(rules, hits, Certainty::Maybe), met)
     }
 
     fn take_hits<'r>(&mut self, rules: &'r Rules, may: Hits, certainty: Certainty) -> Verdict<'r> {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::bindings::Bindings;
 use crate::base::error::Result;
 use crate::base::path::Path;
 use crate::value::Value;
@@ -67,6 +68,7 @@ pub(crate) trait Inspect {
     fn is_none(&self) -> bool;
     fn is_empty(&self) -> bool;
     fn value(&self) -> Result<Value>;
+    fn bindings(&self) -> &Bindings;
 }
 
 /// A struct field or map entry that a [`Rule`] or a filter is asked about.
@@ -96,6 +98,21 @@ impl Field<'_> {
     /// Where the field lies. Takes O(depth).
     pub fn path(&self) -> Path {
         self.0.path()
+    }
+
+    /// The value that [`bind`](crate::Policy::bind) has given this variable.
+    ///
+    /// ```
+    /// let policy = asdict::Policy::builder()
+    ///     .filter(|field| field.name() != Some("cost") || field.var("staff").is_some_and(|it| *it == true))
+    ///     .build()?;
+    /// let line = asdict::dict! { "cost" => 3 };
+    /// assert_eq!(policy.to_json(&line)?, "{}");
+    /// assert_eq!(policy.bind("staff", true)?.to_json(&line)?, r#"{"cost":3}"#);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    pub fn var(&self, name: &str) -> Option<&Value> {
+        self.0.bindings().get(name).map(|it| &it.value)
     }
 
     /// Whether the field has this [tag](mod@crate::tag).
@@ -130,7 +147,10 @@ impl fmt::Debug for Field<'_> {
 }
 
 /// The struct that a [computed](crate::PolicyBuilder::computed) field is added to.
-pub struct This<'a>(pub(crate) &'a dyn Fn(&str) -> Result<Value>);
+pub struct This<'a> {
+    pub(crate) get: &'a dyn Fn(&str) -> Result<Value>,
+    pub(crate) bindings: &'a Bindings,
+}
 
 impl This<'_> {
     /// Evaluates one source field, by its serialized name and with no rule applied.
@@ -142,7 +162,12 @@ impl This<'_> {
     /// [`MissingKey`](crate::ErrorKind::MissingKey) if there is no such field.
     /// In a struct with `flatten`, a skipped field counts as missing too.
     pub fn get(&self, field: &str) -> Result<Value> {
-        (self.0)(field)
+        (self.get)(field)
+    }
+
+    /// The value that [`bind`](crate::Policy::bind) has given this variable.
+    pub fn var(&self, name: &str) -> Option<&Value> {
+        self.bindings.get(name).map(|it| &it.value)
     }
 }
 

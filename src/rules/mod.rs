@@ -1,7 +1,9 @@
 //! What a policy says, in the form that the engine asks: its settings, hooks and decisions.
 
 mod audit;
+mod bindings;
 mod case;
+mod comparison;
 mod compiled;
 mod cursor;
 mod field;
@@ -12,7 +14,9 @@ mod settings;
 mod table;
 
 pub(crate) use self::audit::Audit;
+pub(crate) use self::bindings::{Bindings, Bound};
 pub use self::case::Case;
+pub(crate) use self::comparison::Candidates;
 pub(crate) use self::compiled::Rules;
 pub(crate) use self::cursor::{Certainty, Cursor, Fate, Verdict};
 pub(crate) use self::field::Inspect;
@@ -21,5 +25,5 @@ pub use self::mask::Mask;
 pub(crate) use self::mask::REDACTED;
 pub use self::report::{Change, ChangeKind, Report};
 pub(crate) use self::rule_kind::RuleKind;
-pub(crate) use self::settings::{Computed, Effect, Hook, Settings};
+pub(crate) use self::settings::{Computed, Effect, Hook, SelectorTexts, Settings};
 pub(crate) use self::table::{Edge, State, Transition, WarmUp};

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::base::nearest::nearest;
-use crate::base::path::Path;
+use crate::base::path::{Path, Segment};
 use crate::base::text::Visible;
 use crate::selector::syntax::{Anchor, Parser, Pattern};
 
@@ -144,10 +144,13 @@ impl Report {
     ///
     /// A report keeps only text, since a hook's type name stands in the same list as selectors.
     fn nearest_name(&self, selector: &str) -> Option<&str> {
-        let selector = Parser::new(selector).next_selector().ok()??;
-        let steps = selector.steps.iter().filter_map(|step| match step {
-            Pattern::Name(name) | Pattern::Glob(name) => Some(name.as_str()),
-            _ => None,
+        let selector = Parser::new(selector).allowing_conditions(true).next_selector().ok()??;
+        let steps = selector.steps.iter().flat_map(|step| match step {
+            Pattern::Name(name) | Pattern::Glob(name) => vec![name.as_str()],
+            Pattern::Condition(it) => {
+                it.clauses.iter().flat_map(|it| &it.path).filter_map(Segment::name).collect()
+            }
+            _ => Vec::new(),
         });
         let of_type = if let Anchor::Type(name) | Anchor::Value(name) = &selector.anchor {
             Some(name.as_str())

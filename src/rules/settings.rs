@@ -23,6 +23,15 @@ pub(crate) enum Effect {
     Mask(Mask),
     Transform(Hook<Value>),
     Rename(&'static str),
+    /// For `explain`: a copy of a selector that takes its conditions to hold, and does nothing.
+    Assumed,
+}
+
+/// The selectors of one call, as they were typed.
+#[derive(Clone)]
+pub(crate) struct SelectorTexts {
+    pub(crate) texts: Vec<String>,
+    pub(crate) allows_conditions: bool,
 }
 
 impl Effect {
@@ -35,6 +44,7 @@ impl Effect {
             Self::Mask(_) => "mask",
             Self::Transform(_) => "transform",
             Self::Rename(_) => "rename",
+            Self::Assumed => "",
         }
     }
 
@@ -45,6 +55,17 @@ impl Effect {
             Self::Redact | Self::Mask(_) => Effects::REDACT,
             Self::Transform(_) => Effects::TRANSFORM,
             Self::Rename(_) => Effects::RENAME,
+            Self::Assumed => Effects::ASSUMED,
+        }
+    }
+
+    /// If this effect takes no condition, what to write instead. In doubt a condition holds, which
+    /// is safe only where it hides or locks.
+    pub(super) fn remedy_for_condition(&self) -> Option<&'static str> {
+        match self {
+            Self::Include => Some("include the path, and exclude it under the opposite condition"),
+            Self::Rename(_) => Some("rename the member always, or use a dict_factory_for"),
+            _ => None,
         }
     }
 }
@@ -61,7 +82,7 @@ pub(crate) struct Computed {
 #[derive(Clone, Default)]
 pub(crate) struct Settings {
     /// The texts of each call that takes selectors.
-    pub(crate) selections: Vec<(Effect, Vec<String>)>,
+    pub(crate) selections: Vec<(Effect, SelectorTexts)>,
     pub(crate) exclude_none: bool,
     pub(crate) exclude_empty: bool,
     /// Each struct of defaults, with all the detail that tells two values apart.
@@ -85,7 +106,7 @@ pub(crate) struct Settings {
 impl Settings {
     /// Lists what is set. Default values and the key are left out, as they are or may be secret.
     pub(crate) fn describe(&self, mut out: fmt::DebugStruct<'_, '_>) -> fmt::Result {
-        for (effect, texts) in &self.selections {
+        for (effect, SelectorTexts { texts, .. }) in &self.selections {
             match effect {
                 Effect::Mask(mask) => out.field(effect.name(), &(texts, mask)),
                 _ => out.field(effect.name(), texts),

@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use super::case::Case;
 use crate::conventions::type_name::{Origin, reads_input};
 use crate::event::Name;
+use crate::selector::condition::{ConditionSet, Subject};
 use crate::selector::{Effects, Hits, Matcher, Position};
 
 /// About the most bytes that one policy's table takes.
@@ -46,6 +47,8 @@ pub(crate) enum Transition<'a> {
     Type(&'static str),
     /// Onto a value of this Rust type.
     RustType(&'static str),
+    /// Past these conditions, which hold for the value.
+    Held(ConditionSet, Subject),
 }
 
 /// The matcher's position at a value, and the decisions that have been made there.
@@ -54,6 +57,8 @@ pub(crate) struct State {
     /// A passing state is not part of the table, and never gets an edge.
     is_kept: bool,
     edges: Edges,
+    /// The conditions to test on a list, and on any other value.
+    due: OnceLock<[ConditionSet; 2]>,
 }
 
 #[derive(Default)]
@@ -132,11 +137,21 @@ type Block = OnceLock<Box<[OnceLock<Box<State>>]>>;
 
 impl State {
     pub(crate) fn passing(position: Position) -> Self {
-        Self { position, is_kept: false, edges: Edges::default() }
+        Self { position, is_kept: false, edges: Edges::default(), due: OnceLock::new() }
     }
 
     fn kept(position: Position) -> Self {
         Self { is_kept: true, ..Self::passing(position) }
+    }
+
+    /// The conditions that such a value must be tested for here.
+    pub(crate) fn due(&self, matcher: &Matcher, subject: Subject) -> ConditionSet {
+        let due = |subject| {
+            matcher
+                .past_conditions(&self.position, ConditionSet::MAX, subject, &mut Hits::default())
+                .1
+        };
+        self.due.get_or_init(|| [Subject::List, Subject::Other].map(due))[subject as usize]
     }
 
     /// The edge for `step`, if the table has it and the matcher need not be asked.
@@ -178,6 +193,10 @@ impl Transition<'_> {
             Self::Member(name) => Some(NameKey::new(name, 1)),
             Self::Type(name) => Some(NameKey::new(name, 2)),
             Self::RustType(name) => Some(NameKey::new(name, 3)),
+            // No name is so long.
+            Self::Held(held, subject) => {
+                Some(NameKey(held.try_into().ok()?, usize::MAX - subject as usize))
+            }
             Self::Entry(_) | Self::Item(_) => None,
         }
     }
@@ -360,17 +379,34 @@ impl Table {
             Transition::Item(index) => matcher.item(position, Some(index), &mut hits),
             Transition::Type(name) => {
                 matcher.match_value(name, &mut hits);
-                matcher.enter_type(position, name)
+                matcher.enter_value(matcher.enter_type(position, name), name)
+            }
+            Transition::Held(held, subject) => {
+                matcher.past_conditions(position, held, subject, &mut hits).0
             }
             Transition::RustType(type_name) => {
                 origin = Origin::of(type_name);
-                if let Origin::Library(name) | Origin::Named(name) = origin {
-                    matcher.match_value(name, &mut hits);
-                }
                 let enter = |name| matcher.enter_type(position, name);
-                origin.name().map_or_else(|| position.clone(), enter)
+                let next = origin.name().map_or_else(|| position.clone(), enter);
+                match origin {
+                    Origin::Library(name) | Origin::Named(name) => {
+                        matcher.match_value(name, &mut hits);
+                        matcher.enter_value(next, name)
+                    }
+                    _ => next,
+                }
             }
         };
+        let brings_conditions = match step {
+            Transition::Held(..) => false,
+            Transition::Type(_) | Transition::RustType(_) => {
+                next.has_conditions && next != *position
+            }
+            _ => next.has_conditions,
+        };
+        if brings_conditions {
+            hits.effects |= Effects::TEST;
+        }
         let name = self.new_name(&hits).unwrap_or_else(|| match (step, self.case) {
             (Transition::Field(name), Some(case)) => case.apply_static(name),
             (Transition::Field(name) | Transition::Member(name), _) => name,

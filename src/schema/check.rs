@@ -1,11 +1,12 @@
 //! Walks a policy's selectors down a schema.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::node::{Certainty, Graph, MAX_DEPTH, MAX_VISITS, Node, NodeId, TypeNames, UNKNOWN};
 use crate::base::path::{Path, Segment};
 use crate::rules::{Audit, ChangeKind, Cursor, Fate, Rules, Verdict};
 use crate::selector::Position;
+use crate::selector::condition::{Subject, members_of};
 use crate::selector::syntax::Anchor;
 
 pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
@@ -17,6 +18,7 @@ pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
         open: Vec::new(),
         searched: HashSet::new(),
         blind_spots: HashSet::new(),
+        tested: HashMap::new(),
         visits: 0,
     };
     walk.visit(graph.root, Place { cursor: graph.cursor(rules), is_listed: true }, &[]);
@@ -41,6 +43,8 @@ struct Walk<'a> {
     searched: HashSet<(NodeId, Position)>,
     /// The positions at which something was out of sight.
     blind_spots: HashSet<Position>,
+    /// Whether the member that a clause tests is anywhere, by the condition's position and the clause's.
+    tested: HashMap<(usize, usize), Certainty>,
     visits: usize,
 }
 
@@ -73,6 +77,9 @@ impl<'a> Walk<'a> {
     }
 
     fn enter(&mut self, node: &'a Node, mut place: Place, names: &[&'a str]) {
+        if let Some(subject) = node.subject().filter(|_| !matches!(node, Node::Leaf(_))) {
+            self.pass_conditions(node, &mut place, subject);
+        }
         match node {
             Node::Unknown => {
                 self.expose_all_below(&place);
@@ -81,6 +88,7 @@ impl<'a> Walk<'a> {
             Node::Leaf(is_string) => {
                 let verdict = place.cursor.enter_leaf(self.rules, *is_string);
                 self.note(&mut place, &verdict, false);
+                self.pass_conditions(node, &mut place, Subject::Other);
                 self.expose(&place, false);
             }
             Node::Named(.., inner) if !self.rules.names_types => self.visit(*inner, place, names),
@@ -104,6 +112,20 @@ impl<'a> Walk<'a> {
                 for (at, &item) in items.iter().enumerate() {
                     self.part(Segment::Item(at), item, &place, false);
                 }
+            }
+        }
+    }
+
+    /// What only a condition hides stays exposed, so this only notes what may match.
+    fn pass_conditions(&mut self, node: &Node, place: &mut Place, subject: Subject) {
+        let (verdict, met) = place.cursor.pass_conditions(self.rules, subject);
+        self.audit.note_hits(&verdict.may);
+        for condition in members_of(met) {
+            for (at, clause) in
+                self.rules.matcher().conditions[condition].clauses.iter().enumerate()
+            {
+                let exists = self.tested.entry((condition, at)).or_insert(Certainty::Never);
+                *exists = self.graph.has_path(self.rules, node, &clause.path).max(*exists);
             }
         }
     }
@@ -174,6 +196,10 @@ impl<'a> Walk<'a> {
 
     /// Marks as unchecked what may match out of sight.
     fn finish(mut self) -> Audit {
+        let exists = |condition, clause| {
+            self.tested.get(&(condition, clause)).copied().unwrap_or(Certainty::Never)
+        };
+        self.audit.require_tested_members(self.rules, &exists);
         for position in &self.blind_spots {
             for selection in self.rules.matcher().reachable(position).selections {
                 self.audit.note_unchecked(selection.into());

@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
+use crate::base::path::Segment;
 pub(super) use crate::rules::Certainty;
 use crate::rules::{Cursor, Rules};
 use crate::selector::Effects;
+use crate::selector::condition::Subject;
 
 /// Past these, the rest of a schema counts as out of sight.
 pub(super) const MAX_DEPTH: usize = 400;
@@ -90,4 +92,59 @@ pub(super) enum TypeNames {
     All,
     /// These. Others may stand in it with no name.
     Only(HashSet<String>),
+}
+
+impl Node {
+    /// What this is to a condition. A name, a union and what is out of sight are neither.
+    pub(super) fn subject(&self) -> Option<Subject> {
+        match self {
+            Self::Unknown | Self::Named(..) | Self::Union(_) => None,
+            Self::List(_) | Self::Tuple(_) => Some(Subject::List),
+            Self::Leaf(_) | Self::Fields(..) | Self::Variant(..) | Self::Map(_) => {
+                Some(Subject::Other)
+            }
+        }
+    }
+}
+
+impl Graph {
+    /// Whether some value of `node` has a part at the path that a clause tests.
+    pub(super) fn has_path(&self, rules: &Rules, node: &Node, path: &[Segment]) -> Certainty {
+        let (mut found, mut seen, mut todo) = (Certainty::Never, HashSet::new(), vec![(node, 0)]);
+        while let Some((node, taken)) = todo.pop() {
+            let Some(step) = path.get(taken) else { return Certainty::Always };
+            let is_named =
+                |name: &str| step.name().is_some_and(|it| rules.matcher().is_same_name(it, name));
+            // A name looks through a list.
+            let past_item = taken + usize::from(step.name().is_none());
+            let next: Vec<_> = match node {
+                Node::Unknown => {
+                    found = Certainty::Maybe;
+                    continue;
+                }
+                Node::Named(.., inner) => vec![(*inner, taken)],
+                Node::Union(choices) => choices.iter().map(|&it| (it, taken)).collect(),
+                Node::Fields(fields, _) => {
+                    fields.iter().filter(|it| is_named(&it.0)).map(|it| (it.1, taken + 1)).collect()
+                }
+                Node::Variant(name, data) if is_named(name) => vec![(*data, taken + 1)],
+                Node::Map(values) if step.name().is_some() => vec![(*values, taken + 1)],
+                Node::List(items) => vec![(*items, past_item)],
+                Node::Tuple(items) => {
+                    let items = items
+                        .iter()
+                        .enumerate()
+                        .filter(|(at, _)| step.name().is_some() || *step == Segment::Item(*at));
+                    items.map(|(_, &it)| (it, past_item)).collect()
+                }
+                _ => continue,
+            };
+            todo.extend(
+                next.into_iter()
+                    .filter(|it| seen.insert(*it))
+                    .map(|(id, taken)| (&self.nodes[id], taken)),
+            );
+        }
+        found
+    }
 }

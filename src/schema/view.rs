@@ -60,7 +60,24 @@ impl<'a> Walk<'a> {
         result
     }
 
+    /// A condition may put a mask or a transform's result in the value's place.
     fn node(&mut self, node: &'a Node, mut cursor: Cursor, names: &[&'a str]) -> Option<Node> {
+        let verdict = node.subject().map(|it| cursor.pass_conditions(self.rules, it).0);
+        let kept = self.unconditional(node, cursor, names)?;
+        let others = match verdict {
+            Some(it) if it.maybe(Fate::Replaced) => UNKNOWN,
+            Some(it) if it.maybe(Fate::Masked) => self.nodes.add(Node::Leaf(Certainty::Maybe)),
+            _ => return Some(kept),
+        };
+        Some(Node::Union(vec![self.nodes.add(kept), others]))
+    }
+
+    fn unconditional(
+        &mut self,
+        node: &'a Node,
+        mut cursor: Cursor,
+        names: &[&'a str],
+    ) -> Option<Node> {
         Some(match node {
             Node::Unknown => Node::Unknown,
             &Node::Leaf(is_string) => {

@@ -6,13 +6,14 @@ use std::ops::{BitOr, BitOrAssign};
 use compact_str::CompactString;
 use smallvec::SmallVec;
 
+use super::condition::Condition;
 use super::glob::{Glob, with_folded};
 use crate::base::name_bits::name_bits;
-use crate::selector::syntax::{Anchor, Pattern, Selector};
+use crate::selector::syntax::{Anchor, Pattern};
 
 /// A set of kinds of effect.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Effects(u8);
+pub(crate) struct Effects(u16);
 
 impl Effects {
     pub(crate) const INCLUDE: Self = Self(1);
@@ -26,12 +27,22 @@ impl Effects {
     /// A repr masks this for its tag, with no selector.
     pub(crate) const GUARD: Self = Self(64);
 
+    /// A condition may be due at this value.
+    pub(crate) const TEST: Self = Self(128);
+    /// `explain` notes that a selector would match here if its conditions held.
+    pub(crate) const ASSUMED: Self = Self(256);
+
     /// The effects that keep a value from going out as it is.
     pub(crate) const HIDING: Self = Self(Self::EXCLUDE.0 | Self::REDACT.0 | Self::TRANSFORM.0);
 
     #[inline]
     pub(crate) fn is_empty(self) -> bool {
         self.0 == 0
+    }
+
+    #[inline]
+    pub(crate) fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 
     /// Whether the two sets share a kind.
@@ -99,6 +110,9 @@ pub(super) struct Node {
     pub(super) indexes: BTreeMap<usize, NodeId>,
     pub(super) any: Option<NodeId>,
     pub(super) deep: Option<NodeId>,
+    pub(super) conditions: Vec<ConditionStep>,
+    /// The effects after a condition and any more steps.
+    pub(super) past_conditions: Effects,
     /// Whether this follows `**`, and so holds at every depth.
     pub(super) repeats: bool,
     /// The selectors that end here.
@@ -111,6 +125,15 @@ pub(super) struct Node {
     pub(super) by_index: EffectsAhead,
     /// The `name_bits` of every name that a step by name or glob may take.
     pub(super) name_bits: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct ConditionStep {
+    /// Its position in `Matcher::conditions`.
+    pub(super) condition: usize,
+    /// Whether the step is taken even if the condition does not hold.
+    pub(super) is_assumed: bool,
+    pub(super) next: NodeId,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -127,6 +150,12 @@ pub(crate) struct Matcher {
     tags: BTreeMap<CompactString, Hits>,
     /// The selectors `<Type>`, by the type's name.
     values: BTreeMap<CompactString, Hits>,
+    /// Where the selectors `<Type>{..}` start, by the type's name.
+    tested_values: BTreeMap<CompactString, NodeId>,
+    /// Each different condition.
+    pub(crate) conditions: Vec<Condition>,
+    /// The effects of the selectors that end with a condition, which match only once it is tested.
+    condition_effects: Effects,
     ignore_case: bool,
     /// The effects of type selectors, which may start to match anywhere.
     type_effects: Effects,
@@ -149,6 +178,9 @@ impl Matcher {
             types: BTreeMap::new(),
             tags: BTreeMap::new(),
             values: BTreeMap::new(),
+            tested_values: BTreeMap::new(),
+            conditions: Vec::new(),
+            condition_effects: Effects::default(),
             ignore_case,
             value_effects: Effects::default(),
             type_effects: Effects::default(),
@@ -156,13 +188,26 @@ impl Matcher {
         }
     }
 
-    pub(crate) fn add(&mut self, selector: &Selector<'_>, selection: usize, effects: Effects) {
+    pub(crate) fn add(
+        &mut self,
+        anchor: &Anchor,
+        steps: &[Pattern],
+        selection: usize,
+        effects: Effects,
+    ) {
         let hit = |effects| Hits { effects, selections: [selection as u16].into_iter().collect() };
-        match &selector.anchor {
-            Anchor::Root => self.add_path(ROOT, &selector.steps, &hit(effects)),
+        match anchor {
+            Anchor::Root => self.add_path(ROOT, steps, &hit(effects)),
             Anchor::Tag(tag) => {
                 self.tag_effects |= effects;
                 self.tags.entry(self.spell(tag)).or_default().add(&hit(effects));
+            }
+            Anchor::Value(name) if !steps.is_empty() => {
+                self.type_effects |= effects;
+                let fresh = self.fresh_id();
+                let start = *self.tested_values.entry(self.spell(name)).or_insert(fresh);
+                self.create(start);
+                self.add_path(start, steps, &hit(effects));
             }
             Anchor::Value(name) => {
                 self.value_effects |= effects;
@@ -173,9 +218,9 @@ impl Matcher {
                 let fresh = self.fresh_id();
                 let start = *self.types.entry(self.spell(name)).or_insert(fresh);
                 self.create(start);
-                self.add_path(start, &selector.steps, &hit(effects));
+                self.add_path(start, steps, &hit(effects));
                 if effects.has(Effects::HIDING) {
-                    self.add_path(UNKNOWN_TYPE, &selector.steps, &hit(Effects::UNSURE));
+                    self.add_path(UNKNOWN_TYPE, steps, &hit(Effects::UNSURE));
                 }
             }
         }
@@ -184,6 +229,13 @@ impl Matcher {
     fn add_path(&mut self, start: NodeId, steps: &[Pattern], hit: &Hits) {
         let mut at = start;
         for (position, step) in steps.iter().enumerate() {
+            if let Pattern::Condition(condition) = step {
+                at = self.add_condition(at, condition, hit.effects);
+                if position + 1 == steps.len() {
+                    self.condition_effects |= hit.effects;
+                }
+                continue;
+            }
             let fresh = self.fresh_id();
             let (spelled, bits) = match step {
                 Pattern::Name(name) if !self.ignore_case => (self.spell(name), name_bits(name)),
@@ -210,7 +262,7 @@ impl Matcher {
                     (node.indexes.entry(*index).or_insert(fresh), Some(&mut node.by_index))
                 }
                 Pattern::Any => (node.any.get_or_insert(fresh), Some(&mut node.by_any)),
-                Pattern::Deep => (node.deep.get_or_insert(fresh), None),
+                Pattern::Deep | Pattern::Condition(_) => (node.deep.get_or_insert(fresh), None),
             };
             if let Some(ahead) = ahead {
                 ahead.ever |= hit.effects;
@@ -222,6 +274,30 @@ impl Matcher {
             self.create(at).repeats = *step == Pattern::Deep;
         }
         self.nodes[at as usize].ends.add(hit);
+    }
+
+    /// The node after `condition`, from the node `at`.
+    fn add_condition(&mut self, at: NodeId, condition: &Condition, effects: Effects) -> NodeId {
+        let (is_assumed, fresh) = (effects.has(Effects::ASSUMED), self.fresh_id());
+        let condition = self.position_of(condition).unwrap_or_else(|| {
+            self.conditions.push(condition.clone());
+            self.conditions.len() - 1
+        });
+        let node = &mut self.nodes[at as usize];
+        node.past_conditions |= effects;
+        let mut steps = node.conditions.iter();
+        if let Some(known) =
+            steps.find(|it| it.condition == condition && it.is_assumed == is_assumed)
+        {
+            return known.next;
+        }
+        node.conditions.push(ConditionStep { condition, is_assumed, next: fresh });
+        self.create(fresh);
+        fresh
+    }
+
+    pub(crate) fn position_of(&self, condition: &Condition) -> Option<usize> {
+        self.conditions.iter().position(|it| it == condition)
     }
 
     fn fresh_id(&self) -> NodeId {
@@ -255,6 +331,16 @@ impl Matcher {
         self.with_spelling(name, |name| self.types.get(name).copied())
     }
 
+    /// The node where the selectors `<name>{..}` start.
+    pub(super) fn tested_value_node(&self, name: &str) -> Option<NodeId> {
+        self.with_spelling(name, |name| self.tested_values.get(name).copied())
+    }
+
+    /// Whether some selector starts with `<str>{..}`.
+    pub(crate) fn tests_strings(&self) -> bool {
+        !self.tested_values.is_empty() && self.tested_value_node("str").is_some()
+    }
+
     /// Whether two names are the same to a selector.
     pub(crate) fn is_same_name(&self, one: &str, other: &str) -> bool {
         self.spell(one) == self.spell(other)
@@ -272,9 +358,9 @@ impl Matcher {
         self.value_effects
     }
 
-    /// The effects of `#tag` and `<Type>`, which match only once a value is being read.
+    /// The effects of `#tag`, `<Type>` and `a{x = 1}`, which match only once a value is being read.
     pub(crate) fn late_effects(&self) -> Effects {
-        self.tag_effects | self.value_effects
+        self.tag_effects | self.value_effects | self.condition_effects
     }
 
     /// Adds the selectors `<name>`.

@@ -1,6 +1,7 @@
 //! The selector language: its parser, and the matcher that selectors compile to.
 
-mod glob;
+pub(crate) mod condition;
+pub(crate) mod glob;
 mod matcher;
 mod position;
 pub(crate) mod syntax;

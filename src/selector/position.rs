@@ -5,6 +5,7 @@
 
 use smallvec::SmallVec;
 
+use super::condition::{ConditionSet, Subject};
 use super::matcher::{Effects, Hits, Matcher, Node, NodeId, ROOT, UNKNOWN_TYPE};
 use crate::base::name_bits::may_hold;
 
@@ -35,6 +36,8 @@ pub(crate) struct Position {
     name_bits: u64,
     /// Whether some step names an item by its position.
     pub(crate) has_indexes: bool,
+    /// Whether some condition is put to this value, or to its items.
+    pub(crate) has_conditions: bool,
     /// The effects that may fall on a member here.
     pub(crate) on_members: Effects,
     /// The effects that may fall on an item here.
@@ -132,7 +135,12 @@ impl Matcher {
         let (mut hits, mut nodes) = (Hits::default(), self.nodes_of(from).collect::<Vec<_>>());
         while let Some(node) = nodes.pop() {
             let by_name = node.names.values().chain(node.globs.iter().map(|(_, id)| id));
-            for &id in by_name.chain(node.indexes.values()).chain(&node.any).chain(&node.deep) {
+            for &id in by_name
+                .chain(node.indexes.values())
+                .chain(&node.any)
+                .chain(&node.deep)
+                .chain(node.conditions.iter().map(|it| &it.next))
+            {
                 hits.add(&self.node(id).ends);
                 nodes.push(self.node(id));
             }
@@ -150,7 +158,9 @@ impl Matcher {
         let mut next = Position::default();
         for reached in &from.nodes {
             let node = self.node(reached.node());
-            if node.repeats || node.name_bits != 0 {
+            let looks_through =
+                node.conditions.iter().any(|it| !self.conditions[it.condition].is_for_list());
+            if node.repeats || node.name_bits != 0 || looks_through {
                 next.nodes.push(Reached::new(reached.node(), !node.repeats));
             }
             if !reached.names_only() {
@@ -173,6 +183,44 @@ impl Matcher {
         self.summarize(next)
     }
 
+    /// The position at a value of the type `name`, where the selectors `<name>{..}` start.
+    pub(crate) fn enter_value(&self, mut position: Position, name: &str) -> Position {
+        let Some(id) = self.tested_value_node(name) else { return position };
+        self.arrive(id, &mut position, &mut Hits::default());
+        self.summarize(position)
+    }
+
+    /// The position at the same value, past those of the conditions in `held` that are put to such
+    /// a subject. It also gives all the conditions that were met, whether they held or not.
+    pub(crate) fn past_conditions(
+        &self,
+        from: &Position,
+        held: ConditionSet,
+        subject: Subject,
+        hits: &mut Hits,
+    ) -> (Position, ConditionSet) {
+        let mut next = Position { nodes: from.nodes.clone(), ..Position::default() };
+        let (mut met, mut at) = (0, 0);
+        // One condition may follow another, so the list grows while it is read.
+        while let Some(&reached) = next.nodes.get(at) {
+            at += 1;
+            if next.nodes[..at - 1].iter().any(|it| it.node() == reached.node()) {
+                continue;
+            }
+            for step in &self.node(reached.node()).conditions {
+                let is_due = match self.conditions[step.condition].is_for_list() {
+                    true => !reached.names_only(),
+                    false => subject == Subject::Other,
+                };
+                met |= ConditionSet::from(is_due) << step.condition;
+                if is_due && (step.is_assumed || held >> step.condition & 1 == 1) {
+                    self.arrive(step.next, &mut next, hits);
+                }
+            }
+        }
+        (self.summarize(next), met)
+    }
+
     fn nodes_of(&self, position: &Position) -> impl Iterator<Item = &Node> {
         position.nodes.iter().map(|reached| self.node(reached.node()))
     }
@@ -185,7 +233,11 @@ impl Matcher {
     fn arrive(&self, id: NodeId, position: &mut Position, hits: &mut Hits) {
         let node = self.node(id);
         hits.add(&node.ends);
-        if node.name_bits != 0 || node.any.is_some() || !node.indexes.is_empty() {
+        if node.name_bits != 0
+            || node.any.is_some()
+            || !node.indexes.is_empty()
+            || !node.conditions.is_empty()
+        {
             position.nodes.push(Reached::new(id, false));
         }
         if let Some(id) = node.deep {
@@ -201,7 +253,8 @@ impl Matcher {
             let node @ Node { by_name, by_any, by_index, .. } = self.node(reached.node());
             position.name_bits |= node.name_bits;
             position.on_members |= by_name.next;
-            position.below |= by_name.ever;
+            position.below |= by_name.ever | node.past_conditions;
+            position.has_conditions |= !node.conditions.is_empty();
             if !reached.names_only() {
                 position.has_indexes |= !node.indexes.is_empty();
                 position.on_members |= by_any.next;

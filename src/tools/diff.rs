@@ -10,7 +10,7 @@ use crate::base::path::{Path, Step};
 use crate::engine::{Offer, Target};
 use crate::output::tree::build;
 use crate::policy::Policy;
-use crate::rules::Rules;
+use crate::rules::Bound;
 use crate::value::{Dict, Digests, Value};
 
 /// Lists the places at which the JSON of two values differs.
@@ -33,7 +33,7 @@ use crate::value::{Dict, Digests, Value};
 ///
 /// As [`to_value`](crate::to_value).
 pub fn diff<A: Serialize + ?Sized, B: Serialize + ?Sized>(old: &A, new: &B) -> Result<Diff> {
-    compare(Rules::none(), Offer::of(&old), Offer::of(&new))
+    compare(Bound::none(), Offer::of(&old), Offer::of(&new))
 }
 
 impl Policy {
@@ -50,11 +50,11 @@ impl Policy {
         old: &A,
         new: &B,
     ) -> Result<Diff> {
-        compare(self.rules(), Offer::of(&old), Offer::of(&new))
+        compare(self.bound()?, Offer::of(&old), Offer::of(&new))
     }
 }
 
-fn compare(rules: &Rules, old: Offer<'_>, new: Offer<'_>) -> Result<Diff> {
+fn compare(rules: Bound<'_>, old: Offer<'_>, new: Offer<'_>) -> Result<Diff> {
     let (digests, mut all) = (&Digests::default(), Vec::new());
     let (old, new) =
         (build(rules, Target::Diff(digests), old)?, build(rules, Target::Diff(digests), new)?);

@@ -51,6 +51,12 @@ impl Checks {
     /// does in `Some("a")`. A format still gets the `Some`.
     pub(in crate::engine) const INNER_MATCH: Self = Self(1 << 16);
 
+    /// A condition may be due at the value, as at each item under `exclude("posts{draft = true}")`.
+    /// On a frame, it means that one is due, and that this read is only for the tests.
+    pub(in crate::engine) const TEST: Self = Self(1 << 17);
+    /// The value is a container that is being read a second time, after its conditions were tested.
+    pub(in crate::engine) const TESTED: Self = Self(1 << 18);
+
     /// The checks that may drop a value at the start of its source, so that a short peek decides
     /// them.
     pub(in crate::engine) const DROP_BY_SHAPE: Self = Self::DROP_IF_NONE

@@ -9,3 +9,4 @@ pub(super) mod read_result;
 pub(super) mod run;
 pub(super) mod scope;
 pub(super) mod target;
+pub(super) mod testing;

@@ -53,7 +53,9 @@ impl<'a> Place<'a> {
             hits: Hits::none(),
             traced: matches!(run.target, Target::Trace(_)).then_some(TraceId::ROOT),
             depth: run.rules.depth,
-            checks: run.on_parts | Checks::NOT_INCLUDED.when(run.rules.has_include),
+            checks: run.on_parts
+                | Checks::TEST.when(run.rules.table.root().position.has_conditions)
+                | Checks::NOT_INCLUDED.when(run.rules.has_include),
             scope: Scope { active: ActiveRules::All, sorting, is_readable: true },
         }
     }
@@ -93,6 +95,7 @@ impl<'a> Place<'a> {
     /// Updates the checks, now that selectors with these effects have matched.
     #[inline]
     pub(in crate::engine) fn take_effects(&mut self, effects: Effects) {
+        self.checks |= Checks::TEST.when(effects.has(Effects::TEST));
         if effects.has(Effects::INCLUDE) {
             self.checks = self.checks - Checks::NOT_INCLUDED - Checks::DROP_IF_LEAF;
         }

@@ -15,8 +15,8 @@ pub(crate) enum ReadResult {
     /// A sink left the part unread and wants no more of its container, as a repr does when it has
     /// no room for more items of a long list.
     NotWanted,
-    /// The value is a struct with `computed` fields, and nothing has been written yet. The fields
-    /// need to read the struct, whose `Serialize` may hold a lock. So that returns first, and
+    /// The value is a struct with `computed` fields, or a container that a condition has tested, and
+    /// nothing has been written yet. Its `Serialize` may hold a lock. So that returns first, and
     /// `Part::serialize` starts over.
     ReadAgain,
 }

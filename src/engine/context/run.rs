@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use super::checks::Checks;
 use super::pool::Pool;
 use super::target::Target;
+use super::testing::Testing;
 use crate::base::error::Error;
 use crate::base::limits::Stack;
 use crate::conventions::notes::Listening;
@@ -14,7 +15,7 @@ use crate::conventions::type_name::{Origin, TypeName};
 use crate::engine::decide::duplicate_names::DuplicateNames;
 use crate::engine::write::trace::{Trace, TraceId, Traced};
 use crate::event::{Kind, Tape};
-use crate::rules::{Edge, Rules, State, Transition, WarmUp};
+use crate::rules::{Bindings, Bound, Edge, Rules, State, Transition, WarmUp};
 use crate::value::Value;
 
 /// The results of computed fields, by the positions on the way to each and by the field's own.
@@ -23,6 +24,7 @@ pub(in crate::engine) type Results = HashMap<Vec<usize>, Value>;
 /// One conversion, such as one call of `to_json`.
 pub(crate) struct Run<'a> {
     pub(in crate::engine) rules: &'a Rules,
+    pub(in crate::engine) bindings: &'a Bindings,
     pub(in crate::engine) target: Target<'a>,
     pub(in crate::engine) stack: Stack,
     /// The checks that every part gets.
@@ -34,6 +36,7 @@ pub(crate) struct Run<'a> {
     /// The kind of the struct that has just ended with `ReadResult::ReadAgain`.
     pub(in crate::engine) computing: Cell<Option<Kind>>,
     pub(in crate::engine) results: OnceCell<Box<RefCell<Results>>>,
+    pub(in crate::engine) testing: OnceCell<Box<Testing>>,
     warm_up: WarmUp,
     /// The error that [`Self::fail`] has parked.
     pub(super) failure: Cell<Option<Error>>,
@@ -43,7 +46,7 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     #[inline]
-    pub(crate) fn new(rules: &'a Rules, target: Target<'a>) -> Self {
+    pub(crate) fn new(Bound { rules, bindings }: Bound<'a>, target: Target<'a>) -> Self {
         let settings = &rules.settings;
         let needs_types = rules.needs_types
             || matches!(target, Target::Diff(_) | Target::Format { wants_tags: true });
@@ -59,7 +62,9 @@ impl<'a> Run<'a> {
                 | Checks::ASK_USER_RULES
                     .when(!settings.user_rules.is_empty() || !settings.defaults.is_empty()),
             rules,
+            bindings,
             target,
+            testing: OnceCell::new(),
             stack: Stack::from_here(rules.depth),
             tapes: Pool::default(),
             names: Pool::default(),
@@ -71,7 +76,11 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Whether tags and Rust types must active the output, also past a mask or a hook.
+    pub(in crate::engine) fn testing(&self) -> &Testing {
+        self.testing.get_or_init(Box::default)
+    }
+
+    /// Whether tags and Rust types must reach the output, also past a mask or a hook.
     #[inline]
     pub(crate) fn keeps_tags(&self) -> bool {
         matches!(self.target, Target::Format { wants_tags: true })

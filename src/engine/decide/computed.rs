@@ -148,7 +148,8 @@ impl ComputedField<'_> {
             tags.borrow_mut().take_from(&mut value);
             Ok(value)
         };
-        (self.field.compute)(&This(&get)).map(|value| tags.borrow().put_on(value))
+        (self.field.compute)(&This { get: &get, bindings: self.owner.place.run.bindings })
+            .map(|value| tags.borrow().put_on(value))
     }
 }
 

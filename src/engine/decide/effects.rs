@@ -19,11 +19,14 @@ use crate::rules::{REDACTED, Transition};
 use crate::selector::Effects;
 
 impl Part<'_> {
-    /// Carries out the effect for which [`Place::is_hidden`] holds.
+    /// Does what [`Place::is_hidden_or_untested`] has found to be needed.
     #[cold]
     #[inline(never)]
     pub(super) fn hide(self, out: &mut Out<'_>) -> Result<ReadResult> {
         let place = self.place;
+        if !place.checks.intersects(Checks::HAS_EFFECT) || !place.is_hidden() {
+            return self.test_readable_form(out);
+        }
         let hidden = if place.hits.effects.has(Effects::EXCLUDE) {
             self.leave_out(Reason::Excluded)
         } else if place.is_masked() {
@@ -135,6 +138,12 @@ impl Place<'_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn is_selected_by(&self, of_type: Transition<'_>) -> bool {
         self.state.known(of_type).is_none_or(|edge| !edge.is_idle())
+    }
+
+    /// Whether the value cannot simply be read now.
+    #[inline]
+    pub(super) fn is_hidden_or_untested(&self) -> bool {
+        self.checks.intersects(Checks::HAS_EFFECT) && self.is_hidden() || self.needs_readable_form()
     }
 
     /// Whether the selectors keep the value from being read.

@@ -12,7 +12,7 @@ use crate::engine::write::out::Out;
 use crate::engine::write::trace::Reason;
 use crate::event::{Leaf, Scalar};
 use crate::rules::{RuleKind, Transition};
-use crate::selector::Hits;
+use crate::selector::{Effects, Hits};
 
 impl Place<'_> {
     /// Writes a leaf, unless a check drops it. `leaf` is a closure, since a leaf that is made anew
@@ -35,8 +35,8 @@ impl Place<'_> {
             Leaf::Bytes(bytes) => (Checks::empty(), Checks::DROP_IF_EMPTY.when(bytes.is_empty())),
             _ => (Checks::empty(), Checks::empty()),
         };
-        if self.checks.intersects(by_type) {
-            return self.match_leaf(leaf(), out);
+        if self.checks.intersects(by_type | Checks::TEST) {
+            return self.match_leaf(leaf(), self.checks.intersects(by_type), out);
         }
         if self.checks.intersects(by_shape | Checks::DROP_IF_LEAF) {
             cold_path();
@@ -61,22 +61,36 @@ impl Place<'_> {
     }
 
     /// Adds the selectors that only a leaf's own call can match: `<str>` for text, and `<Role>` for
-    /// a unit struct or a unit variant of that name.
+    /// a unit struct or a unit variant of that name, if it `has_type`; and then the conditions.
     #[cold]
     #[inline(never)]
-    fn match_leaf(&self, leaf: Leaf<'_>, out: &mut Out<'_>) -> Result<ReadResult> {
-        let (spare, mut place) = (&mut None, *self);
-        let hits: &Hits = match leaf {
+    fn match_leaf(&self, leaf: Leaf<'_>, has_type: bool, out: &mut Out<'_>) -> Result<ReadResult> {
+        let (rules, spare, mut place) = (self.run.rules, &mut None, *self);
+        let enter = |name| {
+            let spare = spare;
+            let edge = self.run.edge(self.state, Transition::Type(name), spare);
+            (&edge.hits, rules.table.follow(self.state, edge))
+        };
+        let (mut hits, state) = match leaf {
+            _ if !has_type => (Hits::none(), self.state),
             Leaf::Scalar(Scalar::UnitStruct(name))
-            | Leaf::UnitVariant(&VariantId { enum_name: name, .. }) => {
-                &self.run.edge(self.state, Transition::Type(name), spare).hits
-            }
+            | Leaf::UnitVariant(&VariantId { enum_name: name, .. }) => enter(name),
             _ => {
-                place.note_inner_match(&self.run.rules.on_strings);
-                &self.run.rules.on_strings
+                place.note_inner_match(&rules.on_strings);
+                let is_tested = rules.on_strings.effects.has(Effects::TEST);
+                (&rules.on_strings, if is_tested { enter("str").1 } else { self.state })
             }
         };
-        place.checks = place.checks - Checks::MATCH_TYPES - Checks::MATCH_STRINGS;
+        let mut tested;
+        if self.checks.intersects(Checks::TEST) || hits.effects.has(Effects::TEST) {
+            // Raw JSON is parsed if it is tested, so it comes here only as a number.
+            tested = self.test_leaf(state, Some(&leaf.to_value()?));
+            place.note_inner_match(&tested);
+            tested.add(hits);
+            tested.effects = tested.effects.without(Effects::TEST);
+            hits = &tested;
+        }
+        place.checks = place.checks - Checks::MATCH_TYPES - Checks::MATCH_STRINGS - Checks::TEST;
         Part { place: &place, source: &leaf }.apply_effects_with(hits, out)
     }
 

@@ -4,10 +4,12 @@
 //! - `user_rules` asks `filter`, `rule` and `exclude_defaults`.
 //! - `part` is the rest of the ladder, and `effects` drops or masks for it.
 //! - `leaf` decides about a leaf. `opening` and `type_selectors` prepare a container.
+//! - `conditions` tests a leaf, or the members of a container, for selectors such as `a{x = 1}`.
 //! - `computed` adds fields to a struct, and `hooks` runs factories and transforms.
 //! - `duplicate_names` checks the name under which a member has gone out.
 
 pub(super) mod computed;
+pub(super) mod conditions;
 pub(super) mod duplicate_names;
 pub(super) mod effects;
 pub(super) mod hooks;

@@ -14,7 +14,7 @@ use crate::engine::context::run::Run;
 use crate::engine::context::scope::{ActiveRules, Sorting};
 use crate::engine::interop::stacking::take_resize_note;
 use crate::event::{Container, Kind, Order, Stays};
-use crate::selector::Effects;
+use crate::selector::{Effects, Hits};
 
 impl<'a> Frame<'a> {
     /// A frame with the usual values. [`Self::prepare`] must follow before it takes a part.
@@ -52,7 +52,9 @@ impl<'a> Frame<'a> {
         if let Some(holds) = kind.type_name().and_then(holds) {
             attempt!(self.enter_private(holds));
         }
-        if checks.intersects(Checks::MATCH_TYPES | Checks::NOT_INCLUDED) || is_variant {
+        if checks.intersects(Checks::MATCH_TYPES | Checks::NOT_INCLUDED | Checks::TEST)
+            || is_variant
+        {
             self.enter_selectors();
         }
         if take_resize_note() {
@@ -77,7 +79,9 @@ impl<'a> Frame<'a> {
         self.checks |=
             self.place.checks.intersection(Checks::NOT_INCLUDED).when(self.role != Role::Leaf);
         if self.scope.has_selectors() && self.role != Role::CborTag {
-            if self.place.checks.intersects(Checks::MATCH_TYPES) || self.kind.variant().is_some() {
+            if self.place.checks.intersects(Checks::MATCH_TYPES | Checks::TEST)
+                || self.kind.variant().is_some()
+            {
                 self.enter_types();
             }
             self.checks |= Checks::DROP_IF_LEAF.when(self.checks.intersects(Checks::NOT_INCLUDED));
@@ -127,6 +131,13 @@ impl<'a> Frame<'a> {
                 self.place.without_rules(self.scope.rules_in_leaf(), self.place.at.type_name);
             self.inside = Inside::Shared(bare.state);
             (self.checks, self.scope) = (bare.checks, bare.scope);
+            if self.place.checks.intersects(Checks::TEST) {
+                self.note_matched(
+                    &self.place.test_leaf(self.place.state, None),
+                    Hits::default(),
+                    None,
+                );
+            }
         }
         Ok(())
     }

@@ -79,9 +79,9 @@ impl Part<'_> {
     /// needs the value first, so it runs later, in `hooks.rs`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::engine) fn apply_effects(self, out: &mut Out<'_>) -> Result<ReadResult> {
-        if self.place.checks.intersects(Checks::HAS_EFFECT) {
+        if self.place.checks.intersects(Checks::HAS_EFFECT | Checks::TEST) {
             cold_path();
-            if self.place.is_hidden() {
+            if self.place.is_hidden_or_untested() {
                 return self.copy().hide(out);
             }
         }
@@ -103,7 +103,7 @@ impl Part<'_> {
         }
         cold_path();
         let is_due = matches!(result, Ok(ReadResult::ReadAgain));
-        let result = if is_due { self.copy().read_with_computed(out) } else { result };
+        let result = if is_due { self.copy().second_read()(self.copy(), out) } else { result };
         result.map_err(|error| self.place.fail(error, out))
     }
 

@@ -27,7 +27,7 @@ impl Open<'_, '_> {
         type_name: TypeName,
     ) -> Result<()> {
         if self.writing.stage != Stage::Open {
-            return self.irregular(source, type_name);
+            return self.unwritten(Some(name), source, type_name);
         }
         let (frame, offer) = (&self.frame, Offer { source, type_name });
         match frame.inside.known(frame.field_step(name)) {
@@ -43,7 +43,7 @@ impl Open<'_, '_> {
         type_name: TypeName,
     ) -> Result<()> {
         if self.writing.stage != Stage::Open {
-            return self.irregular(source, type_name);
+            return self.unwritten(None, source, type_name);
         }
         let (frame, offer) = (&self.frame, Offer { source, type_name });
         match frame.inside.known(Transition::Item(frame.offered.get())) {
@@ -72,7 +72,7 @@ impl Open<'_, '_> {
     #[inline(never)]
     pub(in crate::engine) fn entry(&mut self, entry: &Entry<'_>, offer: Offer<'_>) -> Result<()> {
         if self.writing.stage != Stage::Open {
-            return self.irregular(offer.source, offer.type_name);
+            return self.unwritten(Some(entry.text), offer.source, offer.type_name);
         }
         let (frame, run, spare) = (&self.frame, self.frame.place.run, &mut None);
         let edge = run.edge(&frame.inside, Transition::Entry(entry.text), spare);

@@ -5,11 +5,12 @@ use smallvec::SmallVec;
 use crate::conventions::VariantId;
 use crate::conventions::notes::MapKind;
 use crate::engine::context::checks::Checks;
-use crate::engine::context::frame::{Frame, Inside, MatchedOnOpen};
+use crate::engine::context::frame::{Frame, Inside, MatchedOnOpen, Role};
 use crate::engine::context::place::Place;
 use crate::engine::context::run::Run;
 use crate::event::{Kind, Name};
 use crate::rules::{State, Transition};
+use crate::selector::condition::{ConditionSet, Subject};
 use crate::selector::{Effects, Hits};
 
 impl<'a> Frame<'a> {
@@ -25,7 +26,9 @@ impl<'a> Frame<'a> {
         if let (true, None, Some(name)) = (has_types, fields_of, kind.type_name()) {
             self.advance(Transition::Type(name), &mut own);
         }
+        let mut due = [0; 2];
         if let Some(&id) = kind.variant() {
+            due[0] = self.pass_conditions(0, Subject::Other, &mut own);
             let leads_to_include = self.advance(Transition::Member(id.name), &mut step);
             step_name = run.rules.table.new_name(&step);
             if self.checks.intersects(Checks::NOT_INCLUDED) && !leads_to_include {
@@ -45,9 +48,47 @@ impl<'a> Frame<'a> {
         if has_types && run.rules.settings.strict && self.may_be_another_struct() {
             self.inside.advance(run, Transition::Type(""), &mut Hits::default());
         }
+        let subject = if kind.has_members() { Subject::Other } else { Subject::List };
+        due[1] = self.pass_conditions(
+            1,
+            subject,
+            if kind.variant().is_some() { &mut step } else { &mut own },
+        );
+        if due != [0; 2] {
+            run.testing().due.set(due);
+            self.checks |= Checks::TEST;
+        }
+        (own.effects, step.effects) =
+            (own.effects.without(Effects::TEST), step.effects.without(Effects::TEST));
+        self.note_matched(&own, step, step_name);
+    }
+
+    /// Goes past the conditions that have held at this one of the container's two steps. Before they
+    /// are tested, it gives those that are due instead.
+    fn pass_conditions(&mut self, step: usize, subject: Subject, hits: &mut Hits) -> ConditionSet {
+        // Raw JSON is tested once it is parsed.
+        if !self.inside.position.has_conditions || self.role == Role::RawJson {
+            return 0;
+        }
+        let run = self.place.run;
+        if self.place.checks.intersects(Checks::TESTED) {
+            self.advance(Transition::Held(run.testing().held.get()[step], subject), hits);
+            return 0;
+        }
+        let due = self.inside.due(run.rules.matcher(), subject);
+        // Any of these may hold, and lead to another past the variant's name.
+        if step == 0 {
+            self.inside.advance(run, Transition::Held(due, subject), &mut Hits::default());
+        }
+        due
+    }
+
+    /// Keeps the selectors that have matched the container itself, and its variant's step.
+    pub(super) fn note_matched(&mut self, own: &Hits, step: Hits, step_name: Option<&'static str>) {
+        let place = self.place;
         if !(own.effects | step.effects).is_empty() {
-            let (mut matched, hits) = (*place, place.hits.with(&own));
-            let name = place.note_hits(&own, &hits).map(Name::new);
+            let (mut matched, hits) = (*place, place.hits.with(own));
+            let name = place.note_hits(own, &hits).map(Name::new);
             matched.take_effects(own.effects);
             self.on_open = Some(Box::new(MatchedOnOpen {
                 own: hits,

@@ -19,7 +19,7 @@ use crate::engine::write::out::Out;
 use crate::engine::write::sink::Sink;
 use crate::engine::write::trace::Reason;
 use crate::event::{Container, Key, KeyForm, Leaf, Recording, Tape, Wrapper, Writer};
-use crate::rules::{Action, Field, Inspect, RuleKind};
+use crate::rules::{Action, Bindings, Field, Inspect, RuleKind};
 use crate::selector::{Effects, Hits};
 use crate::value::{LooseTags, Value};
 
@@ -105,8 +105,10 @@ impl Part<'_> {
     /// Peeks whether `checks`, or a selector that matches late, would drop the value.
     fn is_dropped_by(self, checks: Checks, peeked: &mut Peeked<'_>) -> bool {
         let place = &Place { hits: Hits::none(), traced: None, ..*self.place };
-        let checks =
-            checks | place.checks.intersection(Checks::MATCH_TYPES | Checks::READ_TYPE_NOTE);
+        let checks = checks
+            | place
+                .checks
+                .intersection(Checks::MATCH_TYPES | Checks::READ_TYPE_NOTE | Checks::TEST);
         Part { place, ..self }.peek_past_mask(checks, peeked, |part, out| part.match_type(out))
             != ReadResult::Written
     }
@@ -170,6 +172,10 @@ impl Inspect for Member<'_> {
         // A map lends its values, where a struct sends them as they are.
         let is_lent = matches!(self.part.place.at.key, Key::Entry(it) if it.form != KeyForm::Field);
         as_declared((self.part.place.at.type_name)(), is_lent)
+    }
+
+    fn bindings(&self) -> &Bindings {
+        self.part.place.run.bindings
     }
 
     fn path(&self) -> Path {

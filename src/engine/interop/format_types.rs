@@ -40,6 +40,13 @@ impl Part<'_> {
             }
             Holds::ReadableValue => place.scope.is_readable = true,
             Holds::Leaf | Holds::Unreadable => {
+                if place.checks.intersects(Checks::TEST) {
+                    let hits = place.test_leaf(place.state, None);
+                    place.checks = place.checks - Checks::TEST;
+                    return place.with_hits(&hits, |place| {
+                        Part { place, ..self }.enter_private(name, holds, type_name, out)
+                    });
+                }
                 if holds == Holds::Unreadable {
                     place.check_unreadable()?;
                 }

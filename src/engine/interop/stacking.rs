@@ -73,13 +73,18 @@ impl Frame<'_> {
     pub(in crate::engine) fn is_absent(&self, source: &dyn Source, type_name: TypeName) -> bool {
         let must_know = self.stays == Stays::IfFilled && self.offered.get() == 0
             || self.inside.position.has_indexes;
+        must_know && self.is_dropped_by_inner(source, type_name)
+    }
+
+    pub(in crate::engine) fn is_dropped_by_inner(
+        &self,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> bool {
         let (place, _note) = (&self.part_without_rules(None, type_name), ValueNote::keep());
-        must_know
-            && Part { place, source }.peek_past_mask(
-                Checks::empty(),
-                &mut Peeked::default(),
-                |part, out| part.serialize(out),
-            ) == ReadResult::DroppedByInner
+        let read = |part: Part<'_>, out: &mut Out<'_>| part.serialize(out);
+        Part { place, source }.peek_past_mask(Checks::empty(), &mut Peeked::default(), read)
+            == ReadResult::DroppedByInner
     }
 }
 

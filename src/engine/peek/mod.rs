@@ -5,6 +5,7 @@
 
 pub(super) mod pick;
 pub(super) mod predict;
+pub(super) mod tester;
 
 use crate::base::error::{Error, Result};
 use crate::conventions::tags::{self, Newtypes};

@@ -14,6 +14,7 @@
 //! | `spares_items` | a list of bytes goes out unfiltered |
 //! | `may_be_dropped_under_mask` | a mask goes out for a member that should be gone |
 //! | `source_outlasts_replacement` | the replacement of a hidden value goes out |
+//! | `is_tested_on_open` | a format is told of a map that a condition then drops |
 //! | `may_have_hook` | a hook does not run |
 //! | `late_effects` | most of the above, which build on it |
 //! | `unplaced_effects` | a view's schema lacks a member that goes out |
@@ -30,6 +31,7 @@ use crate::engine::context::scope::{ActiveRules, Sorting};
 use crate::event::Kind;
 use crate::rules::{Action, Effect, Field, RuleKind, Rules, Settings, Transition};
 use crate::selector::Effects;
+use crate::selector::condition::Subject;
 use crate::selector::syntax::Anchor;
 use crate::value::Value;
 
@@ -77,6 +79,7 @@ impl Place<'_> {
                 || (self.state.position.below | rules.on_strings.effects)
                     .has(Effects::HIDING | Effects::UNSURE)
                 || by_type
+                || rules.on_strings.effects.has(Effects::TEST)
                 || self.scope.active == ActiveRules::All && !rules.settings.user_rules.is_empty())
     }
 
@@ -104,7 +107,14 @@ impl Place<'_> {
     /// piece.
     pub(in crate::engine) fn spares_items(&self) -> bool {
         let on_items = self.state.position.on_items | self.run.rules.matcher().value_effects();
-        on_items.is_empty() && !self.checks.intersects(Checks::NOT_INCLUDED)
+        on_items.is_empty() && !self.checks.intersects(Checks::NOT_INCLUDED | Checks::TEST)
+    }
+
+    /// Whether conditions are put to this list or map. If so it is read again, and may yet be dropped.
+    pub(in crate::engine) fn is_tested_on_open(&self, kind: Kind) -> bool {
+        let subject = if kind.has_members() { Subject::Other } else { Subject::List };
+        self.checks.intersects(Checks::TEST)
+            && self.state.due(self.run.rules.matcher(), subject) != 0
     }
 
     /// Whether a value that `redact` has matched may yet be dropped. If not, it is never read.
@@ -112,7 +122,8 @@ impl Place<'_> {
     pub(in crate::engine) fn may_be_dropped_under_mask(&self) -> bool {
         self.checks.intersects(Checks::DROP_BY_SHAPE)
             || self.run.late_effects().has(Effects::EXCLUDE)
-                && self.run.origin(self.at.type_name) == Origin::Hidden
+                && (self.checks.intersects(Checks::TEST)
+                    || self.run.origin(self.at.type_name) == Origin::Hidden)
     }
 
     /// Whether the shape, the type or the tags of a value still matter once a user's rule has
@@ -162,7 +173,8 @@ impl Run<'_> {
 impl Rules {
     /// Whether a member's tag, its type or a rule may drop it, which its path cannot tell.
     pub(crate) fn drops_by_value(&self) -> bool {
-        self.matcher().late_effects().has(Effects::EXCLUDE) || !self.settings.user_rules.is_empty()
+        (self.matcher().tag_effects() | self.matcher().value_effects()).has(Effects::EXCLUDE)
+            || !self.settings.user_rules.is_empty()
     }
 
     /// What may be renamed or replaced anywhere in a schema, which cannot tell where. `is_unseen`

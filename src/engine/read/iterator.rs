@@ -88,6 +88,7 @@ fn read_live(
     let live = &LiveIterator { place, kind, len, work: RefCell::new(work) };
     if let Out::Sink(sink) = out
         && !is_borrowed((iterable.type_name)())
+        && !place.is_tested_on_open(kind)
         && let Some(result) = sink.iterator(Part { place, source: live }, live)
     {
         return result;

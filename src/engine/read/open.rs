@@ -11,17 +11,22 @@ use super::slot::Slot;
 use super::source::Source;
 use crate::base::error::{Error, Result};
 use crate::base::forward::attempt;
+use crate::conventions::VariantId;
 use crate::conventions::type_name::{TypeName, unseen};
 use crate::engine::context::checks::Checks;
 use crate::engine::context::frame::{Frame, Role};
 use crate::engine::context::place::Place;
 use crate::engine::context::read_result::ReadResult;
+use crate::engine::decide::conditions::TestedFields;
 use crate::engine::decide::part::Part;
 use crate::engine::interop::stacking::Retagged;
+use crate::engine::write::out::Out;
 use crate::engine::write::trace::{Outcome, Reason};
 use crate::engine::write::writing::{Stage, Writing};
 use crate::event::{Key, Kind, Tape};
+use crate::rules::RuleKind;
 use crate::selector::Effects;
+use crate::selector::condition::Subject;
 
 /// An open container: what the rules know of it, and how far it has been written.
 pub(crate) struct Open<'a, 's> {
@@ -39,7 +44,11 @@ impl Open<'_, '_> {
         let frame = &mut self.frame;
         let may_compute = kind.has_members() && frame.place.run.rules.has_typed_hooks;
         attempt!(frame.prepare(kind));
-        if frame.role != Role::Plain || frame.on_open.is_some() || may_compute {
+        if frame.role != Role::Plain
+            || frame.on_open.is_some()
+            || may_compute
+            || frame.checks.intersects(Checks::TEST)
+        {
             self.result = attempt!(self.preempt());
             if self.result.is_some() {
                 return Ok(());
@@ -65,10 +74,25 @@ impl Open<'_, '_> {
             own.note_dropped(Reason::NotIncluded);
             return Ok(Some(ReadResult::Dropped));
         }
+        if frame.checks.intersects(Checks::TEST) && !own.hits.effects.has(Effects::EXCLUDE) {
+            frame.start_tests()?;
+            self.writing.stage = Stage::Testing;
+            return Ok(Some(ReadResult::ReadAgain));
+        }
         if own.is_hidden() {
+            // To be dropped wins over a mask, and the test has shown whether the map is empty.
+            let was_tested = own.checks.intersects(Checks::TESTED);
+            if was_tested
+                && own.checks.intersects(Checks::DROP_IF_EMPTY)
+                && frame.kind.is_collection()
+                && !own.run.testing().had_items.get()
+            {
+                own.note_dropped(Reason::Unfilled(RuleKind::ExcludeEmpty));
+                return Ok(Some(ReadResult::Dropped));
+            }
             // The container is there, so a mask need not peek whether it is.
             let place = &Place {
-                checks: own.checks - Checks::DROP_BY_SHAPE,
+                checks: own.checks - Checks::DROP_BY_SHAPE - Checks::TEST,
                 state: own.run.rules.table.without_rules(),
                 ..*own
             };
@@ -77,12 +101,7 @@ impl Open<'_, '_> {
         if let Some(&id) = frame.kind.variant()
             && (Place { hits: step, checks: Checks::empty(), ..*own }).is_hidden()
         {
-            // With its fields hidden, the variant is like one with a single value.
-            let mut slot = Slot::default();
-            let step = slot.open_any(frame.place, Kind::NewtypeVariant(id), Some(1), out)?;
-            let fields = NoFields(if frame.kind.has_members() { id.name } else { "" });
-            step.field(id.name, &&fields, unseen)?;
-            return step.close().map(Some);
+            return hide_fields(frame, id, out).map(Some);
         }
         Ok(match frame.role {
             // For now. `irregular` sets the real result when the text arrives.
@@ -94,7 +113,7 @@ impl Open<'_, '_> {
     /// Whether there is any use in offering another part.
     #[inline]
     pub(in crate::engine) fn wants_parts(&self) -> bool {
-        matches!(self.writing.stage, Stage::Open | Stage::OpenTag)
+        matches!(self.writing.stage, Stage::Open | Stage::OpenTag | Stage::Testing)
     }
 
     pub(in crate::engine) fn key(&mut self, key: Offer<'_>) -> Result<()> {
@@ -146,7 +165,11 @@ impl Open<'_, '_> {
     /// A field that `skip_serializing_if` leaves out.
     pub(in crate::engine) fn skipped(&mut self, name: &'static str) -> Result<()> {
         if self.writing.stage != Stage::Open {
-            return Ok(());
+            return if self.writing.stage == Stage::Testing {
+                self.frame.test_skipped(name)
+            } else {
+                Ok(())
+            };
         }
         let (frame, spare) = (&self.frame, &mut None);
         let edge = frame.place.run.edge(&frame.inside, frame.field_step(name), spare);
@@ -155,6 +178,23 @@ impl Open<'_, '_> {
             .and_then(|_| frame.trace_part(Some(name), Key::Field(&edge.name), &edge.hits));
         frame.place.run.note(traced, |it| it.outcome = Outcome::Skipped(frame.drops(edge)));
         self.writing.out.skip(edge.name.text)
+    }
+
+    /// Takes a part while the container is not open for writing.
+    #[inline(never)]
+    pub(in crate::engine) fn unwritten(
+        &mut self,
+        label: Option<&str>,
+        source: &dyn Source,
+        type_name: TypeName,
+    ) -> Result<()> {
+        if self.writing.stage != Stage::Testing {
+            return self.irregular(source, type_name);
+        }
+        if !self.frame.test_part(label, Offer { source, type_name })? {
+            self.writing.stage = Stage::Idle;
+        }
+        Ok(())
     }
 
     /// Takes a part that does not go the usual route: the text of raw JSON, a part of a CBOR tag,
@@ -191,11 +231,31 @@ impl Open<'_, '_> {
     #[inline(never)]
     pub(in crate::engine) fn close(&mut self) -> Result<ReadResult> {
         match self.result {
-            Some(result) => Ok(result),
+            Some(result) => {
+                if result == ReadResult::ReadAgain && self.frame.checks.intersects(Checks::TEST) {
+                    self.frame.end_tests();
+                }
+                Ok(result)
+            }
             None if self.key.is_some() => Err(Error::unpaired_entry()),
             None => self.writing.close(&self.frame),
         }
     }
+}
+
+/// Writes a variant whose fields are hidden, as one with a single value.
+fn hide_fields(frame: &Frame<'_>, id: VariantId, out: &mut Out<'_>) -> Result<ReadResult> {
+    let (run, fields) =
+        (frame.place.run, &&NoFields(if frame.kind.has_members() { id.name } else { "" }));
+    // The stand-ins must not be tested, so each gets the results of the real value's tests.
+    let [as_itself, past_name] = run.testing.get().map_or([0; 2], |it| it.held.get());
+    let subject = if frame.kind.has_members() { Subject::Other } else { Subject::List };
+    let mut slot = Slot::default();
+    let step = run.while_held([0, as_itself], || {
+        slot.open_any(frame.place, Kind::NewtypeVariant(id), Some(1), out)
+    })?;
+    step.field(id.name, &TestedFields { source: fields, held: past_name, subject }, unseen)?;
+    step.close()
 }
 
 /// An empty struct that stands in for a hidden container. The real one is on the stack, and so

@@ -85,8 +85,8 @@ fn variant(
 
 #[inline(never)]
 fn display(place: &Place<'_>, value: &dyn Display, out: &mut Out<'_>) -> Result<ReadResult> {
-    // A transform or `<str>` may need all the text, however little of it the output shows.
-    let is_for_output = !(place.checks.intersects(Checks::MATCH_STRINGS)
+    // A transform, a condition or `<str>` may need all the text, however little of it the output shows.
+    let is_for_output = !(place.checks.intersects(Checks::MATCH_STRINGS | Checks::TEST)
         || place.is_hooked() && out.takes_values());
     let most = match &*out {
         Out::Sink(sink) if is_for_output => sink.useful_chars(),

@@ -17,7 +17,7 @@ use crate::engine::decide::duplicate_names::DuplicateNames;
 use crate::engine::write::out::Out;
 use crate::engine::write::writing::Stage;
 use crate::event::{Kind, Tape};
-use crate::rules::Rules;
+use crate::rules::Bound;
 use crate::value::Value;
 
 /// One call that the user makes on the container.
@@ -71,7 +71,7 @@ impl ResumableRoot {
         Self { kind, len, progress: None }
     }
 
-    pub(crate) fn take(&mut self, rules: &Rules, call: Call<'_>) -> Result<()> {
+    pub(crate) fn take(&mut self, rules: Bound<'_>, call: Call<'_>) -> Result<()> {
         let taken = self.resume(rules, |open, progress| {
             open.frame.is_stepwise = matches!(open.frame.kind, Kind::List);
             let taken = match call {
@@ -87,13 +87,13 @@ impl ResumableRoot {
         taken.map(drop)
     }
 
-    pub(crate) fn finish(mut self, rules: &Rules) -> Result<Value> {
+    pub(crate) fn finish(mut self, rules: Bound<'_>) -> Result<Value> {
         self.resume(rules, |open, _| open.close())
     }
 
     fn resume(
         &mut self,
-        rules: &Rules,
+        rules: Bound<'_>,
         work: impl FnOnce(&mut Open<'_, '_>, &mut Option<Progress>) -> Result<ReadResult>,
     ) -> Result<Value> {
         read_unseen(rules, |place, out| {
@@ -109,12 +109,14 @@ impl ResumableRoot {
 
 /// The tree that `read` makes of a root whose value and type are out of sight.
 pub(crate) fn read_unseen(
-    rules: &Rules,
+    rules: Bound<'_>,
     read: impl FnOnce(&Place<'_>, &mut Out<'_>) -> Result<ReadResult>,
 ) -> Result<Value> {
     let (run, mut tree) = (Run::new(rules, Target::Plain), Out::Tree(Tree::new(false, false)));
     match read(&Place::root(&run, unseen), &mut tree).map_err(|error| run.recover(error))? {
-        ReadResult::ReadAgain => Err(needs_root("a computed field needs the root value")),
+        ReadResult::ReadAgain => {
+            Err(needs_root("a computed field or a condition needs the root value"))
+        }
         _ => Ok(tree.into_value()),
     }
 }

@@ -105,6 +105,8 @@ pub(crate) struct Trace {
     pub(crate) parts: Vec<Traced>,
     /// The names of the structs that a hook for one type could have run on.
     pub(crate) struct_names: Vec<&'static str>,
+    /// For each condition, the clauses whose tested member was there in some value, one bit each.
+    pub(crate) tested: Vec<u16>,
     skips_repeats: bool,
 }
 
@@ -113,6 +115,7 @@ impl Default for Trace {
         Self {
             parts: vec![Traced::new(0, Segment::AnyKey, true)],
             struct_names: Vec::new(),
+            tested: Vec::new(),
             skips_repeats: false,
         }
     }
@@ -148,6 +151,11 @@ impl Trace {
         }
         self.parts.push(part);
         TraceId(NonZeroUsize::MIN.saturating_add(self.parts.len() - 1))
+    }
+
+    pub(in crate::engine) fn note_tested(&mut self, condition: usize, clause: usize) {
+        self.tested.resize(self.tested.len().max(condition + 1), 0);
+        self.tested[condition] |= 1 << clause;
     }
 
     pub(in crate::engine) fn note_struct(&mut self, names: &[&'static str]) {

@@ -27,6 +27,8 @@ pub(in crate::engine) enum Stage {
     OpenTag,
     /// It is open, and the output wants no more parts.
     Cut,
+    /// Nothing is written, and the parts go to the tests of conditions.
+    Testing,
 }
 
 /// The output's side of an open container.
@@ -182,7 +184,10 @@ impl<'a, 's> Writing<'a, 's> {
     /// Takes back all that has been written of the container, if it is still open.
     #[inline(never)]
     pub(in crate::engine) fn take_back(&mut self, frame: &Frame<'_>) {
-        let was_open = std::mem::replace(&mut self.stage, Stage::Idle) != Stage::Idle;
+        let was_open = !matches!(
+            std::mem::replace(&mut self.stage, Stage::Idle),
+            Stage::Idle | Stage::Testing
+        );
         match self.resume() {
             Some(Out::Tape(tape)) => frame.place.run.tapes.give_back(tape),
             None if was_open => self.out.take_back(&frame.kind, self.mark),

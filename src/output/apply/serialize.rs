@@ -20,11 +20,11 @@ use crate::engine::{Offer, Part, Place, Reader, Run, Target};
 use crate::event::{
     self, Container, Key, Kind, Leaf, Order, RecordedParts, Recording, Starts, View, Wrapper,
 };
-use crate::rules::Rules;
+use crate::rules::Bound;
 
 /// Writes `root` under `rules`, with `tag` on each of its parts.
 pub(super) fn write<S: Serializer>(
-    rules: &Rules,
+    rules: Bound<'_>,
     root: Offer<'_>,
     lengths: Lengths,
     tag: Option<&'static str>,
@@ -298,7 +298,7 @@ impl<T: Serialize + ?Sized> Serialize for Payload<'_, T> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         if is_tag_lost() {
             return write(
-                Rules::none(),
+                Bound::none(),
                 Offer::of(&self.1),
                 Lengths::Counted,
                 Some(copy_of(self.0)),

@@ -120,7 +120,7 @@ impl Exporter {
         mut writer: impl Write,
         rows: impl IntoIterator<Item: Serialize>,
     ) -> Result<()> {
-        let mut table = Table::new(self.policy.rules(), &self.options, &mut writer)?;
+        let mut table = Table::new(self.policy.bound()?, &self.options, &mut writer)?;
         let written = rows.into_iter().try_for_each(|row| table.add(Offer::of(&&row)));
         table.finish(written)
     }

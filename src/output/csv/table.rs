@@ -9,7 +9,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Segment;
 use crate::engine::{Offer, Run, Target};
 use crate::output::settled::Settled;
-use crate::rules::Rules;
+use crate::rules::Bound;
 
 /// How many rows decide the columns.
 const FIRST_ROWS: usize = 1000;
@@ -33,7 +33,7 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn new(
-        rules: &'a Rules,
+        rules: Bound<'a>,
         options: &Options,
         writer: &'a mut dyn Write,
     ) -> Result<Self> {

@@ -36,7 +36,7 @@ impl Policy {
     /// [`InvalidKey`](crate::ErrorKind::InvalidKey) for a key that JSON cannot
     /// hold, and those of [`to_value`](Self::to_value).
     pub fn to_json<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
-        write::to_text(self.rules(), Offer::of(&value))
+        write::to_text(self.bound()?, Offer::of(&value))
     }
 
     /// An exporter that writes JSON under this policy.
@@ -75,7 +75,7 @@ impl Exporter {
     ///
     /// Those of [`Policy::to_json`], and those that [`Keys`] and [`NonFinite`] name.
     pub fn to_string<T: Serialize + ?Sized>(&self, value: &T) -> Result<String> {
-        self.options.to_text(self.policy.rules(), Offer::of(&value))
+        self.options.to_text(self.policy.bound()?, Offer::of(&value))
     }
 
     /// Streams `value` into `writer`, through a buffer, and flushes it.
@@ -89,7 +89,7 @@ impl Exporter {
         mut writer: impl Write,
         value: &T,
     ) -> Result<()> {
-        self.options.stream(self.policy.rules(), Offer::of(&value), &mut writer)
+        self.options.stream(self.policy.bound()?, Offer::of(&value), &mut writer)
     }
 
     /// Writes each row as one line of JSON, in memory that does not grow with the
@@ -113,7 +113,7 @@ impl Exporter {
         mut writer: impl Write,
         rows: impl IntoIterator<Item: Serialize>,
     ) -> Result<()> {
-        let mut lines = Lines::new(self.policy.rules(), self.options, &mut writer);
+        let mut lines = Lines::new(self.policy.bound()?, self.options, &mut writer);
         let written = rows.into_iter().try_for_each(|row| lines.write(Offer::of(&&row)));
         lines.finish(written)
     }

@@ -9,9 +9,9 @@ use crate::base::path::Segment;
 use crate::buffer::{BATCH, Batches, JsonText};
 use crate::engine::{Offer, Out, Run, Target};
 use crate::output::settled::Settled;
-use crate::rules::Rules;
+use crate::rules::Bound;
 
-pub(crate) fn to_text(rules: &Rules, root: Offer<'_>) -> Result<String> {
+pub(crate) fn to_text(rules: Bound<'_>, root: Offer<'_>) -> Result<String> {
     let mut out = Out::Json(Batches::new(JsonText::new(false, None), None));
     root.read_root(&Run::new(rules, Target::Plain), &mut out)?;
     Ok(if let Out::Json(text) = out { text.json.text } else { String::new() })
@@ -45,14 +45,14 @@ impl Options {
         written
     }
 
-    pub(super) fn to_text(self, rules: &Rules, root: Offer<'_>) -> Result<String> {
+    pub(super) fn to_text(self, rules: Bound<'_>, root: Offer<'_>) -> Result<String> {
         let mut batches = self.start(None);
         self.write(&Run::new(rules, Target::Plain), root, &mut batches).map(|()| batches.json.text)
     }
 
     pub(super) fn stream(
         self,
-        rules: &Rules,
+        rules: Bound<'_>,
         root: Offer<'_>,
         writer: &mut dyn Write,
     ) -> Result<()> {
@@ -71,7 +71,7 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(rules: &'a Rules, options: Options, writer: &'a mut dyn Write) -> Self {
+    pub(super) fn new(rules: Bound<'a>, options: Options, writer: &'a mut dyn Write) -> Self {
         let options = Options { is_pretty: false, ..options };
         let mut batches = options.start(Some(writer));
         batches.json.text.reserve(2 * BATCH);

@@ -12,7 +12,6 @@ use self::printer::{Limits, Printer};
 use super::settled::Settled;
 use crate::engine::{Offer, Run, Target};
 use crate::policy::Policy;
-use crate::rules::Rules;
 use crate::value::Dict;
 
 /// Wraps any value for printing, with `no_repr` fields left out and `secret` ones masked.
@@ -111,7 +110,7 @@ impl<T: Serialize + ?Sized> Repr<'_, T> {
 
     fn print(&self, f: &mut fmt::Formatter<'_>, style: Style) -> fmt::Result {
         print(
-            self.policy.rules(),
+            &self.policy,
             Offer::of(&self.value),
             self.limits,
             Page::new(f, style, self.limits.chars),
@@ -119,13 +118,14 @@ impl<T: Serialize + ?Sized> Repr<'_, T> {
     }
 }
 
-fn print(rules: &Rules, root: Offer<'_>, limits: Limits, mut page: Page<'_, '_>) -> fmt::Result {
+fn print(policy: &Policy, root: Offer<'_>, limits: Limits, mut page: Page<'_, '_>) -> fmt::Result {
     // One more character than is shown causes the cut.
     let useful = limits.chars.into_iter().chain(limits.string).min().map(|it| it.saturating_add(1));
-    let mut printer = Printer::new(&mut page, limits, rules);
+    let mut printer = Printer::new(&mut page, limits, policy.rules());
     let mut settled = Settled::new(&mut printer);
     settled.useful_chars = useful;
-    let printed = settled.read(&Run::new(rules, Target::Repr), root);
+    let printed =
+        policy.bound().and_then(|rules| settled.read(&Run::new(rules, Target::Repr), root));
     drop(printer);
     page.finish(printed)
 }

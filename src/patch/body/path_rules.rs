@@ -4,6 +4,7 @@ use compact_str::CompactString;
 
 use crate::base::path::Segment;
 use crate::rules::{Certainty, Cursor, Fate, Rules};
+use crate::selector::condition::Subject;
 use crate::selector::syntax::{Anchor, Pattern};
 use crate::selector::{Effects, Hits};
 
@@ -14,6 +15,8 @@ pub(in crate::patch) struct PathRules<'r> {
     /// The selectors that match the last step.
     hits: Hits,
     pub(in crate::patch) is_hidden: bool,
+    /// Whether a condition on the container may hide it.
+    may_be_hidden: bool,
     /// Whether a mask or a transform matches here or further out.
     pub(in crate::patch) is_masked: bool,
 }
@@ -21,15 +24,28 @@ pub(in crate::patch) struct PathRules<'r> {
 impl<'r> PathRules<'r> {
     pub(in crate::patch) fn root(rules: &'r Rules) -> Self {
         let cursor = Cursor::root(rules, Effects::default());
-        Self { rules, cursor, hits: Hits::default(), is_hidden: false, is_masked: false }
+        Self {
+            rules,
+            cursor,
+            hits: Hits::default(),
+            is_hidden: false,
+            may_be_hidden: false,
+            is_masked: false,
+        }
     }
 
     pub(in crate::patch) fn step(&self, source: &Segment) -> Self {
-        let (cursor, verdict) = self.cursor.step(self.rules, source);
+        let mut outer = self.cursor.clone();
+        outer.pass_conditions(
+            self.rules,
+            if source.name().is_some() { Subject::Other } else { Subject::List },
+        );
+        let (cursor, verdict) = outer.step(self.rules, source);
         let fate = verdict.surely();
         Self {
             rules: self.rules,
             cursor,
+            may_be_hidden: verdict.maybe(Fate::Dropped),
             hits: verdict.must,
             is_hidden: fate == Fate::Dropped,
             is_masked: self.is_masked || matches!(fate, Fate::Masked | Fate::Replaced),
@@ -44,10 +60,10 @@ impl<'r> PathRules<'r> {
         self
     }
 
-    /// Whether only a value can tell if this member is hidden: a tag, a type or a filter may drop
+    /// Whether only a value can tell if this member is hidden: a tag, a type, a filter or a condition may drop
     /// it, or it is only on the way to an include, where a leaf is dropped and a struct is not.
     pub(in crate::patch) fn needs_value(&self) -> bool {
-        self.rules.drops_by_value() || !self.cursor.is_included()
+        self.rules.drops_by_value() || !self.cursor.is_included() || self.may_be_hidden
     }
 
     /// Whether anything inside this value may be hidden.

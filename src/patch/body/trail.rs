@@ -8,6 +8,7 @@ use crate::base::error::Error;
 use crate::base::path::{Path, Segment};
 use crate::patch::view::client_view::ClientView;
 use crate::rules::Rules;
+use crate::selector::Hits;
 
 /// The first stop is the body itself.
 #[derive(Clone)]
@@ -104,8 +105,12 @@ impl<'a> Trail<'a> {
 
     /// Whether the client is shown a mask or a transform's result for this value, or one around it.
     pub(in crate::patch) fn is_masked(&self) -> bool {
-        let was_masked = |it: &Stop<'_>| it.old.is_some_and(|old| old.shown_as.is_some());
-        self.stops.iter().any(was_masked) || self.path_rules().is_masked
+        self.old_masks().next().is_some() || self.path_rules().is_masked
+    }
+
+    /// The selectors that have masked or transformed the old value, here or further out.
+    pub(in crate::patch) fn old_masks(&self) -> impl Iterator<Item = &Hits> {
+        self.stops.iter().filter_map(|it| -> Option<&Hits> { it.old?.shown_as })
     }
 
     /// Whether the client has spelled the last stop as a field of that source would go out.

@@ -32,8 +32,13 @@ pub(in crate::patch) struct Verifier<'v, 'a> {
 impl<'a> Verifier<'_, 'a> {
     /// Checks `edit`, which is the last on the trail. `new` is what it has become.
     pub(in crate::patch) fn verify(&mut self, edit: &Edit<'a>, new: &ClientView<'_>) -> Result<()> {
-        let mut text = new.shown_as.zip(edit.value.as_str()).into_iter();
-        if text.any(|(hits, text)| self.trail.rules.is_mask(hits, text)) {
+        // A condition or a variant may have masked this place in the old value alone.
+        let masks = || new.shown_as.into_iter().chain(self.trail.old_masks());
+        if edit
+            .value
+            .as_str()
+            .is_some_and(|text| masks().any(|hits| self.trail.rules.is_mask(hits, text)))
+        {
             return self.refuse(refusal::mask());
         }
         // serde would also read a struct from a list, and a type of its own may read one from text.

@@ -6,7 +6,7 @@ use crate::engine::{Offer, Outcome, Reason, Target, Trace, Traced};
 use crate::output::explain::trace;
 use crate::output::tree::build;
 use crate::patch::view::lookup::Lookup;
-use crate::rules::Rules;
+use crate::rules::Bound;
 use crate::selector::Effects;
 use crate::value::{Dict, Digests, Value};
 
@@ -27,11 +27,15 @@ struct Span {
 }
 
 impl Survey {
-    pub(in crate::patch) fn of(rules: &Rules, root: Offer<'_>) -> Result<Self> {
+    pub(in crate::patch) fn of(rules: Bound<'_>, root: Offer<'_>) -> Result<Self> {
         // A path would be in the source's names, and might be that of a hidden member.
-        let tree = build(Rules::none(), Target::Diff(&Digests::default()), root);
+        let tree = build(Bound::none(), Target::Diff(&Digests::default()), root);
         let tree = tree.map_err(Error::without_path)?;
-        let trace = trace(rules.for_survey()?, root, Trace::without_repeats(count_parts(&tree)));
+        let trace = trace(
+            rules.for_rules(rules.rules.for_survey()?),
+            root,
+            Trace::without_repeats(count_parts(&tree)),
+        );
         let parts = trace.map_err(Error::without_path)?.parts;
         let span = |(it, end)| Span { end, has_hidden: is_hidden(it), has_masked: is_masked(it) };
         let mut spans: Vec<_> = parts.iter().zip(1..).map(span).collect();

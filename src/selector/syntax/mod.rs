@@ -1,10 +1,13 @@
 //! The parser of selectors, which `get_path` shares.
 
+mod conditions;
+
 use std::borrow::Cow;
 use std::fmt::Display;
 
 use compact_str::CompactString;
 
+use super::condition::Condition;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::MAX_STEPS;
 use crate::base::text::{Quoted, Visible, is_name_char};
@@ -25,7 +28,7 @@ pub(crate) enum Anchor {
     Type(CompactString),
     /// A tag, which has no steps.
     Tag(CompactString),
-    /// `<Type>`, which has no steps.
+    /// `<Type>`, which has steps only if the first is a condition.
     Value(CompactString),
 }
 
@@ -39,6 +42,8 @@ pub(crate) enum Pattern {
     Any,
     /// `**`, which is never the last step and never follows another.
     Deep,
+    /// A step that does not move.
+    Condition(Condition),
 }
 
 /// How many characters before and after a mistake its message shows.
@@ -53,6 +58,7 @@ pub(crate) struct Parser<'a> {
     start: usize,
     /// The open groups, outermost first.
     groups: Vec<Group<'a>>,
+    allows_conditions: bool,
 }
 
 /// What stands before a `(`.
@@ -67,7 +73,19 @@ struct Group<'a> {
 impl<'a> Parser<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
         // A list that was read from a file may start with its byte order mark.
-        Self { text: text.trim_start_matches('\u{feff}'), at: 0, start: 0, groups: Vec::new() }
+        Self {
+            text: text.trim_start_matches('\u{feff}'),
+            at: 0,
+            start: 0,
+            groups: Vec::new(),
+            allows_conditions: false,
+        }
+    }
+
+    /// With a condition, a client could read a hidden field letter by letter. So only text that the
+    /// server has vouched for may have one.
+    pub(crate) fn allowing_conditions(self, allows_conditions: bool) -> Self {
+        Self { allows_conditions, ..self }
     }
 
     /// The next selector, or `None` at the end of the list.
@@ -85,7 +103,9 @@ impl<'a> Parser<'a> {
             }
             let (mut selector, written) = self.selector()?;
             let opens = self.rest().trim_start_matches(' ').starts_with('(');
-            if opens && matches!(selector.anchor, Anchor::Root | Anchor::Type(_)) {
+            let has_steps = matches!(selector.anchor, Anchor::Root | Anchor::Type(_))
+                || !selector.steps.is_empty();
+            if opens && has_steps {
                 self.take_while(|c| c == ' ');
                 self.groups.push(Group { prefix: selector, written, at: self.at });
                 self.at += 1;
@@ -94,7 +114,8 @@ impl<'a> Parser<'a> {
             if let Some(last @ Pattern::Deep) = selector.steps.last_mut() {
                 *last = Pattern::Any;
             }
-            return self.separator(&selector.anchor).map(|()| Some(selector));
+            let anchor = if has_steps { &Anchor::Root } else { &selector.anchor };
+            return self.separator(anchor).map(|()| Some(selector));
         }
     }
 
@@ -105,14 +126,15 @@ impl<'a> Parser<'a> {
             None => (self.anchor()?, Vec::new(), 0),
         };
         let written = match anchor {
-            Anchor::Tag(_) | Anchor::Value(_) => 0,
+            Anchor::Tag(_) => 0,
+            Anchor::Value(_) if self.groups.is_empty() && !self.is_at_condition() => 0,
             Anchor::Type(_) if self.groups.is_empty() && self.rest().starts_with('(') => 0,
             _ => self.steps(&mut steps, before)?,
         };
         let typed = &self.text[self.start..self.at];
         let text = match self.groups.last().map(|group| &group.prefix.text) {
             None => typed.into(),
-            Some(prefix) if typed.starts_with('[') || prefix.ends_with(':') => {
+            Some(prefix) if typed.starts_with(['[', '{']) || prefix.ends_with(':') => {
                 format!("{prefix}{typed}").into()
             }
             Some(prefix) => format!("{prefix}.{typed}").into(),
@@ -162,6 +184,11 @@ impl<'a> Parser<'a> {
             let start = self.at;
             let dotted = written == before || self.eat(".") || self.eat("/");
             let step = match self.eat("[") {
+                false if self.is_at_condition() => {
+                    self.take_while(|c| c == ' ');
+                    self.at += 1;
+                    Pattern::Condition(self.condition(self.at - 1)?)
+                }
                 true => self.bracketed()?,
                 false if dotted => self.bare()?,
                 false => return Ok(written),
@@ -175,6 +202,10 @@ impl<'a> Parser<'a> {
             }
             written += 1;
         }
+    }
+
+    fn is_at_condition(&self) -> bool {
+        self.allows_conditions && self.rest().trim_start_matches(' ').starts_with('{')
     }
 
     fn bare(&mut self) -> Result<Pattern> {
@@ -284,7 +315,11 @@ impl<'a> Parser<'a> {
             '"' | '\'' | '“' | '‘' => r#"a quoted key goes in brackets, as in ["a.b"]"#,
             '(' => "a group follows a name, as in user(id, name)",
             ')' => "no group is open here; remove it",
+            '{' if self.rest().contains(['=', '~']) => {
+                "a condition needs Where(..) around the text, which says that it is the server's own"
+            }
             '{' => "a group takes round brackets, as in user(id, name)",
+            '}' if self.allows_conditions => "no condition is open here; remove it",
             '<' => "a type in angle brackets stands alone, as in <Token>, and outside any group",
             _ if c == '*' || is_name_char(c) => "put a dot before the next step",
             _ => QUOTE_IT,
