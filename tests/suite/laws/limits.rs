@@ -33,6 +33,7 @@ fn policies() -> Vec<Policy> {
             .exclude("#absent"),
         policy().transform("**.*", Ok).exclude_none().sort_keys(),
         policy().computed("Struct", "extra", |_| Ok(0.into())),
+        policy().exclude(asdict::Where("**{absent = 1}.x, **{[0] = 1}[1]")),
     ];
     builders.map(|builder| builder.build().unwrap()).into()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 
 use asdict::json::Keys;
-use asdict::{ErrorKind, Policy, Value};
+use asdict::{ErrorKind, Policy, Value, Where};
 use fastrand::Rng;
 use serde::Serialize;
 use serde_json::Value as Json;
@@ -251,11 +251,22 @@ fn law_4_a_secret_that_a_policy_hides_appears_in_no_output() {
     for_values(4000, WITH_SETS, |rng, mut value| {
         let marks = [Any::Str(MARK.into()), Any::Displayed(MARK.into()), Any::UnitVariant(MARK)];
         let mark = rng.choice(marks).unwrap();
-        let (secret, selector) = match rng.u8(..7) {
+        let (secret, selector) = match rng.u8(..10) {
             0..3 => (Any::Secret(mark.into()), "#secret"),
             3 => (Any::Fields(Fields::Struct, vec![("key", mark)]), "Thing::key"),
             4 => (Any::Fields(Fields::Flattened, vec![("key", mark)]), "Any::k*"),
             5 => (Any::Map(Style::Stepwise, vec![(Any::Str("key".into()), mark)]), "**.key"),
+            7 => {
+                let fields = vec![("value", mark), ("name", Any::Str("KEY".into()))];
+                let kind =
+                    rng.choice([Fields::Struct, Fields::Flattened, Fields::Variant("a")]).unwrap();
+                (Any::Fields(kind, fields), r#"**{name = "KEY"}.value"#)
+            }
+            8 => (
+                Any::Items(Items::Tuple, vec![Any::Str("KEY".into()), mark]),
+                r#"**{[0] ~ "K*"}[1]"#,
+            ),
+            9 => (mark, r#"**{~ "S3*"}"#),
             _ => (Any::Items(Items::TupleVariant("key"), vec![mark]), "**.key[0]"),
         };
         if !plant(rng, &mut value, &secret) {
@@ -266,9 +277,9 @@ fn law_4_a_secret_that_a_policy_hides_appears_in_no_output() {
         let rules =
             if selector == "#secret" { with_hooks(rules, rng) } else { with_renames(rules, rng) };
         let rules = match rng.u8(..3) {
-            0 => rules.exclude(selector),
-            1 => rules.redact(selector),
-            _ => rules.mask(selector, any_mask(rng)),
+            0 => rules.exclude(Where(selector)),
+            1 => rules.redact(Where(selector)),
+            _ => rules.mask(Where(selector), any_mask(rng)),
         };
         let policy = rules.build().unwrap();
         let other = with_hooks(Edits::generate(rng).builder(), rng).build().unwrap();

@@ -1,6 +1,7 @@
 //! What each rule and selector does.
 
 mod check;
+mod conditions;
 mod explain;
 mod hooks;
 mod masks;

@@ -1,6 +1,7 @@
 //! What several test modules share.
 
 pub(crate) mod any;
+pub(crate) mod conditions;
 pub(crate) mod hooks;
 pub(crate) mod naive;
 pub(crate) mod rounds;

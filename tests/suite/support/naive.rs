@@ -2,16 +2,26 @@
 
 use std::collections::HashMap;
 
-use asdict::{Policy, PolicyBuilder};
+use asdict::{Policy, PolicyBuilder, Where};
 use fastrand::Rng;
 use serde_json::{Value as Json, json};
 
 use super::any::{Any, Fields, Items, NAMES};
+use super::conditions::Condition;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Step {
     Name(String),
     Item(usize),
+}
+
+impl Step {
+    pub(crate) fn part_of<'a>(&self, value: &'a Json) -> Option<&'a Json> {
+        match self {
+            Self::Name(name) => value.get(name),
+            Self::Item(position) => value.get(position),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -22,6 +32,7 @@ enum Pattern {
     Item(usize),
     Any,
     Deep,
+    Condition(Condition),
 }
 
 #[derive(Clone, Debug)]
@@ -31,17 +42,19 @@ enum Selector {
     Typed(Vec<Pattern>),
     /// `#secret`
     Tag,
-    /// `<Thing>`
-    Things,
-    /// `<str>`
-    Strings,
+    /// `<Thing>`, perhaps with a condition
+    Things(Option<Condition>),
+    /// `<str>`, perhaps with a condition
+    Strings(Option<Condition>),
     /// `path(first, second)`
     Group(Vec<Pattern>, [Vec<Pattern>; 2]),
 }
 
-/// What JSON does not show about a place.
-#[derive(Clone, Copy, Default)]
+/// What is known about a place.
+#[derive(Clone, Default)]
 struct Facts {
+    /// The place's source.
+    json: Json,
     is_thing: bool,
     is_tagged: bool,
     is_string: bool,
@@ -68,8 +81,11 @@ pub(crate) struct Edits {
 }
 
 impl Selector {
-    fn generate(rng: &mut Rng) -> Self {
-        let pattern = |rng: &mut Rng| match rng.u8(..12) {
+    fn generate(rng: &mut Rng, has_conditions: bool) -> Self {
+        let condition =
+            |rng: &mut Rng| (has_conditions && rng.bool()).then(|| Condition::generate(rng));
+        let pattern = |rng: &mut Rng| match rng.u8(..if has_conditions { 17 } else { 12 }) {
+            12.. => Pattern::Condition(Condition::generate(rng)),
             0 => Pattern::Prefix("a"),
             1 => Pattern::Suffix("b"),
             2 => Pattern::Item(rng.usize(..3)),
@@ -81,8 +97,8 @@ impl Selector {
         let some = |rng: &mut Rng, most| (0..rng.usize(1..=most)).map(|_| pattern(rng)).collect();
         let steps = some(rng, 3);
         match rng.u8(..14) {
-            10 => Self::Things,
-            11 => Self::Strings,
+            10 => Self::Things(condition(rng)),
+            11 => Self::Strings(condition(rng)),
             12 => Self::Group(some(rng, 1), [some(rng, 2), some(rng, 2)]),
             0 => Self::Tag,
             1 => Self::Typed(steps),
@@ -99,6 +115,7 @@ impl Selector {
             Pattern::Item(position) => format!("[{position}]"),
             Pattern::Any => "[*]".into(),
             Pattern::Deep => ".**".into(),
+            Pattern::Condition(condition) => condition.text(),
         };
         let path = |steps: &[Pattern]| {
             steps.iter().map(step).collect::<String>().trim_start_matches('.').to_owned()
@@ -107,8 +124,12 @@ impl Selector {
             Self::Path(steps) => path(steps),
             Self::Typed(steps) => format!("Thing::{}", path(steps)),
             Self::Tag => "#secret".into(),
-            Self::Things => "<Thing>".into(),
-            Self::Strings => "<str>".into(),
+            Self::Things(condition) => {
+                format!("<Thing>{}", condition.as_ref().map(Condition::text).unwrap_or_default())
+            }
+            Self::Strings(condition) => {
+                format!("<str>{}", condition.as_ref().map(Condition::text).unwrap_or_default())
+            }
             Self::Group(start, [first, second]) => {
                 format!("{}({}, {})", path(start), path(first), path(second))
             }
@@ -116,64 +137,91 @@ impl Selector {
     }
 
     fn matches(&self, path: &[Step], known: &Known) -> bool {
+        let (place, facts) = (Place { path, known, further: false }, &known[path]);
+        let holds = |condition: &Option<Condition>| {
+            condition.as_ref().is_none_or(|it| it.holds(&facts.json))
+        };
         match self {
-            Self::Path(steps) => fits(steps, path, false),
-            Self::Typed(steps) => (0..path.len())
-                .any(|at| known[&path[..at]].is_thing && fits(steps, &path[at..], false)),
-            Self::Tag => known[path].is_tagged,
-            Self::Things => known[path].is_thing,
-            Self::Strings => known[path].is_string,
+            Self::Path(steps) => place.fits(steps, 0),
+            Self::Typed(steps) => {
+                (0..=path.len()).any(|at| known[&path[..at]].is_thing && place.fits(steps, at))
+            }
+            Self::Tag => facts.is_tagged,
+            Self::Things(condition) => facts.is_thing && holds(condition),
+            Self::Strings(condition) => facts.is_string && holds(condition),
             Self::Group(start, ends) => {
-                ends.iter().any(|end| fits(&[&start[..], end].concat(), path, false))
+                ends.iter().any(|end| place.fits(&[&start[..], end].concat(), 0))
             }
         }
     }
 
-    fn leads_through(&self, path: &[Step]) -> bool {
+    fn leads_through(&self, path: &[Step], known: &Known) -> bool {
+        let place = Place { path, known, further: true };
         match self {
-            Self::Path(steps) => fits(steps, path, true),
+            Self::Path(steps) => place.fits(steps, 0),
             Self::Group(start, ends) => {
-                ends.iter().any(|end| fits(&[&start[..], end].concat(), path, true))
+                ends.iter().any(|end| place.fits(&[&start[..], end].concat(), 0))
             }
             _ => true,
         }
     }
 }
 
-/// Whether `patterns` match `path`, or with `further` whether they could match a longer one.
-fn fits(patterns: &[Pattern], path: &[Step], further: bool) -> bool {
-    let (Some((pattern, later)), Some((step, rest))) = (patterns.split_first(), path.split_first())
-    else {
-        return path.is_empty() && patterns.is_empty() != further;
-    };
-    match (pattern, step) {
-        (Pattern::Deep, _) if later.iter().all(|it| matches!(it, Pattern::Deep)) => {
-            fits(&[], rest, further)
-        }
-        (Pattern::Deep, _) => fits(later, path, further) || fits(patterns, rest, further),
-        (Pattern::Any, _) => fits(later, rest, further),
-        (Pattern::Item(wanted), _) => *step == Step::Item(*wanted) && fits(later, rest, further),
-        (_, Step::Item(_)) => fits(patterns, rest, further),
-        (Pattern::Name(wanted), Step::Name(name)) => name == wanted && fits(later, rest, further),
-        (Pattern::Prefix(start), Step::Name(name)) => {
-            name.starts_with(start) && fits(later, rest, further)
-        }
-        (Pattern::Suffix(end), Step::Name(name)) => {
-            name.ends_with(end) && fits(later, rest, further)
+struct Place<'a> {
+    path: &'a [Step],
+    known: &'a Known,
+    /// Whether to ask if the patterns could match a longer path.
+    further: bool,
+}
+
+impl Place<'_> {
+    /// Whether `patterns` match the path from its step `at` on.
+    fn fits(&self, patterns: &[Pattern], at: usize) -> bool {
+        let Some((pattern, later)) = patterns.split_first() else {
+            return at == self.path.len() && !self.further;
+        };
+        let is_last_deep = later.iter().all(|it| matches!(it, Pattern::Deep));
+        match (pattern, self.path.get(at)) {
+            (Pattern::Condition(condition), step) => match &self.known[&self.path[..at]].json {
+                Json::Array(_) if !condition.is_for_list() => {
+                    step.is_some() && self.fits(patterns, at + 1)
+                }
+                value => condition.holds(value) && self.fits(later, at),
+            },
+            (Pattern::Deep, step) if !is_last_deep => {
+                self.fits(later, at) || step.is_some() && self.fits(patterns, at + 1)
+            }
+            (_, None) => self.further,
+            (Pattern::Deep, _) => self.fits(&[], at + 1),
+            (Pattern::Any, _) => self.fits(later, at + 1),
+            (Pattern::Item(wanted), Some(step)) => {
+                *step == Step::Item(*wanted) && self.fits(later, at + 1)
+            }
+            (_, Some(Step::Item(_))) => self.fits(patterns, at + 1),
+            (Pattern::Name(wanted), Some(Step::Name(name))) => {
+                name == wanted && self.fits(later, at + 1)
+            }
+            (Pattern::Prefix(start), Some(Step::Name(name))) => {
+                name.starts_with(start) && self.fits(later, at + 1)
+            }
+            (Pattern::Suffix(end), Some(Step::Name(name))) => {
+                name.ends_with(end) && self.fits(later, at + 1)
+            }
         }
     }
 }
 
 impl Edits {
     pub(crate) fn generate(rng: &mut Rng) -> Self {
-        let some = |rng: &mut Rng, most| {
-            (0..rng.usize(..=most)).map(|_| Selector::generate(rng)).collect()
+        let has_conditions = rng.bool();
+        let some = |rng: &mut Rng, most, has_conditions| {
+            (0..rng.usize(..=most)).map(|_| Selector::generate(rng, has_conditions)).collect()
         };
         Self {
-            include: (rng.u8(..3) == 0).then(|| some(rng, 4)),
-            exclude: some(rng, 2),
-            redact: some(rng, 2),
-            transform: some(rng, 1),
+            include: (rng.u8(..3) == 0).then(|| some(rng, 4, false)),
+            exclude: some(rng, 2, has_conditions),
+            redact: some(rng, 2, has_conditions),
+            transform: some(rng, 1, has_conditions),
             exclude_none: rng.u8(..3) == 0,
             exclude_empty: rng.u8(..4) == 0,
             sort_keys: rng.u8(..6) == 0,
@@ -183,8 +231,9 @@ impl Edits {
     }
 
     pub(crate) fn builder(&self) -> PolicyBuilder {
-        let texts =
-            |selectors: &[Selector]| selectors.iter().map(Selector::text).collect::<Vec<_>>();
+        let texts = |selectors: &[Selector]| {
+            Where(selectors.iter().map(Selector::text).collect::<Vec<_>>())
+        };
         let mut builder = Policy::builder()
             .transform(texts(&self.transform), |value| Ok(vec![value].into()))
             .redact(texts(&self.redact))
@@ -210,13 +259,18 @@ impl Edits {
     pub(crate) fn apply(&self, value: &Any) -> Json {
         let mut known = Known::new();
         learn(value, &[], &mut known);
-        let hit = |selectors: &[Selector]| {
-            let mut by_type =
-                selectors.iter().filter(|it| matches!(it, Selector::Things | Selector::Strings));
-            by_type.any(|selector| selector.matches(&[], &known))
-        };
+        let source = serde_json::to_value(value).unwrap();
+        for (path, facts) in &mut known {
+            facts.json = path
+                .iter()
+                .try_fold(&source, |it, step| step.part_of(it))
+                .cloned()
+                .unwrap_or_default();
+        }
+        let hit =
+            |selectors: &[Selector]| selectors.iter().any(|selector| selector.matches(&[], &known));
         let is_included = self.include.as_deref().is_none_or(hit);
-        match self.edit(serde_json::to_value(value).unwrap(), &[], is_included, &known) {
+        match self.edit(source, &[], is_included, &known) {
             _ if hit(&self.exclude) => Json::Null,
             _ if hit(&self.redact) => json!("[REDACTED]"),
             edited if hit(&self.transform) => json!([edited]),
@@ -248,7 +302,7 @@ impl Edits {
         let includes = self.include.as_deref().unwrap_or_default();
         let included = included || hit(includes);
         let on_the_way = (json.is_array() || json.is_object())
-            && includes.iter().any(|it| it.leads_through(path));
+            && includes.iter().any(|it| it.leads_through(path, known));
         let judged = matches!(path.last(), Some(Step::Name(_)))
             && !known[&path[..path.len() - 1]].is_variant;
         let unwanted =
@@ -270,10 +324,12 @@ impl Edits {
     /// Whether a tag or serde's name for a type can drop a place that is masked. The engine does not
     /// enter a masked field to find a tag deeper down, so the two may then differ.
     pub(crate) fn may_hide_a_tag(&self) -> bool {
-        self.exclude
-            .iter()
-            .any(|it| matches!(it, Selector::Tag | Selector::Things | Selector::Strings))
-            && !self.redact.is_empty()
+        self.exclude.iter().any(|it| match it {
+            Selector::Typed(steps) => {
+                steps.iter().all(|it| matches!(it, Pattern::Condition(_) | Pattern::Deep))
+            }
+            _ => matches!(it, Selector::Tag | Selector::Things(_) | Selector::Strings(_)),
+        }) && !self.redact.is_empty()
     }
 }
 
