@@ -10,7 +10,7 @@ mod tools;
 use std::fmt::Debug;
 use std::hint::black_box;
 
-use asdict::{Case, Mask, Policy};
+use asdict::{Case, Mask, Policy, Where};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -48,6 +48,8 @@ fn main() -> Outcome {
     hooks("three integers", triple, absent)?;
 
     other_rules(twitter)?;
+    conditions("twitter", twitter)?;
+    conditions("one status", &twitter.statuses[0])?;
     repr(twitter);
     cliffs::run(twitter)?;
     single_call(twitter, triple, hidden);
@@ -185,6 +187,18 @@ fn other_rules<T: Serialize>(value: &T) -> Outcome {
         race = race.with(name, move || policy.to_json(black_box(value)));
     }
     race.run();
+    Ok(())
+}
+
+fn conditions<T: Serialize>(name: &str, value: &T) -> Outcome {
+    let always = Policy::builder().exclude("User::location").build()?;
+    let unless_own = Policy::builder().exclude(Where("User::{id != $viewer}.location")).build()?;
+    Race::new(format!("a condition: {name}"))
+        .with("exclude User::location", || always.to_json(black_box(value)))
+        .with("the same for others only, with its bind", || {
+            unless_own.bind("viewer", black_box(7))?.to_json(black_box(value))
+        })
+        .run();
     Ok(())
 }
 

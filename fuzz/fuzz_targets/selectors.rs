@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use asdict::{Dict, ErrorKind, Policy, PolicyBuilder, Schema, Value, dict};
+use asdict::{Dict, ErrorKind, Policy, PolicyBuilder, Schema, Value, Where, dict};
 
 /// A type that can hold all that `tree` makes.
 static SCHEMA: LazyLock<Schema> =
@@ -17,13 +17,16 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let value = tree(&keys);
 
     let builders = [
-        Policy::builder().exclude(selectors),
+        Policy::builder().exclude(Where(selectors)),
+        Policy::builder().redact(Where(selectors)).ignore_case(),
         Policy::builder().include(selectors),
-        Policy::builder().redact(selectors).ignore_case(),
     ];
     for builder in builders {
         match builder.build() {
-            Ok(policy) => check(&policy, &value),
+            Ok(policy) => match policy.bind("v", ["a", "b*"]).unwrap() {
+                policy if policy.to_json(&()).is_ok() => check(&policy, &value),
+                policy => assert_eq!(policy.to_json(&()).unwrap_err().kind(), ErrorKind::Unbound),
+            },
             Err(error) => {
                 assert_eq!(error.kind(), ErrorKind::Selector);
                 assert!(
@@ -45,7 +48,9 @@ fn tree(keys: &[&str]) -> Dict {
 fn check(policy: &Policy, value: &Dict) {
     // A filter makes each member go by the rules, and none the short way.
     let planned = policy.to_builder().filter(|_| true);
-    assert_eq!(policy.to_json(value).unwrap(), build(planned).to_json(value).unwrap());
+    let json = policy.to_json(value).unwrap();
+    assert_eq!(json, build(planned).bind("v", ["a", "b*"]).unwrap().to_json(value).unwrap());
+    assert_eq!(json, serde_json::to_string(&policy.apply(value)).unwrap());
 
     let report = policy.explain(value).unwrap();
     assert!(policy.check(&SCHEMA).unmatched().iter().all(|it| report.unmatched().contains(it)));
