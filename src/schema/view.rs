@@ -6,7 +6,7 @@ use super::node::{
     Certainty, Graph, MAX_DEPTH, MAX_VISITS, Node, NodeId, Nodes, TypeNames, UNKNOWN,
 };
 use crate::base::path::Segment;
-use crate::rules::{Cursor, Fate, Rules, Verdict};
+use crate::rules::{Cursor, Fate, Rules, Verdict, Waiting, place_computed};
 use crate::selector::Effects;
 
 pub(super) fn view(rules: &Rules, source: &Graph) -> Graph {
@@ -153,16 +153,17 @@ impl<'a> Walk<'a> {
         if self.rules.dict_factory(names).is_some() {
             return Node::Unknown;
         }
-        let mut all: Vec<_> = fields.iter().map(|(name, id)| (name.as_str(), *id, None)).collect();
-        for field in self.rules.computed(names) {
-            let anchor = field.after.as_deref();
-            let last = all
-                .iter()
-                .rposition(|it| anchor.is_some() && (Some(it.0) == anchor || it.2 == anchor));
-            all.insert(last.map_or(all.len(), |at| at + 1), (field.name, UNKNOWN, anchor));
+        let computed: Vec<_> = self.rules.computed(names).map(Waiting::new).collect();
+        let mut all = Vec::new();
+        for member in fields.iter().map(|(name, id)| Some((name.as_str(), *id))).chain([None]) {
+            all.extend(member);
+            let Ok(()) = place_computed(&computed, |it| it, member.map(|it| it.0), &mut |it| {
+                all.push((it.field.name, UNKNOWN));
+                Ok::<_, std::convert::Infallible>(())
+            });
         }
         let (mut kept, mut has_others) = (Vec::new(), false);
-        for (name, id, _) in all {
+        for (name, id) in all {
             let (member, may_be_renamed) = self.member(name, id, cursor, is_struct);
             kept.extend(member);
             has_others |= may_be_renamed;

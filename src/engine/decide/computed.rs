@@ -8,7 +8,7 @@
 //! - The struct is read again, and the `Extender` puts the results among its members.
 
 use std::any::type_name;
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{OnceCell, RefCell};
 
 use super::part::Part;
 use crate::base::error::{Error, Result};
@@ -27,7 +27,7 @@ use crate::engine::read::source::Source;
 use crate::engine::write::out::Out;
 use crate::engine::write::sink::Sink;
 use crate::event::{Container, Key, Kind, Leaf, Stays};
-use crate::rules::{Computed, This};
+use crate::rules::{This, Waiting, place_computed};
 use crate::value::{LooseTags, Value};
 
 impl Frame<'_> {
@@ -86,11 +86,10 @@ fn compute(owner: Part<'_>) -> Result<Vec<ComputedField<'_>>> {
     let open = slot.open_any(place, run.computing.take().unwrap_or(Kind::List), None, out)?;
     open.frame.checks |= Checks::CHECK_DUPLICATES;
     let computed = |(position, field)| ComputedField {
-        field,
+        waiting: Waiting::new(field),
         position,
         owner,
         result: OnceCell::new(),
-        is_written: Cell::new(false),
     };
     let fields: Vec<_> =
         run.rules.computed(&open.frame.owner_names()).enumerate().map(computed).collect();
@@ -100,19 +99,18 @@ fn compute(owner: Part<'_>) -> Result<Vec<ComputedField<'_>>> {
 
 /// A computed field, which runs when its value is first needed.
 struct ComputedField<'a> {
-    field: &'a Computed,
+    waiting: Waiting<'a>,
     /// Among the computed fields of its struct.
     position: usize,
     owner: Part<'a>,
     result: OnceCell<Result<Value>>,
-    is_written: Cell<bool>,
 }
 
 impl ComputedField<'_> {
     /// Offers the field to its struct. Only selectors act inside it.
     fn offer(&self, open: &mut Open<'_, '_>) -> Result<()> {
         let active = std::mem::replace(&mut open.frame.scope.active, ActiveRules::Selectors);
-        let offered = open.field(self.field.name, self, type_name::<Value>);
+        let offered = open.field(self.waiting.field.name, self, type_name::<Value>);
         open.frame.scope.active = active;
         offered
     }
@@ -148,7 +146,7 @@ impl ComputedField<'_> {
             tags.borrow_mut().take_from(&mut value);
             Ok(value)
         };
-        (self.field.compute)(&This { get: &get, bindings: self.owner.place.run.bindings })
+        (self.waiting.field.compute)(&This { get: &get, bindings: self.owner.place.run.bindings })
             .map(|value| tags.borrow().put_on(value))
     }
 }
@@ -183,21 +181,8 @@ impl<'a, 's> Extender<'a, 's> {
 
     /// Adds the fields that come after the member `anchor`, or with `None` all that are left.
     fn add_fields(&mut self, anchor: Option<&str>) -> Result<()> {
-        let fields = self.fields;
-        let due = || fields.iter().filter(|computed| !computed.is_written.get());
-        let waits = |computed: &ComputedField<'_>| {
-            due().any(|it| Some(it.field.name) == computed.field.after.as_deref())
-        };
-        let next = || match anchor {
-            Some(_) => due().find(|computed| computed.field.after.as_deref() == anchor),
-            None => due().find(|computed| !waits(computed)).or_else(|| due().next()),
-        };
-        while let (Some(computed), Some(open)) = (next(), self.open.get()) {
-            computed.is_written.set(true);
-            computed.offer(open)?;
-            self.add_fields(Some(computed.field.name))?;
-        }
-        Ok(())
+        let Some(open) = self.open.get() else { return Ok(()) };
+        place_computed(self.fields, |it| &it.waiting, anchor, &mut |it| it.offer(open))
     }
 
     #[inline(never)]

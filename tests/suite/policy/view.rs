@@ -78,6 +78,21 @@ fn the_nearest_name_in_a_view_is_never_a_hidden_one() {
     assert!(!report.contains("name: city") && !report.contains("name: Code"), "{report}");
 }
 
+#[test]
+fn a_view_has_computed_fields_in_the_order_in_which_they_go_out() {
+    #[derive(Serialize, Deserialize)]
+    struct One {
+        a: u8,
+    }
+    let after = |rules: PolicyBuilder, (anchor, name)| {
+        rules.computed_after("One", anchor, name, |_| Ok(0.into()))
+    };
+    let policy =
+        [("a", "b"), ("b", "c"), ("a", "d")].into_iter().fold(policy(), after).build().unwrap();
+    assert_eq!(policy.to_json(&One { a: 0 }).unwrap(), r#"{"a":0,"b":0,"c":0,"d":0}"#);
+    assert_eq!(policy.schema(&Schema::of::<One>()).fields(), ["a", "b", "c", "d"]);
+}
+
 #[cfg(feature = "csv")]
 mod columns {
     use asdict::ErrorKind;
