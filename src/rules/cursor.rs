@@ -117,6 +117,11 @@ impl Cursor {
         self.is_included
     }
 
+    /// Whether every container here stays for an include that may match inside it.
+    pub(crate) fn surely_leads_to_include(&self, rules: &Rules) -> bool {
+        self.must.below.has(Effects::INCLUDE) || rules.matcher().includes_anywhere()
+    }
+
     /// The selectors that may still match inside the value here.
     pub(crate) fn ahead(&self) -> &Position {
         &self.may

@@ -18,7 +18,7 @@ pub(crate) use self::audit::Audit;
 pub(crate) use self::bindings::{Bindings, Bound};
 pub use self::case::Case;
 pub(crate) use self::comparison::Candidates;
-pub(crate) use self::compiled::Rules;
+pub(crate) use self::compiled::{Rules, Selection};
 pub(crate) use self::computed_order::{Waiting, place_computed};
 pub(crate) use self::cursor::{Certainty, Cursor, Fate, Verdict};
 pub(crate) use self::field::Inspect;

@@ -262,18 +262,22 @@ impl<'a> Reader<'a> {
         Ok(Some(name.map_or(id, |name| self.name(&name, target, id, certainty))))
     }
 
-    /// Gives a node its type's name. `Page_User`, `Page2` and `app.Page` may all be a `Page`.
+    /// Gives a node its type's name.
     fn name(&mut self, name: &str, schema: &Value, id: NodeId, certainty: Certainty) -> NodeId {
         if schema.get("oneOf").or(schema.get("anyOf")).is_none() {
             self.described.insert(name.into());
         }
         let id = self.nodes.add(Node::Named(name.into(), certainty, id));
-        let last = name.split('_').next().and_then(|it| it.rsplit('.').next()).unwrap_or(name);
-        let stem = last.trim_end_matches(|c: char| c.is_ascii_digit());
-        let other_names = [last, stem].into_iter().filter(|other| *other != name);
-        other_names
+        other_names(name)
             .fold(id, |id, other| self.nodes.add(Node::Named(other.into(), Certainty::Maybe, id)))
     }
+}
+
+/// The types that a definition may be of: `Page_User`, `Page2` and `app.Page` may all be a `Page`.
+pub(super) fn other_names(name: &str) -> impl Iterator<Item = &str> {
+    let last = name.split('_').next().and_then(|it| it.rsplit('.').next()).unwrap_or(name);
+    let stem = last.trim_end_matches(|c: char| c.is_ascii_digit());
+    [last, stem].into_iter().filter(move |other| *other != name)
 }
 
 /// What a schema's other keywords have said about its containers.
@@ -300,7 +304,7 @@ fn may_hold_more(schema: &Dict) -> bool {
 }
 
 /// Whether only null is valid. OpenAPI 3.0 has no such type, and says it with a constant.
-fn is_only_null(schema: &Dict) -> bool {
+pub(super) fn is_only_null(schema: &Dict) -> bool {
     let constants = schema.get("enum").and_then(Value::as_slice);
     schema.get("type").is_some_and(|it| it == "null")
         || schema.get("const").is_some_and(Value::is_null)
@@ -309,7 +313,7 @@ fn is_only_null(schema: &Dict) -> bool {
 
 /// Whether these may be the keys of a map. schemars lists the variants of an enum that is a key as
 /// optional properties, each with the schema of the map's values.
-fn may_be_map(schema: &Dict, properties: &Dict) -> bool {
+pub(super) fn may_be_map(schema: &Dict, properties: &Dict) -> bool {
     let mut values = properties.values();
     schema.get("additionalProperties").is_some_and(|it| *it == false)
         && !schema.contains_key("required")
@@ -317,22 +321,22 @@ fn may_be_map(schema: &Dict, properties: &Dict) -> bool {
 }
 
 /// Whether a `$ref` inside this schema starts at it. An `$id` such as `#name` is only an anchor.
-fn starts_resource(schema: &Value) -> bool {
+pub(super) fn starts_resource(schema: &Value) -> bool {
     let id = schema.get("$id").or(schema.get("id")).and_then(Value::as_str);
     id.is_some_and(|id| !id.is_empty() && !id.starts_with('#'))
 }
 
 /// What a `$ref` points to.
-struct Target<'a> {
+pub(super) struct Target<'a> {
     /// The last step of the pointer.
-    name: Option<String>,
-    schema: &'a Value,
+    pub(super) name: Option<String>,
+    pub(super) schema: &'a Value,
     /// The resource that `schema` lies in.
-    resource: &'a Value,
+    pub(super) resource: &'a Value,
 }
 
 /// Follows a reference that stays within `resource`.
-fn resolve<'a>(resource: &'a Value, reference: &str) -> Option<Target<'a>> {
+pub(super) fn resolve<'a>(resource: &'a Value, reference: &str) -> Option<Target<'a>> {
     let pointer = percent_decode(reference.strip_prefix('#')?)?;
     let mut steps = pointer.split('/');
     steps.next().filter(|anchor| anchor.is_empty())?;
@@ -369,7 +373,7 @@ fn object<'a>(schema: &'a Dict, keyword: &str) -> Result<Option<&'a Dict>> {
         .transpose()
 }
 
-fn malformed(place: &str, expected: &str, found: &Value) -> Error {
+pub(super) fn malformed(place: &str, expected: &str, found: &Value) -> Error {
     let found = found.unwrapped().describe();
     Error::new(
         ErrorKind::TypeMismatch,
