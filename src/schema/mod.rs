@@ -3,10 +3,12 @@
 mod check;
 #[cfg(feature = "csv")]
 mod columns;
+mod document;
 mod filler;
 mod json;
 mod node;
 mod probe;
+mod select;
 mod trace;
 mod view;
 
@@ -113,6 +115,37 @@ impl Schema {
         fields.into_iter().collect()
     }
 
+    /// A policy for a client's `?fields=`, which hides nothing by itself: stack it on your own.
+    ///
+    /// Call it on the [schema of your view](Policy::schema), so that a hidden field is as unknown
+    /// as a typo. `fields` holds paths, groups and `*`. Empty text selects all. Where the schema
+    /// cannot see, any name is accepted.
+    ///
+    /// ```
+    /// use asdict::{Policy, Schema};
+    ///
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// struct User { id: u32, name: String, password: String }
+    ///
+    /// let server = Policy::builder().exclude("password").build()?;
+    /// let seen = server.schema(&Schema::of::<User>());
+    ///
+    /// let ada = User { id: 1, name: "Ada".into(), password: "s3cr3t".into() };
+    /// assert_eq!(seen.select("name")?.to_json(&server.apply(&ada))?, r#"{"name":"Ada"}"#);
+    /// let error = seen.select("nmae").unwrap_err();
+    /// assert_eq!(error.to_string(), r#"at nmae: no such field; the nearest name is "name""#);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`UnknownKey`](crate::ErrorKind::UnknownKey) for a name that the schema lacks.
+    /// [`Selector`](crate::ErrorKind::Selector) for bad syntax, for a type, a tag, `**` or a `*`
+    /// inside a name, and past 4 KiB or 1,024 paths. Each may be sent back to the client.
+    pub fn select(&self, fields: &str) -> Result<Policy> {
+        select::select(&self.graph, fields)
+    }
+
     /// The headings of CSV for what `policy` writes, unless the root is out of sight.
     #[cfg(feature = "csv")]
     pub(crate) fn headings(&self, policy: &Policy) -> Option<Vec<String>> {
@@ -145,7 +178,8 @@ impl Policy {
     /// field is there, and it is out of sight inside, as is what a hook returns. What only a tag or
     /// a closure hides stays in. A schema that this very policy has made comes back as it is.
     ///
-    /// Check a client's selectors against it, and a hidden field is as unknown as a typo.
+    /// [`select`](Schema::select) on it takes a client's `?fields=`. It holds names and no types, so
+    /// for an API's documents, use [`json_schema`](Self::json_schema).
     ///
     /// ```
     /// use asdict::{Case, Policy, Schema};
@@ -169,5 +203,35 @@ impl Policy {
             view_of: Some(self.clone()),
             ..Schema::new(view::view(self.rules(), &schema.graph))
         }
+    }
+
+    /// Rewrites a type's JSON Schema, so that it describes what this policy writes.
+    ///
+    /// It takes what [`Schema::from_json_schema`] takes. Every output of the policy is valid under
+    /// the result, and no hidden name or value is in it, except in a description. Types, formats
+    /// and bounds are kept. [The manual](crate::guide::json_schema) has the details.
+    ///
+    /// ```
+    /// use serde_json::json;
+    ///
+    /// let user = json!({
+    ///     "properties": { "pin": { "type": "integer" }, "password": { "type": "string" } },
+    ///     "required": ["pin", "password"],
+    /// });
+    /// let policy = asdict::Policy::builder().exclude("password").redact("pin").build()?;
+    /// assert_eq!(
+    ///     policy.json_schema(&user)?,
+    ///     json!({ "properties": { "pin": { "type": "string" } }, "required": ["pin"] }),
+    /// );
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Schema::from_json_schema`]. [`Unsupported`](crate::ErrorKind::Unsupported) for a
+    /// rule that a schema cannot show, such as a tag or a `filter`, for a keyword such as `if` with
+    /// a rule below it, and past the [limits](crate::guide::limits).
+    pub fn json_schema<T: Serialize + ?Sized>(&self, schema: &T) -> Result<serde_json::Value> {
+        document::rewrite(self.rules(), &to_value(schema)?)
     }
 }
