@@ -3,6 +3,7 @@
 mod cliffs;
 mod race;
 mod rivals;
+mod schemas;
 #[path = "../support/mod.rs"]
 mod support;
 mod tools;
@@ -55,6 +56,7 @@ fn main() -> Outcome {
     single_call(twitter, triple, hidden);
     two_threads(twitter, hidden)?;
     pick(&twitter.statuses)?;
+    schemas::run()?;
     tools::run(twitter, &tenfold)
 }
 

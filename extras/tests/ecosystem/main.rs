@@ -1,6 +1,7 @@
 //! asdict beside other crates: their wrappers, their private types, their schemas and their patches.
 
 mod documents;
+mod json_schema;
 mod layers;
 mod oracle;
 mod patch;
