@@ -1,14 +1,17 @@
-//! Takes a JSON Schema, and checks some policies against it.
+//! Takes a JSON Schema, checks some policies against it, rewrites it for each, and selects from it.
 #![no_main]
 
 use std::sync::LazyLock;
 
-use asdict::{Case, ErrorKind, Policy, Schema, Value};
+use asdict::{Case, ErrorKind, Mask, Policy, Schema, Value};
 
-static POLICIES: LazyLock<[Policy; 2]> = LazyLock::new(|| {
+static POLICIES: LazyLock<[Policy; 4]> = LazyLock::new(|| {
     let hiding = Policy::builder().exclude("a, **.b[0], A::*.a").redact("<B>, <str>");
     let picking = Policy::builder().include("a.b, *[1]").rename_all(Case::Upper);
-    [hiding, picking].map(|builder| builder.build().unwrap())
+    let pruning = Policy::builder().exclude("**.b").mask("*.a", Mask::last(1)).prune_empty();
+    let naming =
+        Policy::builder().rename("A::a", "b").redact("<str>").computed("A", "c", |_| Ok(0.into()));
+    [hiding, picking, pruning, naming].map(|builder| builder.build().unwrap())
 });
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
@@ -21,5 +24,15 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         let report = policy.check(&schema);
         assert!(report.unmatched().iter().all(|it| !report.unchecked().contains(it)));
         assert!(report.to_string().starts_with("path"));
+        match policy.json_schema(&document) {
+            Ok(view) => drop(Schema::from_json_schema(&view).expect("a view is a schema")),
+            Err(error) => {
+                assert!(matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::TypeMismatch))
+            }
+        }
+        let fields = document.get("description").and_then(Value::as_str).unwrap_or("a(b, *[1])");
+        if let Err(error) = policy.schema(&schema).select(fields) {
+            assert!(matches!(error.kind(), ErrorKind::Selector | ErrorKind::UnknownKey));
+        }
     }
 });
