@@ -134,6 +134,9 @@ impl<'a> Walk<'a> {
         data: &'a Value,
         is_map: bool,
     ) -> Result<Json> {
+        // `dependentRequired` has such lists.
+        let is_list_of_names =
+            data.as_slice().is_some_and(|it| it.iter().all(|it| it.as_str().is_some()));
         match data.as_dict() {
             Some(all) if is_map => all
                 .iter()
@@ -142,7 +145,8 @@ impl<'a> Walk<'a> {
                 })
                 .collect(),
             Some(_) => Ok(self.value(outer.inner(data), Place::without_rules())?.into()),
-            None => self.copy(data),
+            None if data.as_bool().is_some() || is_list_of_names => self.copy(data),
+            None => Err(malformed("a subschema", "an object or a bool", data)),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Puts the views together as one document, with a definition for each that differs.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt::Write;
 use std::hash::Hash;
 
@@ -33,10 +33,11 @@ pub(super) fn assemble(mut views: Vec<View<'_>>, document: &Value) -> Result<Jso
     }
 
     let firsts = first_equal_views(&views, &links);
-    let homes = homes(&views, &firsts, document);
+    let used = used_views(&links, &firsts);
+    let homes = homes(&views, &used, document);
     let pointer = |number: usize| homes[&firsts[number]].pointer();
     let mut root = Json::Null;
-    for (number, mut view) in views.into_iter().enumerate().filter(|(it, _)| firsts[*it] == *it) {
+    for (number, mut view) in views.into_iter().enumerate().filter(|(it, _)| used.contains(it)) {
         each_link(&mut view.schema, &mut |link, number| *link = pointer(number).into());
         let Home { folder, name } = &homes[&number];
         if number == 0 {
@@ -122,6 +123,17 @@ fn first_equal<K: Hash + Eq>(keys: impl Iterator<Item = K>) -> Vec<usize> {
     keys.enumerate().map(|(position, key)| *seen.entry(key).or_insert(position)).collect()
 }
 
+/// The views that the root reaches. The walk may have thrown away the only link to one.
+fn used_views(links: &[Vec<usize>], firsts: &[usize]) -> BTreeSet<usize> {
+    let (mut used, mut due) = (BTreeSet::new(), vec![0]);
+    while let Some(number) = due.pop() {
+        if used.insert(number) {
+            due.extend(links[number].iter().map(|&it| firsts[it]));
+        }
+    }
+    used
+}
+
 /// Where a view stands in the new document. The root has no folder.
 struct Home {
     folder: &'static [&'static str],
@@ -145,7 +157,7 @@ impl Home {
 }
 
 /// The first view of a definition keeps its name. The next is `Name_2`, if that is free.
-fn homes(views: &[View<'_>], firsts: &[usize], document: &Value) -> HashMap<usize, Home> {
+fn homes(views: &[View<'_>], used: &BTreeSet<usize>, document: &Value) -> HashMap<usize, Home> {
     let (mut own_folders, mut taken) = (HashMap::new(), HashSet::new());
     for (folder, name, schema) in definitions(document) {
         own_folders.insert(std::ptr::from_ref(schema), folder);
@@ -153,7 +165,8 @@ fn homes(views: &[View<'_>], firsts: &[usize], document: &Value) -> HashMap<usiz
     }
     let (mut homes, mut named, mut counts) = (HashMap::new(), HashSet::new(), HashMap::new());
     homes.insert(0, Home { folder: &[], name: String::new() });
-    for (number, view) in views.iter().enumerate().skip(1).filter(|(it, _)| firsts[*it] == *it) {
+    for &number in used.range(1..) {
+        let view = &views[number];
         let target = std::ptr::from_ref(view.target.source.schema);
         let (folder, stem) =
             (own_folders.get(&target), view.target.name.as_deref().unwrap_or("Root"));

@@ -187,3 +187,20 @@ fn a_schema_past_the_limits_is_refused_and_a_long_chain_of_types_is_not() {
     let doubling = format!("**.a{}", ".*".repeat(40));
     assert!(refused(policy().exclude(doubling), chain(1, pair)).contains("200,000"));
 }
+
+#[test]
+fn a_definition_goes_if_any_value_may_stand_in_its_place() {
+    let schema = json!({ "items": link("A"), "$defs": { "A": { "type": "integer" } } });
+    assert_eq!(view(policy().transform("[0]", Ok), &schema), json!({ "items": {} }));
+}
+
+#[test]
+fn a_malformed_part_is_refused_also_where_it_is_only_copied() {
+    for not in [json!([{ "$ref": 9 }]), json!({ "$ref": 9 }), json!(9)] {
+        refusal(
+            policy().exclude("b"),
+            &object(json!({ "a": { "not": not } })),
+            ErrorKind::TypeMismatch,
+        );
+    }
+}
