@@ -25,7 +25,12 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         assert!(report.unmatched().iter().all(|it| !report.unchecked().contains(it)));
         assert!(report.to_string().starts_with("path"));
         match policy.json_schema(&document) {
-            Ok(view) => drop(Schema::from_json_schema(&view).expect("a view is a schema")),
+            // A view nests deeper than its source, and may pass the limit.
+            Ok(view) => assert!(
+                Schema::from_json_schema(&view)
+                    .err()
+                    .is_none_or(|it| it.kind() == ErrorKind::TooDeep)
+            ),
             Err(error) => {
                 assert!(matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::TypeMismatch))
             }

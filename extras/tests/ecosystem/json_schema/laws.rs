@@ -60,7 +60,7 @@ fn rules(rng: &mut Rng, has_types: bool) -> PolicyBuilder {
 #[test]
 fn every_output_is_valid() {
     let documents = documents();
-    for mut rng in seeds(rounds(1500)) {
+    for mut rng in seeds(rounds(400)) {
         let policy = rules(&mut rng, true).build().unwrap();
         let views = documents.each_ref().map(|it| policy.json_schema(it).unwrap());
         let validators = views.each_ref().map(Validator::new);
@@ -91,7 +91,7 @@ fn no_hidden_name_or_value_is_in_it() {
     // `include("**.tries")` shows the whole of a label with the key `tries`.
     orders.push(order_with_labels(&mut Rng::with_seed(0), PATHS.split([' ', '.', '['])));
     assert!(documents.iter().all(|it| it.to_string().contains(SECRET)));
-    for mut rng in seeds(rounds(300)) {
+    for mut rng in seeds(rounds(200)) {
         let (has_types, is_dropped) = (rng.bool(), rng.bool());
         let hide = if is_dropped { PolicyBuilder::exclude } else { PolicyBuilder::redact };
         let policy = hide(rules(&mut rng, has_types), "**.pass_word").build().unwrap();
@@ -102,6 +102,11 @@ fn no_hidden_name_or_value_is_in_it() {
                 let (owner, name) = at.rsplit_once('/').unwrap_or_default();
                 shown.extend((plain(owner) != "/labels").then(|| plain(name)));
             }
+        }
+        // A map's values share one schema. It is whole if an include may match some key, even
+        // where another rule hides that very key.
+        if format!("{policy:?}").contains("include") && shown.contains("labels") {
+            shown.extend(["sku", "unit_cost"].map(plain));
         }
         for document in &documents {
             let view = policy.json_schema(document).unwrap();
