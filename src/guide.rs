@@ -6,6 +6,7 @@ macro_rules! pages {
         /// [checking]: crate::guide::checking
         /// [dicts]: crate::guide::dicts
         /// [formats]: crate::guide::formats
+        /// [json-schema]: crate::guide::json_schema
         /// [limits]: crate::guide::limits
         /// [patching]: crate::guide::patching
         /// [performance]: crate::guide::performance
@@ -29,6 +30,7 @@ pages! {
     comparison "comparison.md"
     dicts "dicts.md"
     formats "formats.md"
+    json_schema "json-schema.md"
     limits "limits.md"
     patching "patching.md"
     performance "performance.md"

@@ -40,9 +40,8 @@ fn no_field_that_a_client_sees_is_refused_and_a_hidden_one_is_like_a_typo() {
     let server = policy().exclude("**.password").rename_all(Case::Camel).build().unwrap();
     for (schema, sees_typos) in schemas().iter().zip([false, true]) {
         let answer = |fields| {
-            let client = policy().include(fields).build().unwrap();
-            let is_known = client.check(&server.schema(schema)).unmatched().is_empty();
-            is_known.then(|| client.to_json(&server.apply(reply())).unwrap())
+            let client = server.schema(schema).select(fields).ok()?;
+            Some(client.to_json(&server.apply(reply())).unwrap())
         };
         assert_eq!(answer("replyNo, nickName").unwrap(), r#"{"replyNo":1,"nickName":null}"#);
         let unknown = (!sees_typos).then(|| "{}".to_owned());
