@@ -211,7 +211,8 @@ fn never_empty(source: Source<'_>) -> Kinds {
     let format = source.get("format").and_then(|it| it.as_str());
     let has_text = asks_for("minLength")
         || format.is_some_and(|it| FILLED_FORMATS.contains(&it))
-        || source.constants().next().is_some() && source.constants().all(|it| *it != "");
+        || source.constants().next().is_some()
+            && source.constants().all(|it| it.as_str() != Some(""));
     Kinds::STRING.when(has_text)
         | Kinds::ARRAY.when(asks_for("minItems"))
         | Kinds::OBJECT.when(asks_for("minProperties") || source.required().next().is_some())

@@ -22,7 +22,7 @@ pub(super) struct Place<'a> {
     /// Whether the value surely answers to the last of them.
     has_last_name: bool,
     /// Whether a type that stands here may have lost its name, as it does under `flatten`.
-    pub(super) may_lose_names: bool,
+    may_lose_names: bool,
     /// Whether this is one of several branches, and so may be a variant.
     pub(super) is_alternative: bool,
 }
@@ -100,6 +100,11 @@ impl<'a> Place<'a> {
     /// The place at the target of a `$ref`. A definition is no variant, though it may hold some.
     pub(super) fn in_target(&self) -> Self {
         Self { is_alternative: false, ..self.clone() }
+    }
+
+    /// The value is merged from several types, so a variant in it is not of the type named last.
+    pub(super) fn enter_merged(&mut self) {
+        (self.may_lose_names, self.has_last_name) = (true, false);
     }
 
     /// The value is one of the definition `name`.

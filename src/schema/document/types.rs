@@ -32,7 +32,7 @@ impl<'a> Walk<'a> {
             let name = source.reference().and_then(|it| it.name);
             return Ok(hiding.and(place.enter_definition(name.as_deref())));
         }
-        place.may_lose_names = true;
+        place.enter_merged();
         let (mut due, mut seen) = (vec![source], HashSet::new());
         while let Some(source) = due.pop() {
             self.count_visits(1 + place.names.len())?;

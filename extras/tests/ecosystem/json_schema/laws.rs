@@ -18,11 +18,13 @@ const PATHS: &str = "order_id note gift_wrap buyer buyer.full_name buyer.* **.pa
     external.New external.Dot.dot_size external.*.* external[0] **.Dot **.Text **.dot_size internal \
     internal.kind_of **.kind_of internal.* adjacent.t adjacent.c adjacent.c.sku untagged untagged.* \
     untagged[0] mixed.rank mixed.* open.* open.k0 open.own_name tree.kids tree.kids.rank \
-    tree.kids.kids.rank **.rank **.kids[1] tree.**.kids * *.* *.*.* **.*_* note.x state.x";
+    tree.kids.kids.rank **.rank **.kids[1] tree.**.kids * *.* *.*.* **.*_* note.x state.x \
+    flat.* flat.New.sku";
 const TYPES: &str = "<str> <Token> <Line> <Login> <State> <Tree> <External> <Internal> <Untagged> \
     <Buyer> <Order> Line::sku Line::* Login::tries Login::* Buyer::pass_word Tree::kids Tree::rank \
     Order::lines.sku External::dot_size External::New Dot::dot_size Internal::dot_size \
-    Internal::tries Adjacent::c Untagged::dot_size Untagged::sku Mixed::* Open::k1 Absent::x";
+    Internal::tries Adjacent::c Untagged::dot_size Untagged::sku Mixed::* Open::k1 \
+    Flat::dot_size Choice::dot_size Flat::New <Choice> Absent::x";
 
 fn pick<'a>(rng: &mut Rng, selectors: &'a str) -> &'a str {
     rng.choice(selectors.split_whitespace().collect::<Vec<_>>()).unwrap()
@@ -48,7 +50,7 @@ fn rules(rng: &mut Rng, has_types: bool) -> PolicyBuilder {
             14 | 15 if !selector.starts_with('<') => rules.rename(selector, name),
             _ => {
                 let owner =
-                    pick(rng, "Order Line Login Buyer Tree External Internal Dot Open Mixed");
+                    pick(rng, "Order Line Login Buyer Tree External Internal Dot Open Mixed Flat");
                 rules.computed(owner, ["c0", "c1", "c2", "c3", "c4"][usize::from(at)], |_| {
                     Ok(7.into())
                 })
@@ -168,7 +170,7 @@ fn all_else_is_kept() {
                 // Such a value may be the output for another variant or another source.
                 let may_be_output = at.starts_with("/untagged")
                     || wrong.is_some_and(Json::is_object)
-                    || wrong.is_none() && at.ends_with("/Dot");
+                    || wrong.is_none() && (at.ends_with("/Dot") || at == "/spare");
                 if may_be_output
                     || spoiled(&source, at, wrong).is_none_or(|it| by_source.accepts(&it))
                 {
@@ -195,6 +197,17 @@ fn with_no_rule_or_an_idle_one_it_says_what_its_input_says() {
         }
         for keyword in ["title", "$schema", "required", "properties", "$defs"] {
             assert_eq!(view.get(keyword), document.get(keyword), "{keyword}");
+        }
+    }
+}
+
+#[test]
+fn a_flattened_variant_does_not_answer_to_the_name_of_the_struct_around_it() {
+    let policy = policy().redact("Flat::dot_size").build().unwrap();
+    for document in documents() {
+        let validator = Validator::new(&policy.json_schema(&document).unwrap());
+        for seed in 0..8 {
+            assert_eq!(validator.fault(&output(&policy, &order(&mut Rng::with_seed(seed)))), None);
         }
     }
 }

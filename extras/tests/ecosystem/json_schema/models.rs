@@ -35,6 +35,8 @@ models! {
         untagged: Untagged,
         mixed: Mixed,
         open: Open,
+        flat: Flat,
+        choice: Choice,
         tree: Tree,
     }
     struct Buyer {
@@ -67,6 +69,12 @@ models! {
         #[serde(flatten)]
         internal: Internal,
     }
+    struct Flat {
+        rank: u8,
+        #[serde(flatten)]
+        choice: Choice,
+    }
+    enum Choice { New(Line), Dot { dot_size: u8 } }
     struct Open {
         own_name: String,
         #[serde(flatten)]
@@ -127,6 +135,11 @@ pub(super) fn order(rng: &mut Rng) -> Order {
             own_name: text(rng),
             others: some(rng, |rng| (key(rng), text(rng))).into_iter().collect(),
         },
+        flat: Flat {
+            rank: 1,
+            choice: if rng.bool() { Choice::New(line(rng)) } else { Choice::Dot { dot_size: 1 } },
+        },
+        choice: Choice::Dot { dot_size: 1 },
         tree: tree(rng, 3),
     }
 }
