@@ -105,6 +105,21 @@ impl Cursor {
         (self.take_hits(rules, hits, Certainty::Maybe), met)
     }
 
+    /// As [`Self::step`], from a container whose conditions have not been passed yet.
+    pub(crate) fn step_past_conditions<'r>(
+        &self,
+        rules: &'r Rules,
+        segment: &Segment,
+    ) -> (Self, Verdict<'r>) {
+        if !self.may.has_conditions {
+            return self.step(rules, segment);
+        }
+        let (mut container, is_item) =
+            (self.clone(), matches!(segment, Segment::Item(_) | Segment::AnyItem));
+        container.pass_conditions(rules, if is_item { Subject::List } else { Subject::Other });
+        container.step(rules, segment)
+    }
+
     fn take_hits<'r>(&mut self, rules: &'r Rules, may: Hits, certainty: Certainty) -> Verdict<'r> {
         self.is_included |= may.effects.has(Effects::INCLUDE);
         let must = if certainty == Certainty::Always { may.clone() } else { Hits::default() };

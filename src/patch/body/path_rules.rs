@@ -4,7 +4,6 @@ use compact_str::CompactString;
 
 use crate::base::path::Segment;
 use crate::rules::{Certainty, Cursor, Fate, Rules};
-use crate::selector::condition::Subject;
 use crate::selector::syntax::{Anchor, Pattern};
 use crate::selector::{Effects, Hits};
 
@@ -35,12 +34,7 @@ impl<'r> PathRules<'r> {
     }
 
     pub(in crate::patch) fn step(&self, source: &Segment) -> Self {
-        let mut outer = self.cursor.clone();
-        outer.pass_conditions(
-            self.rules,
-            if source.name().is_some() { Subject::Other } else { Subject::List },
-        );
-        let (cursor, verdict) = outer.step(self.rules, source);
+        let (cursor, verdict) = self.cursor.step_past_conditions(self.rules, source);
         let fate = verdict.surely();
         Self {
             rules: self.rules,

@@ -167,6 +167,9 @@ impl<'a> Walk<'a> {
         for kinds in [Kinds::STRING, others] {
             facts = facts.after(place.on_leaf(source, kinds), kinds);
         }
+        for kinds in [Kinds::ARRAY, Kinds::OBJECT] {
+            facts = facts.after(place.by_conditions_on(kinds), kinds);
+        }
         // A value of any type may be of one that `<Type>` selects.
         if facts.kinds == Kinds::ALL && !place.rules().matcher().value_effects().is_empty() {
             let by_type = place.rules().matcher().value_effects();

@@ -262,6 +262,7 @@ fn may_lose_members(place: &Place<'_>) -> bool {
     place.step(&Segment::AnyKey).1.dropped != Never
         || !place.is_surely_included()
         || rules.matcher().value_effects().has(Effects::EXCLUDE)
+        || !rules.matcher().conditions.is_empty()
         || !settings.defaults.is_empty()
         || settings.exclude_none
         || settings.exclude_empty

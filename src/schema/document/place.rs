@@ -9,6 +9,7 @@ use crate::rules::Certainty::{self, Always, Maybe, Never};
 use crate::rules::{Cursor, Effect, Fate, Rules, Verdict};
 use crate::schema::json::{is_only_null, other_names};
 use crate::selector::Effects;
+use crate::selector::condition::Subject;
 
 /// One subschema is written the same way at equal places.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -77,7 +78,7 @@ impl<'a> Place<'a> {
     /// The place of a member or an item, and what happens to that part.
     pub(super) fn step(&self, segment: &Segment) -> (Self, Hiding, Verdict<'a>) {
         let rules = self.rules();
-        let (cursor, verdict) = self.cursor.step(rules, segment);
+        let (cursor, verdict) = self.cursor.step_past_conditions(rules, segment);
         let mut place = Self::new(rules, cursor, self.is_surely_included);
         let mut hiding = place.take(&verdict);
         if !place.is_surely_included && !place.cursor.surely_leads_to_include(rules) {
@@ -159,12 +160,30 @@ impl<'a> Place<'a> {
         };
         let mut place = Self::new(self.rules(), self.cursor.clone(), self.is_surely_included);
         let verdict = place.cursor.enter_leaf(self.rules(), is_string);
-        let mut hiding = place.take(&verdict);
+        let mut hiding = place.take(&verdict).and(place.by_conditions(Subject::Other));
         if !place.is_surely_included {
             let dropped = if place.cursor.is_included() { Maybe } else { Always };
             hiding.dropped = hiding.dropped.max(dropped);
         }
         hiding
+    }
+
+    /// What conditions may do to the value here as a whole, if it is such a subject.
+    pub(super) fn by_conditions(&self, subject: Subject) -> Hiding {
+        match self.cursor.ahead().has_conditions {
+            true => Hiding::of(
+                self.rules(),
+                &self.cursor.clone().pass_conditions(self.rules(), subject).0,
+            ),
+            false => Hiding::NONE,
+        }
+    }
+
+    /// The same, for a value of any of these types.
+    pub(super) fn by_conditions_on(&self, kinds: Kinds) -> Hiding {
+        let subjects = [(Subject::List, Kinds::ARRAY), (Subject::Other, Kinds::ALL - Kinds::ARRAY)];
+        let subjects = subjects.into_iter().filter(|(_, of_subject)| kinds.has(*of_subject));
+        subjects.fold(Hiding::NONE, |all, (subject, _)| all.and(self.by_conditions(subject)))
     }
 
     pub(super) fn is_surely_included(&self) -> bool {

@@ -8,7 +8,7 @@ use crate::base::path::Segment;
 use crate::rules::{Certainty, Rules, Selection};
 use crate::schema::node::{Graph, Node};
 use crate::selector::Effects;
-use crate::selector::syntax::Anchor;
+use crate::selector::syntax::{Anchor, Pattern};
 use crate::value::Value;
 
 pub(super) fn refuse_rules(rules: &Rules, graph: &Graph) -> Result<()> {
@@ -32,6 +32,12 @@ pub(super) fn refuse_rules(rules: &Rules, graph: &Graph) -> Result<()> {
                 "a member would be named for its value"
             }
             Anchor::Value(name) if name != "str" && !has_name(graph, rules, name) => NO_SUCH_TYPE,
+            Anchor::Type(name)
+                if matches!(selection.steps.first(), Some(Pattern::Condition(_)))
+                    && !has_name(graph, rules, name) =>
+            {
+                NO_SUCH_TYPE
+            }
             _ => continue,
         };
         return Err(refusal(selection, problem));

@@ -56,6 +56,9 @@ impl<'a> Walk<'a> {
                 }
                 hiding = hiding.and(Hiding { dropped: Never, ..on_string });
             }
+            if source.branchings() == 0 {
+                hiding = hiding.and(Hiding { dropped: Never, ..place.by_conditions_on(kinds) });
+            }
             if facts.kept.is_empty() && !facts.kinds.is_empty() && by_path.masked == Never {
                 walk.changes += 1;
                 return Ok(None);

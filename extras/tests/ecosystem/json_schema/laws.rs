@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use asdict::{Case, ErrorKind, Mask, PolicyBuilder};
+use asdict::{Case, ErrorKind, Mask, PolicyBuilder, Where};
 use fastrand::Rng;
 use serde_json::{Value as Json, json};
 
@@ -26,6 +26,14 @@ const TYPES: &str = "<str> <Token> <Line> <Login> <State> <Tree> <External> <Int
     Internal::tries Adjacent::c Untagged::dot_size Untagged::sku Mixed::* Open::k1 \
     Flat::dot_size Choice::dot_size Flat::New <Choice> Absent::x";
 
+/// Each holds for some values and not for others.
+const CONDITIONAL: &str = "lines{sku!=\"\"} lines{unit_cost!=1}.sku {note=null}.buyer note{=null} note{!=null} \
+    **{rank!=1} **{rank!=1}.kids **{dot_size!=1} **{sku~\"*\"}.unit_cost pair{[0]!=1}[1] pair{sku=null} labels.*{unit_cost!=1} \
+    lines{[0]!=null} state{!=\"x\"} external{Dot!=null} external.*{dot_size!=1} internal{kind_of~\"*\"}.* adjacent{c!=null}.t \
+    untagged{!=1} *{!=0} {order_id!=0} flat{dot_size!=1} mixed{rank!=1} open.*{!=1}";
+const CONDITIONAL_TYPES: &str = "Line::{unit_cost!=1} <Line>{unit_cost!=1}.sku Login::{tries!=1} <Login>{tries!=1} <str>{!~\"a*\"} \
+    Tree::{rank!=1}.kids External::{dot_size!=1} Internal::{tries!=1}.* <State>{!=1} <Token>{!=1}";
+
 fn pick<'a>(rng: &mut Rng, selectors: &'a str) -> &'a str {
     rng.choice(selectors.split_whitespace().collect::<Vec<_>>()).unwrap()
 }
@@ -35,6 +43,15 @@ fn rules(rng: &mut Rng, has_types: bool) -> PolicyBuilder {
     (0..rng.u8(1..6)).fold(policy(), |rules, at| {
         let selectors = if has_types && rng.u8(..3) == 0 { TYPES } else { PATHS };
         let (selector, name) = (pick(rng, selectors), ["v", "w", "x", "y", "z"][usize::from(at)]);
+        if has_types && rng.u8(..4) == 0 {
+            let selectors = if rng.bool() { CONDITIONAL } else { CONDITIONAL_TYPES };
+            let selector = Where(pick(rng, selectors));
+            return match rng.u8(..4) {
+                0 | 1 => rules.exclude(selector),
+                2 => rules.mask(selector, Mask::last(2)),
+                _ => rules.transform(selector, |_| Ok(vec![1].into())),
+            };
+        }
         match rng.u8(..if has_types { 18 } else { 13 }) {
             0..3 => rules.exclude(selector),
             3..5 => rules.include([selector, pick(rng, PATHS)]),
