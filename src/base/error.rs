@@ -36,6 +36,9 @@ struct Details {
     /// Whether the next step that `within` gets is a key that has no place in a path.
     is_about_key: bool,
     cause: Cause,
+    is_client_error: bool,
+    /// The other mistakes of the same body.
+    others: Vec<Error>,
     source: Option<io::Error>,
 }
 
@@ -43,7 +46,11 @@ struct Details {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
     Other,
+    /// Not serde's: `patch` has found that the policy or the old value is at fault, and not the body.
+    Server,
     MissingField(&'static str),
+    /// The type of a map's keys has refused one.
+    BadKey,
     /// The field came twice, as it does under its own name and an alias.
     DuplicateField(&'static str),
     /// With the fields that the struct does have, and their aliases.
@@ -64,7 +71,7 @@ pub enum ErrorKind {
     TooDeep,
     /// A selector has bad syntax or passes a limit.
     Selector,
-    /// A rename, a computed field or a key encoding made two keys equal.
+    /// A rename, a computed field or a key encoding made two keys equal, or two items of a keyed list share one.
     DuplicateKey,
     /// A map has a key that the target cannot hold.
     InvalidKey,
@@ -80,7 +87,7 @@ pub enum ErrorKind {
     Io,
     /// A dict has a key that the type it is read into would ignore.
     UnknownKey,
-    /// A patch names or would change a member that the policy hides.
+    /// A body names or would change a member that the client may not write.
     Forbidden,
     /// A value does not survive the way to a tree and back, so a patch would lose a part of it.
     Lossy,
@@ -105,6 +112,43 @@ impl Error {
         &self.0.path
     }
 
+    /// The text, with no path.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Whether a client's text is at fault, so that the error may be sent back to it: the body of
+    /// [`patch`](crate::Policy::patch) or [`create`](crate::Policy::create), or the fields of
+    /// [`select`](crate::Schema::select). Any other error is yours, and belongs in a log.
+    pub fn is_client_error(&self) -> bool {
+        self.0.is_client_error
+    }
+
+    /// Each mistake that was found in a body, this one first, up to 16. Any other error gives only itself.
+    ///
+    /// ```
+    /// #[derive(serde::Serialize, serde::Deserialize, Debug)]
+    /// struct User { name: String, age: u8 }
+    ///
+    /// let error = asdict::Policy::default().create::<User>(asdict::dict! { "age" => "old" }).unwrap_err();
+    /// let mistakes: Vec<_> = error.all().map(|it| (it.path().to_pointer(), it.message())).collect();
+    /// assert_eq!(mistakes, [("/age".into(), "expected u8, found a string"), ("".into(), "missing field `name`")]);
+    /// assert!(error.is_client_error());
+    /// ```
+    pub fn all(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.0.others)
+    }
+
+    pub(crate) fn by_client(mut self) -> Self {
+        self.0.is_client_error = true;
+        self
+    }
+
+    pub(crate) fn with_others(mut self, others: Vec<Self>) -> Self {
+        self.0.others = others;
+        self
+    }
+
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
         Self::written(kind, format_args!("{message}"))
     }
@@ -120,11 +164,16 @@ impl Error {
     fn of(kind: ErrorKind, message: String) -> Self {
         let path = Path::default();
         let cause = Cause::Other;
-        Self(Box::new(Details { kind, message, path, is_about_key: false, cause, source: None }))
-    }
-
-    pub(crate) fn message(&self) -> &str {
-        &self.0.message
+        Self(Box::new(Details {
+            kind,
+            message,
+            path,
+            is_about_key: false,
+            cause,
+            is_client_error: false,
+            others: Vec::new(),
+            source: None,
+        }))
     }
 
     pub(crate) fn cause(&self) -> Cause {
@@ -145,6 +194,7 @@ impl Error {
     pub(crate) fn summary(&self) -> Self {
         let mut summary = Self::of(self.kind(), self.0.message.clone());
         summary.0.is_about_key = self.0.is_about_key;
+        summary.0.cause = self.0.cause;
         summary
     }
 

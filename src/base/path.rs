@@ -112,6 +112,17 @@ impl Path {
         })
     }
 
+    /// The path as a JSON Pointer (RFC 6901), such as `/jobs/2/state`. The root gives the empty
+    /// string, and [`Step::Any`] gives `*`.
+    pub fn to_pointer(&self) -> String {
+        let token = |step| match step {
+            Step::Member(name) => format!("/{}", name.replace('~', "~0").replace('/', "~1")),
+            Step::Item(position) => format!("/{position}"),
+            Step::Any => "/*".into(),
+        };
+        self.steps().map(token).collect()
+    }
+
     pub(crate) fn from_root(segments: impl DoubleEndedIterator<Item = Segment>) -> Self {
         Self { outer: segments.rev().collect(), inner: None }
     }
@@ -120,6 +131,11 @@ impl Path {
     pub(crate) fn child(&self, segment: Segment) -> Self {
         let link = Link { before: self.inner.clone(), segment };
         Self { outer: self.outer.clone(), inner: Some(link.into()) }
+    }
+
+    /// This path without its last step.
+    pub(crate) fn parent(&self) -> Self {
+        Self { outer: self.innermost_first().skip(1).cloned().collect(), inner: None }
     }
 
     fn links(&self) -> impl Iterator<Item = &Link> {
@@ -177,13 +193,27 @@ impl Hash for Path {
 
 impl fmt::Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_with(f, &|_| None)
+    }
+}
+
+impl Path {
+    /// Writes the path. `text_for` may give another text for the step at a position.
+    pub(crate) fn write_with<'t>(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        text_for: &dyn Fn(usize) -> Option<&'t str>,
+    ) -> fmt::Result {
         let len = self.len();
         let hidden = if len > MAX_STEPS { SHOWN_STEPS..len - SHOWN_STEPS } else { 0..0 };
         for (position, segment) in self.segments().into_iter().enumerate() {
             match segment {
                 _ if hidden.contains(&position) && position > hidden.start => {}
                 _ if hidden.contains(&position) => f.write_str(".**")?,
-                _ => segment.write(f, position == 0)?,
+                _ => match text_for(position) {
+                    Some(text) => f.write_str(text)?,
+                    None => segment.write(f, position == 0)?,
+                },
             }
         }
         Ok(())

@@ -127,6 +127,13 @@ pub(crate) fn unknown_key<'a>(key: &str, fields: impl Iterator<Item = &'a str>) 
 }
 
 #[cold]
+fn bad_key(error: Error, key: &Value) -> Error {
+    let cause =
+        if let Cause::UnknownField(_) = error.cause() { error.cause() } else { Cause::BadKey };
+    at_key(error.without_path().caused_by(cause), key)
+}
+
+#[cold]
 fn at_key(error: Error, key: &Value) -> Error {
     error.within_member(&key.key_text())
 }
@@ -145,7 +152,7 @@ where
         let Some((key, _)) = &self.current else { return Ok(None) };
         match seed.deserialize(Reader { node: *key, depth: self.depth, is_key: true }) {
             Ok(key) => Ok(Some(key)),
-            Err(error) => Err(at_key(error.without_path(), key.borrow())),
+            Err(error) => Err(bad_key(error, key.borrow())),
         }
     }
 

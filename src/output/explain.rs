@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::path::{Path, Segment};
 use crate::engine::{Offer, Out, Outcome, Reason, Run, Target, Trace, Traced};
 use crate::policy::Policy;
-use crate::rules::{Audit, Bound, Certainty, ChangeKind, Report, Rules};
+use crate::rules::{Access, Audit, Bound, Certainty, ChangeKind, Purpose, Report, Rules};
 use crate::selector::Effects;
 
 impl Policy {
@@ -47,13 +47,13 @@ pub(crate) fn trace(rules: Bound<'_>, root: Offer<'_>, trace: Trace) -> Result<T
 }
 
 fn explain(rules: Bound<'_>, root: Offer<'_>) -> Result<Report> {
-    let traced = rules.for_rules(rules.rules.for_report());
+    let traced = rules.for_rules(rules.rules.adapted(Purpose::Report));
     let Trace { parts, struct_names, tested, .. } = &trace(traced, root, Trace::default())?;
     let mut reporter = Reporter { rules: &traced, parts, audit: Audit::new(&traced) };
     reporter.audit.note_struct(struct_names);
-    reporter.report(0, &Path::default());
+    reporter.report(0, &Path::default(), Some(Access::at_root(&traced)));
     reporter.audit.take_assumed_matches(&rules);
-    reporter.audit.require_tested_members(&rules, &|condition, clause| {
+    reporter.audit.require_tested_members(&traced, &|condition, clause| {
         if tested.get(condition).is_some_and(|it| it >> clause & 1 == 1) {
             Certainty::Always
         } else {
@@ -71,7 +71,8 @@ struct Reporter<'a> {
 
 impl Reporter<'_> {
     /// Reports the part at `at` with all that is in it, and gives the position after those.
-    fn report(&mut self, at: usize, path: &Path) -> usize {
+    /// `access` is that of its container, if a body can reach into that.
+    fn report(&mut self, at: usize, path: &Path, access: Option<Access>) -> usize {
         let (parts, part) = (self.parts, &self.parts[at]);
         let (is_masked, place) = (part.hits().effects.has(Effects::REDACT), || path.clone());
         if !matches!(part.outcome, Outcome::Skipped(_)) {
@@ -83,10 +84,16 @@ impl Reporter<'_> {
             }
             self.audit.note_kept(self.rules, part.hits(), part.new_name.is_some(), &place);
         }
+        let effects = part.hits().effects;
+        let access = access.filter(|_| !part.is_computed).map(|it| it.after(effects, effects));
+        // A list with no key is replaced whole.
+        let is_whole = part.kind.is_some_and(|it| !it.has_members() && it.variant().is_none())
+            && !effects.has(Effects::KEY);
+        let inside = access.filter(|it| !is_whole || it.may_be_writable());
         let (mut next, mut is_filled) = (at + 1, false);
         while let Some(inner) = parts.get(next).filter(|it| it.parent == at) {
             is_filled |= !matches!(inner.outcome, Outcome::Skipped(_));
-            next = self.report(next, &path.child(inner.segment.clone()));
+            next = self.report(next, &path.child(inner.segment.clone()), inside);
         }
         if let Outcome::Dropped(reason) = part.outcome {
             let rule = match reason {
@@ -104,6 +111,12 @@ impl Reporter<'_> {
         };
         if is_exposed && !is_masked {
             self.audit.note_exposed(&general_path(parts, at));
+        }
+        if at > 0
+            && access.is_some_and(Access::may_be_writable)
+            && (is_exposed || self.rules.is_only_write_only(part.hits()))
+        {
+            self.audit.note_writable(&general_path(parts, at));
         }
         next
     }

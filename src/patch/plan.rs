@@ -1,49 +1,32 @@
-//! The steps of one patch, with no knowledge of the value's type.
-
-use std::collections::HashSet;
+//! The steps of one `patch` or `create`, with no knowledge of the value's type.
 
 use super::body::edit::Edit;
+use super::body::fills::{Fills, replace_defaults};
 use super::body::names::Names;
 use super::body::trail::Trail;
-use super::body::translate::translate;
-use super::judge::guarantee;
-use super::judge::screen::Screen;
+use super::body::translate::{Old, translate};
 use super::judge::trial::Trials;
-use super::judge::verify::Verifier;
+use super::judge::{Judge, screen};
+use super::mistakes::Mistakes;
+use super::reader::{Reader, Type};
 use super::refusal;
+use super::repair::{Fault, Repair};
 use super::view::client_view::ClientView;
 use super::view::survey::Survey;
-use super::wording::hint::{Sample, with_hint};
-use super::wording::reword::{in_body_names, reword};
-use crate::base::error::{Cause, Error, ErrorKind, Result};
-use crate::base::path::{Path, Segment};
+use super::wording::{Sample, Wording};
+use crate::base::error::{Cause, Error, Result};
+use crate::base::path::Segment;
 use crate::engine::{Offer, Target};
 use crate::output::tree::build;
 use crate::rules::{Bound, Rules};
-use crate::tools::update::{RoundTrips, Update, Use, check_is_dict, member_at_fault, merged};
+use crate::selector::Effects;
+use crate::tools::update::{RoundTrips, Update, Use, check_is_dict, merged};
 use crate::value::Value;
 
-/// The type of the value that is patched.
-pub(super) trait Type {
-    /// Whether `tree` reads as the old value.
-    fn reads_as_old(&self, tree: &Value) -> bool;
-
-    /// Whether two trees read as equal values. It gives `None` if the type refuses one.
-    fn read_alike(&self, one: &Value, other: &Value) -> Option<bool>;
-
-    /// Reads `tree`, and lends the value to `then`. If it `is_result`, the value is kept as that.
-    fn read(
-        &self,
-        tree: &Value,
-        is_result: bool,
-        then: &mut dyn FnMut(Offer<'_>) -> Result<()>,
-    ) -> Result<()>;
-}
-
-/// Has `of_type` keep the patched value. That counts only if this succeeds.
+/// Has `of_type` keep the new value. That counts only if this succeeds. With no `old`, all of it is new.
 pub(super) fn run(
     bound: Bound<'_>,
-    old: Offer<'_>,
+    old: Option<Offer<'_>>,
     body: &Value,
     of_type: &dyn Type,
 ) -> Result<()> {
@@ -51,59 +34,55 @@ pub(super) fn run(
     if rules.has_factories {
         return Err(refusal::factory());
     }
-    check_is_dict(body)?;
-    body.check_depth()?;
-    let before = &Survey::of(bound, old)?;
-    if !of_type.reads_as_old(&before.tree) {
+    check_is_dict(body).and_then(|()| body.check_depth()).map_err(Error::by_client)?;
+    let before =
+        &old.map_or_else(|| Ok(Survey::of_nothing()), |old| Survey::of(bound, old, None))?;
+    let reader = Reader { rules: bound, of_type, old: &before.tree };
+    if old.is_some() && !reader.gives_old_value() {
         return Err(refusal::lossy());
     }
-    let shown = &build(bound, Target::Plain, old).map_err(Error::without_path)?;
-    let round_trip =
-        |tree: &Value| read(of_type, tree, false, |new| build(Bound::none(), Target::Plain, new));
-    let survey = |tree: &Value| read(of_type, tree, false, |new| Survey::of(bound, new));
-    let trips = &RoundTrips::new(&round_trip, &before.tree, body);
-    let (view, on_old) =
-        (&ClientView::of(before, rules), &Trials::new(rules, &before.tree, trips, &survey));
-    Plan { rules, bound, of_type, before, view, shown, trips, on_old }.run(body)
-}
-
-/// What `work` makes of the value that `tree` reads as.
-fn read<R>(
-    of_type: &dyn Type,
-    tree: &Value,
-    is_result: bool,
-    work: impl Fn(Offer<'_>) -> Result<R>,
-) -> Result<R> {
-    let mut result = Err(refusal::lossy());
-    of_type.read(tree, is_result, &mut |new| work(new).map(|it| result = Ok(it)))?;
-    result
+    let shown =
+        old.map(|old| build(bound, Target::Plain, old)).transpose().map_err(Error::without_path)?;
+    let (round_trip, survey) =
+        (|tree: &Value| reader.round_trip(tree), |tree: &Value| reader.survey(tree, false));
+    let (trips, view) =
+        (&RoundTrips::new(&round_trip, &before.tree, body), &ClientView::of(before, rules));
+    let on_old = &Trials::new(rules, &before.tree, trips, &survey);
+    Plan {
+        rules,
+        reader,
+        before,
+        view,
+        old: shown.as_ref().map(|shown| (view, shown)),
+        trips,
+        on_old,
+    }
+    .run(body)
 }
 
 struct Plan<'a> {
     rules: &'a Rules,
-    bound: Bound<'a>,
-    of_type: &'a dyn Type,
+    reader: Reader<'a>,
     before: &'a Survey,
     view: &'a ClientView<'a>,
-    /// What the policy writes of the old value.
-    shown: &'a Value,
+    old: Option<Old<'a>>,
     trips: &'a RoundTrips<'a>,
     on_old: &'a Trials<'a>,
 }
 
 impl<'a> Plan<'a> {
-    /// Applies the body. Where it names members that the old value lacks, the type's answer may
-    /// correct a guess, and then the body is applied again.
+    /// Applies the body. Where it has what the old value lacks, the type's answer may correct a guess
+    /// about a name, a key or a fill, and then the body is applied again.
     fn run(&self, body: &'a Value) -> Result<()> {
-        let mut names = Names::new(self.rules, self.view);
+        let (mut names, mut fills) = (Names::new(self.rules, self.view), Fills::default());
         loop {
-            let edit = translate(self.rules, &names, (self.view, self.shown), body);
-            if edit.has_refusal() {
-                return Err(self.explain(refusal::hidden(), &edit, None));
+            let (edit, is_whole) = translate(self.rules, (&names, &fills), self.old, body);
+            if !is_whole {
+                return Err(self.refuse(&edit, Vec::new(), Mistakes::default(), None));
             }
-            let (patch, may_retry) =
-                (edit.to_patch(), edit.has_guess() && self.trips.take_attempt());
-            let error = match self.apply(&patch) {
+            let has_guess = edit.has_guess() || self.rules.has(Effects::FILL | Effects::KEY);
+            let (patch, may_retry) = (edit.to_patch(true), has_guess && self.trips.take_attempt());
+            match self.apply(&edit, &patch) {
                 Ok((given, after)) => {
                     let new = &ClientView::of(&after, self.rules);
                     let is_read = |path: &[Segment]| {
@@ -112,106 +91,118 @@ impl<'a> Plan<'a> {
                             Use::Strict | Use::Lenient
                         )
                     };
-                    if may_retry && names.learn_from_value(&edit, new, &is_read) {
-                        continue;
+                    let trail = &mut Trail::new(self.rules, &edit);
+                    if !may_retry
+                        || !(names.learn_from_value(&edit, new, &is_read)
+                            || fills.learn_from_value(trail, &edit, new))
+                    {
+                        let patch = if self.rules.has(Effects::FILL) {
+                            edit.to_patch(false)
+                        } else {
+                            patch
+                        };
+                        return self.judge(&edit, Vec::new(), (&patch, &given), (&after, new));
                     }
-                    let (old, result) = (&self.before.tree, &after.tree);
-                    let update =
-                        Update { old, patch: &patch, given: &given, result, trips: self.trips };
-                    return self.approve(&edit, &update, &after, new);
                 }
-                Err(error) => error,
-            };
-            if !may_retry
-                || !(names.learn_from_error(&edit, &error) || names.try_next_spelling(&edit))
-            {
-                return Err(self.explain_refusal_of_type(error, &edit));
+                Err(error) if error.cause() == Cause::Server => return Err(error),
+                Err(error) => {
+                    let has_learned = may_retry
+                        && (names.learn_from_error(&edit, &error)
+                            || self.rules.has(Effects::FILL)
+                                && fills.learn_from_error(self.rules, &edit, &error)
+                            || names.try_next_spelling(&edit));
+                    if !has_learned {
+                        return self.find_all_faults(&edit, patch, error);
+                    }
+                }
             }
         }
     }
 
     /// The tree that the type is given, and the survey of what it makes of that.
-    fn apply(&self, patch: &Value) -> Result<(Value, Survey)> {
-        let given = merged(&self.before.tree, patch, self.trips)?;
-        read(self.of_type, &given, true, |new| Survey::of(self.bound, new))
-            .map(|after| (given, after))
+    fn apply(&self, edit: &Edit<'_>, patch: &Value) -> Result<(Value, Survey)> {
+        let mut given = merged(&self.before.tree, patch, self.trips)?;
+        if self.rules.has(Effects::KEY) {
+            edit.put_in_order(&mut given);
+        }
+        let mut after = self.reader.survey(&given, true)?;
+        if self.rules.has(Effects::FILL) {
+            let mut filled = given.clone();
+            if replace_defaults(self.rules, after.root(), &after.tree, &mut filled) {
+                after = self.reader.survey(&filled, true).map_err(|_| refusal::bad_fill())?;
+            }
+        }
+        Ok((given, after))
     }
 
-    fn approve(
-        &self,
-        edit: &Edit<'a>,
-        update: &Update<'_>,
-        after: &Survey,
-        new: &ClientView<'_>,
-    ) -> Result<()> {
-        let survey =
-            |tree: &Value| read(self.of_type, tree, false, |new| Survey::of(self.bound, new));
-        let on_given = &Trials::new(self.rules, update.given, self.trips, &survey);
-        self.judge(edit, update, after, (new, on_given))
-            .map_err(|error| self.explain(error, edit, Some((new, on_given))))
+    /// The type has refused `patch` with `error`.
+    fn find_all_faults(&self, edit: &Edit<'a>, mut patch: Value, error: Error) -> Result<()> {
+        let (scrambled, apply) =
+            (|| self.before.with_other_secrets(), |patch: &Value| self.apply(edit, patch));
+        let repair = Repair {
+            old: &self.before.tree,
+            scrambled: &scrambled,
+            trips: self.trips,
+            apply: &apply,
+        };
+        match repair.run(&mut patch, error) {
+            (faults, Some((given, after))) => self.judge(
+                edit,
+                faults,
+                (&patch, &given),
+                (&after, &ClientView::of(&after, self.rules)),
+            ),
+            (faults, None) => Err(self.refuse(edit, faults, Mistakes::default(), None)),
+        }
     }
 
+    /// Succeeds if the type has found no `faults`, and the new value keeps every rule.
     fn judge(
         &self,
         edit: &Edit<'a>,
-        update: &Update<'_>,
-        after: &Survey,
-        (new, on_given): Sample<'_>,
+        faults: Vec<Fault>,
+        (patch, given): (&Value, &Value),
+        (after, new): (&Survey, &ClientView<'_>),
     ) -> Result<()> {
-        let trail = Trail::new(self.rules, edit);
-        let in_body_names = |error| in_body_names(error, self.rules, edit);
-        Screen::new(self.on_old, trail.clone(), false).check(edit)?;
-        let ignored = update.ignored();
-        guarantee::check_losses(update, &ignored).map_err(in_body_names)?;
-        // A member that was set to no effect has a bad value if a sample does show, and else a bad name.
-        let ignored: Vec<_> = ignored.iter().map(|it| it.path_in(update.patch)).collect();
-        let not_taken = |path: &Vec<Segment>| {
-            Err(in_body_names(refusal::not_taken().at(Path::from_root(path.iter().cloned()))))
-        };
-        if let Some(path) = ignored.iter().find(|path| on_given.can_fill(path)) {
-            return not_taken(path);
-        }
-        let mut verifier = Verifier {
+        let survey = |tree: &Value| self.reader.survey(tree, false);
+        let on_given = &Trials::new(self.rules, given, self.trips, &survey);
+        let judge = Judge {
+            rules: self.rules,
+            surveys: [self.before, after],
+            update: Update {
+                old: &self.before.tree,
+                patch,
+                given,
+                result: &after.tree,
+                trips: self.trips,
+            },
             on_old: self.on_old,
             on_given,
-            result: update.result,
-            read_alike: &|one, other| self.of_type.read_alike(one, other),
-            trail,
-            vetted: HashSet::new(),
+            tells_apart: &|one, other| self.reader.tells_apart(one, other),
         };
-        verifier.verify(edit, new)?;
-        ignored.first().map_or(Ok(()), not_taken)?;
-        guarantee::check_secrets(self.rules, [self.before, after], update, &verifier.vetted)
-            .map_err(in_body_names)
-    }
-
-    fn explain_refusal_of_type(&self, mut error: Error, edit: &Edit<'a>) -> Error {
-        if let Some(error) = self.hidden_name(edit) {
-            return self.with_hint(error, edit, None);
+        let mistakes = judge.mistakes(edit, new, faults.is_empty());
+        if faults.is_empty() && mistakes.all.is_empty() {
+            return Ok(());
         }
-        if let Cause::Other | Cause::UnknownVariant(_) = error.cause()
-            && let Some(path) =
-                member_at_fault(&error, &self.before.tree, &edit.to_patch(), self.trips)
-        {
-            error = error.at(Path::from_root(path.into_iter()));
-        }
-        self.with_hint(reword(&error, self.rules, edit), edit, None)
+        Err(self.refuse(edit, faults, mistakes, Some((new, on_given))))
     }
 
-    /// The error to return for a body that has failed with `error`. A hidden name comes first.
-    fn explain(&self, error: Error, edit: &Edit<'a>, new: Option<Sample<'_>>) -> Error {
-        self.with_hint(self.hidden_name(edit).unwrap_or(error), edit, new)
-    }
-
-    fn hidden_name(&self, edit: &Edit<'a>) -> Option<Error> {
-        Screen::new(self.on_old, Trail::new(self.rules, edit), true).check(edit).err()
-    }
-
-    fn with_hint(&self, error: Error, edit: &Edit<'a>, new: Option<Sample<'_>>) -> Error {
-        if error.kind() != ErrorKind::UnknownKey {
-            return error;
-        }
-        let samples: Vec<_> = [(self.view, self.on_old)].into_iter().chain(new).collect();
-        with_hint(error, self.rules, edit, &samples)
+    /// The error for a body that has failed. What the old value says of its names comes first.
+    fn refuse(
+        &self,
+        edit: &Edit<'a>,
+        faults: Vec<Fault>,
+        others: Mistakes,
+        new: Option<Sample<'_>>,
+    ) -> Error {
+        let mut mistakes = Mistakes::default();
+        screen::check(self.on_old, &mut Trail::new(self.rules, edit), edit, true, &mut mistakes);
+        let wording = Wording {
+            rules: self.rules,
+            body: edit,
+            old: self.old.map(|(view, _)| (view, self.on_old)),
+            new,
+        };
+        wording.error(mistakes, faults, others)
     }
 }

@@ -1,6 +1,7 @@
-//! The errors of `patch`. None quotes a value, or a name that the policy hides.
+//! The errors of `patch` and `create`. None quotes a value, and none that is for the client has a name
+//! that the policy hides.
 
-use crate::base::error::{Error, ErrorKind};
+use crate::base::error::{Cause, Error, ErrorKind};
 use crate::rules::{Effect, Rules};
 use crate::selector::syntax::Anchor;
 
@@ -8,8 +9,88 @@ fn forbidden(message: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Forbidden, message)
 }
 
-pub(super) fn hidden() -> Error {
-    forbidden("this member cannot be set")
+/// An error that is no mistake of the body's, and must not be sent back.
+fn by_server(kind: ErrorKind, message: impl std::fmt::Display) -> Error {
+    Error::new(kind, message).caused_by(Cause::Server)
+}
+
+/// For an error that the policy has met in the new value. One that it cannot honour is the server's.
+pub(super) fn of_server(error: Error) -> Error {
+    if error.kind() == ErrorKind::Unsupported { error.caused_by(Cause::Server) } else { error }
+}
+
+/// Under `writable`, a hidden name is as unknown as a typo.
+pub(super) fn hidden(rules: &Rules) -> Error {
+    if rules.has_writable { unknown() } else { forbidden("this member cannot be set") }
+}
+
+pub(super) fn read_only() -> Error {
+    forbidden("this member is read-only")
+}
+
+pub(super) fn hides() -> Error {
+    forbidden("this would change a value that is then hidden")
+}
+
+pub(super) fn fixed_items() -> Error {
+    forbidden("the items of this list cannot be added, removed or reordered")
+}
+
+pub(super) fn locked_item() -> Error {
+    forbidden("this would remove an item that is locked")
+}
+
+pub(super) fn taken_key() -> Error {
+    forbidden("an item with this key cannot be added")
+}
+
+pub(super) fn changed_key() -> Error {
+    forbidden("an item's key cannot change; remove the item, and add another")
+}
+
+pub(super) fn no_such_item() -> Error {
+    Error::new(
+        ErrorKind::UnknownKey,
+        "no item has this key; to add one, send it in a list with no key",
+    )
+}
+
+pub(super) fn duplicate() -> Error {
+    Error::new(ErrorKind::DuplicateKey, "two items have the same key")
+}
+
+pub(super) fn old_duplicate() -> Error {
+    by_server(
+        ErrorKind::DuplicateKey,
+        "two items of the old value have the same key; give each new item its real key before you store it",
+    )
+}
+
+pub(super) fn unusable_key() -> Error {
+    by_server(
+        ErrorKind::Unsupported,
+        "key_by needs an ordered list, and a key in each item that is text or a number and is not hidden, masked or transformed",
+    )
+}
+
+pub(super) fn missing(name: &str) -> Error {
+    Error::new(ErrorKind::MissingKey, format_args!("missing field `{name}`"))
+}
+
+pub(super) fn needs_fill(field: &str) -> Error {
+    by_server(
+        ErrorKind::Unsupported,
+        format_args!(
+            "a new record needs `{field}`, which a client cannot set; give it a value with fill, or a serde default"
+        ),
+    )
+}
+
+pub(super) fn bad_fill() -> Error {
+    by_server(
+        ErrorKind::Unsupported,
+        "the type does not take the value that fill gives a member of this record",
+    )
 }
 
 pub(super) fn computed() -> Error {
@@ -59,7 +140,7 @@ pub(super) fn mask() -> Error {
     Error::new(ErrorKind::TypeMismatch, message)
 }
 
-/// `wording::hint` adds the nearest field later.
+/// `wording` adds the nearest field later, or finds that the member is only read-only.
 pub(super) fn unknown() -> Error {
     Error::new(ErrorKind::UnknownKey, "unknown key")
 }
@@ -75,7 +156,7 @@ pub(super) fn overwritten() -> Error {
     let message = "the closure of patch_keeping overwrites this member, so the new value would be \
                    lost; copy the old one only where the body has none, as in \
                    `if new.password.is_none() { new.password = old.password.clone() }`";
-    Error::new(ErrorKind::Lossy, message)
+    by_server(ErrorKind::Lossy, message)
 }
 
 pub(super) fn factory() -> Error {

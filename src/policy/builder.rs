@@ -86,8 +86,7 @@ impl PolicyBuilder {
                 (ErrorKind::NotADict, "exclude_defaults needs a struct, as in &T::default()".into())
             }
         };
-        self.mistake.get_or_insert(mistake);
-        self
+        self.refuse(mistake.0, mistake.1)
     }
 
     /// Drops each member that is a struct, a map or a list with nothing left in it, from the
@@ -352,7 +351,13 @@ impl PolicyBuilder {
         }
     }
 
-    fn select(mut self, effect: Effect, selectors: impl Selectors) -> Self {
+    /// Keeps the first mistake, for `build` to report.
+    pub(super) fn refuse(mut self, kind: ErrorKind, message: String) -> Self {
+        self.mistake.get_or_insert((kind, message));
+        self
+    }
+
+    pub(super) fn select(mut self, effect: Effect, selectors: impl Selectors) -> Self {
         let allows_conditions = selectors.allows_conditions();
         let texts = SelectorTexts { texts: selectors.into_texts(), allows_conditions };
         self.settings.selections.push((effect, texts));

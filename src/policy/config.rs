@@ -9,7 +9,7 @@ use super::{Policy, PolicyBuilder, Where};
 use crate::base::text::Quoted;
 use crate::rules::Case;
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 16] = [
     "include",
     "exclude",
     "redact",
@@ -22,6 +22,10 @@ const KEYS: [&str; 12] = [
     "strict",
     "prune_empty",
     "mask",
+    "writable",
+    "read_only",
+    "write_only",
+    "key_by",
 ];
 
 /// Reads the [policy file format](crate::guide::policy_files), from any self-describing serde format.
@@ -73,6 +77,15 @@ fn read_setting<'de, A: MapAccess<'de>>(
         "include" => return Ok(builder.include(Where(value::<Texts, A>(key, input)?.0))),
         "exclude" => return Ok(builder.exclude(Where(value::<Texts, A>(key, input)?.0))),
         "redact" => return Ok(builder.redact(Where(value::<Texts, A>(key, input)?.0))),
+        "writable" => return Ok(builder.writable(Where(value::<Texts, A>(key, input)?.0))),
+        "read_only" => return Ok(builder.read_only(Where(value::<Texts, A>(key, input)?.0))),
+        "write_only" => return Ok(builder.write_only(Where(value::<Texts, A>(key, input)?.0))),
+        "key_by" => {
+            let keys = value::<KeyFields, A>(key, input)?.0.into_iter();
+            return Ok(
+                keys.fold(builder, |builder, (lists, field)| builder.key_by(Where(lists), field))
+            );
+        }
         "mask" => {
             let masks = value::<Masks, A>(key, input)?.0.into_iter();
             return Ok(masks
@@ -154,6 +167,41 @@ impl<'de> Visitor<'de> for TextsVisitor {
             all.extend(texts);
         }
         Ok(Texts(all))
+    }
+}
+
+/// The selectors of lists, each with the field that keys them, in the file's order.
+struct KeyFields(Vec<(String, String)>);
+
+impl<'de> Deserialize<'de> for KeyFields {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        input.deserialize_any(Self(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for KeyFields {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(
+            r#"a map from selectors in quotes to a field's name, as in "spec.containers" = "name""#,
+        )
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut input: A) -> Result<Self, A::Error> {
+        while let Some(lists) = input.next_key::<String>()? {
+            let field = input.next_value::<serde_json::Value>()?;
+            let problem = match field.as_str() {
+                _ if self.0.iter().any(|(other, _)| *other == lists) => "stands twice; keep one",
+                Some(field) if !field.is_empty() => {
+                    self.0.push((lists, field.into()));
+                    continue;
+                }
+                _ => "needs the name of one field; a selector with a dot goes in quotes",
+            };
+            return Err(de::Error::custom(format_args!("{} {problem}", Quoted(&lists))));
+        }
+        Ok(self)
     }
 }
 

@@ -3,6 +3,7 @@
 mod builder;
 mod config;
 mod file;
+mod input;
 mod masks;
 mod selectors;
 

@@ -25,6 +25,7 @@ pub(crate) struct Audit {
     hook_types: IndexSet<String>,
     are_hook_types_unchecked: bool,
     exposed: IndexSet<String>,
+    writable: IndexSet<String>,
 }
 
 impl Audit {
@@ -35,6 +36,7 @@ impl Audit {
             hook_types: rules.hook_types().map(String::from).collect(),
             are_hook_types_unchecked: false,
             exposed: IndexSet::new(),
+            writable: IndexSet::new(),
         }
     }
 
@@ -44,12 +46,12 @@ impl Audit {
         }
     }
 
-    /// After a walk with `rules.for_report()`: a selector has matched if it would have, had its
+    /// After a walk with the rules for `Purpose::Report`: a selector has matched if it would have, had its
     /// conditions held.
     pub(crate) fn take_assumed_matches(&mut self, rules: &Rules) {
         let assumed = self.findings.split_off(rules.selections.len());
         let findings = self.findings.iter_mut().zip(&rules.selections);
-        let conditional = findings.filter(|(_, it)| it.conditions().next().is_some());
+        let conditional = findings.filter(|(_, it)| it.has_condition());
         for ((finding, _), assumed) in conditional.zip(assumed) {
             *finding = assumed.max(*finding);
         }
@@ -131,6 +133,11 @@ impl Audit {
         self.exposed.extend((!path.is_empty()).then(|| path.in_full()));
     }
 
+    /// `**` stands for a root that is out of sight.
+    pub(crate) fn note_writable(&mut self, path: &Path) {
+        self.writable.insert(if path.is_empty() { "**".into() } else { path.in_full() });
+    }
+
     pub(crate) fn note_all_exposed(&mut self) {
         self.exposed.insert("**".into());
     }
@@ -150,6 +157,7 @@ impl Audit {
             unmatched,
             unchecked,
             exposed: self.exposed.into_iter().collect(),
+            writable: self.writable.into_iter().collect(),
             names,
         }
     }

@@ -7,6 +7,7 @@ use compact_str::CompactString;
 
 use super::comparison::Candidates;
 use super::mask::{Mask, REDACTED};
+use super::purpose::Purpose;
 use super::settings::{Computed, Effect, Hook, Settings};
 use super::table::Table;
 
@@ -35,6 +36,42 @@ impl Selection {
             Pattern::Condition(condition) => Some(condition),
             _ => None,
         })
+    }
+
+    pub(crate) fn has_condition(&self) -> bool {
+        self.conditions().next().is_some()
+    }
+
+    /// Whether it names one place, with no wildcard, from the root or from a type.
+    pub(crate) fn is_literal(&self) -> bool {
+        matches!(self.anchor, Anchor::Root | Anchor::Type(_))
+            && self.steps.iter().all(|it| matches!(it, Pattern::Name(_) | Pattern::Index(_)))
+    }
+
+    /// Its last step, if that is a name with no `*`.
+    pub(crate) fn last_name(&self) -> Option<&str> {
+        if let Pattern::Name(name) = self.steps.last()? { Some(name) } else { None }
+    }
+
+    /// Says what is wrong with this selector for its effect, and adds its conditions to the policy's.
+    fn check(&self, conditions: &mut Vec<Condition>) -> Result<(), String> {
+        if let Some(remedy) = self.effect.remedy_for_condition().filter(|_| self.has_condition()) {
+            return Err(format!("{} takes no condition; {remedy}", self.effect.name()));
+        }
+        if matches!(self.effect, Effect::Fill(_)) && self.last_name().is_none() {
+            return Err("fill needs the member's name, as in lines.price".into());
+        }
+        for condition in self.conditions() {
+            if !conditions.contains(condition) {
+                conditions.push(condition.clone());
+            }
+        }
+        if conditions.len() > MAX_CONDITIONS {
+            return Err(format!(
+                "more than {MAX_CONDITIONS} different conditions in one policy; compare with a list in a variable instead"
+            ));
+        }
+        Ok(())
     }
 
     fn has_mask_like(&self, text: &str) -> bool {
@@ -72,8 +109,12 @@ pub(crate) struct Rules {
     pub(crate) literals: Vec<Vec<Candidates>>,
     /// The variables that the conditions name.
     pub(crate) variables: Vec<CompactString>,
-    for_survey: OnceLock<Box<Rules>>,
-    for_report: OnceLock<Box<Rules>>,
+    /// Whether only what `writable` covers may come in.
+    pub(crate) has_writable: bool,
+    /// Those of all the selectors.
+    effects: Effects,
+    /// These rules for each other `Purpose`.
+    pub(super) variants: [OnceLock<Box<Rules>>; Purpose::COUNT],
 }
 
 impl Rules {
@@ -103,7 +144,7 @@ impl Rules {
         }
 
         let mut matcher = Matcher::new(settings.ignore_case);
-        let (mut selections, mut expanded) = (Vec::new(), 0);
+        let (mut selections, mut conditions, mut expanded) = (Vec::new(), Vec::new(), 0);
         for (effect, text, allows_conditions) in texts() {
             let mut parser = Parser::new(text).allowing_conditions(allows_conditions);
             while let Some(selector) = parser.next_selector()? {
@@ -118,31 +159,25 @@ impl Rules {
                         "with their groups written out, the selectors pass the limit of 64 KiB for one policy; cover more fields with `*` or `**`",
                     ));
                 }
-                let has_condition =
-                    selector.steps.iter().any(|it| matches!(it, Pattern::Condition(_)));
-                if let Some(remedy) = effect.remedy_for_condition().filter(|_| has_condition) {
-                    return Err(parser
-                        .refuse(format_args!("{} takes no condition; {remedy}", effect.name())));
-                }
-                matcher.add(&selector.anchor, &selector.steps, selections.len(), effect.flag());
-                if matcher.conditions.len() > MAX_CONDITIONS {
-                    return Err(parser.refuse(format_args!(
-                        "more than {MAX_CONDITIONS} different conditions in one policy; compare with a list in a variable instead"
-                    )));
-                }
                 let Selector { text, anchor, steps } = selector;
-                selections.push(Selection {
-                    text: text.into(),
-                    anchor,
-                    steps,
-                    effect: effect.clone(),
-                });
+                let selection =
+                    Selection { text: text.into(), anchor, steps, effect: effect.clone() };
+                selection.check(&mut conditions).map_err(|problem| parser.refuse(problem))?;
+                if !effect.flag().has(Effects::INPUT) || effect.flag().has(Effects::EXCLUDE) {
+                    matcher.add(
+                        &selection.anchor,
+                        &selection.steps,
+                        selections.len(),
+                        effect.flag(),
+                    );
+                }
+                selections.push(selection);
             }
         }
         Ok(Self::new(settings, selections, matcher))
     }
 
-    fn new(settings: Settings, selections: Vec<Selection>, matcher: Matcher) -> Self {
+    pub(super) fn new(settings: Settings, selections: Vec<Selection>, matcher: Matcher) -> Self {
         let new_names = selections.iter().zip(0..).filter_map(|(it, at)| match it.effect {
             Effect::Rename(name) => Some((at, name)),
             _ => None,
@@ -180,8 +215,9 @@ impl Rules {
             table: Table::new(matcher, new_names.collect(), settings.rename_all),
             depth: settings.max_depth.map_or(Depth::DEFAULT, Depth::new),
             has_include: settings.selections.iter().any(|it| matches!(it.0, Effect::Include)),
-            for_survey: OnceLock::new(),
-            for_report: OnceLock::new(),
+            has_writable: settings.selections.iter().any(|it| matches!(it.0, Effect::Writable)),
+            effects: selections.iter().fold(Effects::default(), |all, it| all | it.effect.flag()),
+            variants: Default::default(),
             literals,
             variables,
             on_strings,
@@ -190,31 +226,32 @@ impl Rules {
         }
     }
 
-    /// The rules with which `patch` learns what these hide. Each selector keeps its position.
-    pub(crate) fn for_survey(&self) -> Result<&Self> {
-        if let Some(rules) = self.for_survey.get() {
-            return Ok(rules);
-        }
-        let rules = Self::compile(self.settings.for_survey())?;
-        Ok(self.for_survey.get_or_init(|| rules.into()))
+    /// Whether some selector has one of these effects.
+    #[inline]
+    pub(crate) fn has(&self, effects: Effects) -> bool {
+        self.effects.has(effects)
     }
 
-    /// The rules with which `explain` also learns where a selector would match if its conditions
-    /// held. For each selector with a condition, in order, they have one more at the end.
-    pub(crate) fn for_report(&self) -> &Self {
-        if self.matcher().conditions.is_empty() {
-            return self;
-        }
-        self.for_report.get_or_init(|| {
-            let conditional = self.selections.iter().filter(|it| it.conditions().next().is_some());
-            let assumed = conditional.map(|it| Selection { effect: Effect::Assumed, ..it.clone() });
-            let selections: Vec<_> = self.selections.iter().cloned().chain(assumed).collect();
-            let mut matcher = Matcher::new(self.settings.ignore_case);
-            for (position, it) in selections.iter().enumerate() {
-                matcher.add(&it.anchor, &it.steps, position, it.effect.flag());
-            }
-            Self::new(self.settings.clone(), selections, matcher).into()
-        })
+    /// Whether `write_only` is all that drops the value which `hits` match, so that it can still be written.
+    pub(crate) fn is_only_write_only(&self, hits: &Hits) -> bool {
+        let mut excludes = self.hit(hits, Effects::EXCLUDE);
+        self.has_writable
+            && hits.effects.has(Effects::WRITE_ONLY)
+            && excludes.all(|it| matches!(it.effect, Effect::WriteOnly))
+    }
+
+    /// The field by which `hits` key a list.
+    pub(crate) fn key_field(&self, hits: &Hits) -> Option<&str> {
+        let last =
+            hits.effects.has(Effects::KEY).then(|| self.hit(hits, Effects::KEY).last())??;
+        if let Effect::KeyBy(field) = &last.effect { Some(field) } else { None }
+    }
+
+    /// The value with which `hits` fill a member.
+    pub(crate) fn fill(&self, hits: &Hits) -> Option<&Value> {
+        let last =
+            hits.effects.has(Effects::FILL).then(|| self.hit(hits, Effects::FILL).last())??;
+        if let Effect::Fill(value) = &last.effect { Some(value) } else { None }
     }
 
     /// The name under which the member `name` goes out, if `hits` match it.

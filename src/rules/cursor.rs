@@ -28,6 +28,44 @@ pub(crate) struct Cursor {
     may: Position,
     must: Position,
     is_included: bool,
+    access: Access,
+}
+
+/// What the rules for input say of a path. Only rules that were adapted for that know.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Access {
+    /// Whether `writable` matches here or further out, or the policy has none.
+    pub(crate) covered: Certainty,
+    /// Whether `read_only` or `fill` does.
+    pub(crate) locked: Certainty,
+    /// Whether `write_only` surely does.
+    pub(crate) is_write_only: bool,
+}
+
+impl Access {
+    pub(crate) fn at_root(rules: &Rules) -> Self {
+        let covered = if rules.has_writable { Certainty::Never } else { Certainty::Always };
+        Self { covered, locked: Certainty::Never, is_write_only: false }
+    }
+
+    /// The access once selectors with these effects have matched: some of the values, and all of them.
+    pub(crate) fn after(self, may: Effects, must: Effects) -> Self {
+        let certainty = |effect| match may.has(effect) {
+            _ if must.has(effect) => Certainty::Always,
+            true => Certainty::Maybe,
+            false => Certainty::Never,
+        };
+        Self {
+            covered: self.covered.max(certainty(Effects::WRITABLE)),
+            locked: self.locked.max(certainty(Effects::READ_ONLY)),
+            is_write_only: self.is_write_only || must.has(Effects::WRITE_ONLY),
+        }
+    }
+
+    /// Whether a client can change some value here.
+    pub(crate) fn may_be_writable(self) -> bool {
+        self.covered != Certainty::Never && self.locked != Certainty::Always
+    }
 }
 
 impl Cursor {
@@ -36,7 +74,7 @@ impl Cursor {
     pub(crate) fn root(rules: &Rules, unseen: Effects) -> Self {
         let start = rules.matcher().start();
         let is_included = !rules.has_include || unseen.has(Effects::INCLUDE);
-        Self { may: start.clone(), must: start, is_included }
+        Self { may: start.clone(), must: start, is_included, access: Access::at_root(rules) }
     }
 
     /// The cursor at a member or an item, and the verdict on that part.
@@ -57,8 +95,9 @@ impl Cursor {
         let is_included = self.is_included || may_hits.effects.has(Effects::INCLUDE);
         let is_reached =
             is_included || may.below.has(Effects::INCLUDE) || matcher.includes_anywhere();
+        let access = self.access.after(may_hits.effects, must_hits.effects);
         let verdict = Verdict { rules, may: may_hits, must: must_hits, is_reached };
-        (Self { may, must, is_included }, verdict)
+        (Self { may, must, is_included, access }, verdict)
     }
 
     /// The value here has the type `name`: starts the selectors `name::…`, and gives the verdict of
@@ -123,6 +162,7 @@ impl Cursor {
     fn take_hits<'r>(&mut self, rules: &'r Rules, may: Hits, certainty: Certainty) -> Verdict<'r> {
         self.is_included |= may.effects.has(Effects::INCLUDE);
         let must = if certainty == Certainty::Always { may.clone() } else { Hits::default() };
+        self.access = self.access.after(may.effects, must.effects);
         Verdict { rules, may, must, is_reached: true }
     }
 
@@ -135,6 +175,16 @@ impl Cursor {
     /// Whether every container here stays for an include that may match inside it.
     pub(crate) fn surely_leads_to_include(&self, rules: &Rules) -> bool {
         self.must.below.has(Effects::INCLUDE) || rules.matcher().includes_anywhere()
+    }
+
+    pub(crate) fn access(&self) -> Access {
+        self.access
+    }
+
+    /// Whether a client may be able to change the value here, or a part of it.
+    pub(crate) fn may_lead_to_writable(&self, rules: &Rules) -> bool {
+        let ahead = self.may.below | rules.matcher().effects_anywhere();
+        self.access.after(ahead, Effects::default()).may_be_writable()
     }
 
     /// The selectors that may still match inside the value here.

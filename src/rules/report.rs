@@ -18,6 +18,7 @@ pub struct Report {
     pub(super) unmatched: Vec<String>,
     pub(super) unchecked: Vec<String>,
     pub(super) exposed: Vec<String>,
+    pub(super) writable: Vec<String>,
     /// The names in the schema, of which the nearest is offered for a mistake.
     pub(super) names: Arc<[String]>,
 }
@@ -60,6 +61,23 @@ impl Report {
     /// ```
     pub fn exposed(&self) -> Vec<&str> {
         self.exposed.iter().map(String::as_str).collect()
+    }
+
+    /// The leaves that a client can change with [`patch`](crate::Policy::patch) or set with
+    /// [`create`](crate::Policy::create), spelled as in [`exposed`](Self::exposed).
+    ///
+    /// To `check`, what only a condition locks is writable.
+    ///
+    /// ```
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// struct User { id: u32, roles: Vec<String>, pin: u32 }
+    ///
+    /// let policy = asdict::Policy::builder().writable("*").read_only("id").write_only("pin").build()?;
+    /// assert_eq!(policy.check(&asdict::Schema::of::<User>()).writable(), ["roles[*]", "pin"]);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    pub fn writable(&self) -> Vec<&str> {
+        self.writable.iter().map(String::as_str).collect()
     }
 }
 

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use compact_str::CompactString;
+
 use super::case::Case;
 use super::field::{Rule, This};
 use super::mask::Mask;
@@ -23,6 +25,12 @@ pub(crate) enum Effect {
     Mask(Mask),
     Transform(Hook<Value>),
     Rename(&'static str),
+    Writable,
+    ReadOnly,
+    WriteOnly,
+    /// With the source's name for the field.
+    KeyBy(CompactString),
+    Fill(Value),
     /// For `explain`: a copy of a selector that takes its conditions to hold, and does nothing.
     Assumed,
 }
@@ -44,6 +52,11 @@ impl Effect {
             Self::Mask(_) => "mask",
             Self::Transform(_) => "transform",
             Self::Rename(_) => "rename",
+            Self::Writable => "writable",
+            Self::ReadOnly => "read_only",
+            Self::WriteOnly => "write_only",
+            Self::KeyBy(_) => "key_by",
+            Self::Fill(_) => "fill",
             Self::Assumed => "",
         }
     }
@@ -55,6 +68,11 @@ impl Effect {
             Self::Redact | Self::Mask(_) => Effects::REDACT,
             Self::Transform(_) => Effects::TRANSFORM,
             Self::Rename(_) => Effects::RENAME,
+            Self::Writable => Effects::WRITABLE,
+            Self::ReadOnly => Effects::READ_ONLY,
+            Self::WriteOnly => Effects::WRITE_ONLY | Effects::EXCLUDE,
+            Self::KeyBy(_) => Effects::KEY,
+            Self::Fill(_) => Effects::FILL | Effects::READ_ONLY,
             Self::Assumed => Effects::ASSUMED,
         }
     }
@@ -65,6 +83,11 @@ impl Effect {
         match self {
             Self::Include => Some("include the path, and exclude it under the opposite condition"),
             Self::Rename(_) => Some("rename the member always, or use a dict_factory_for"),
+            Self::Writable => {
+                Some("make the path writable, and read_only under the opposite condition")
+            }
+            Self::WriteOnly => Some("use exclude or redact, which take one"),
+            Self::KeyBy(_) | Self::Fill(_) => Some("select by the path alone"),
             _ => None,
         }
     }
@@ -109,6 +132,7 @@ impl Settings {
         for (effect, SelectorTexts { texts, .. }) in &self.selections {
             match effect {
                 Effect::Mask(mask) => out.field(effect.name(), &(texts, mask)),
+                Effect::KeyBy(field) => out.field(effect.name(), &(texts, field)),
                 _ => out.field(effect.name(), texts),
             };
         }

@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use super::node::{Certainty, Graph, MAX_DEPTH, MAX_VISITS, Node, NodeId, TypeNames, UNKNOWN};
 use crate::base::path::{Path, Segment};
-use crate::rules::{Audit, ChangeKind, Cursor, Fate, Rules, Verdict};
-use crate::selector::Position;
+use crate::rules::{Audit, ChangeKind, Cursor, Fate, Purpose, Rules, Verdict};
 use crate::selector::condition::{Subject, members_of};
 use crate::selector::syntax::Anchor;
+use crate::selector::{Effects, Position};
 
-pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
+pub(super) fn check(own: &Rules, graph: &Graph) -> Audit {
+    let rules = own.adapted(Purpose::Report);
     let mut walk = Walk {
         rules,
         graph,
@@ -21,15 +22,25 @@ pub(super) fn check(rules: &Rules, graph: &Graph) -> Audit {
         tested: HashMap::new(),
         visits: 0,
     };
-    walk.visit(graph.root, Place { cursor: graph.cursor(rules), is_listed: true }, &[]);
-    walk.finish()
+    walk.visit(
+        graph.root,
+        Place { cursor: graph.cursor(rules), is_listed: true, is_open: true, is_keyed: false },
+        &[],
+    );
+    let mut audit = walk.finish();
+    audit.take_assumed_matches(own);
+    audit
 }
 
 #[derive(Clone, PartialEq)]
 struct Place {
     cursor: Cursor,
-    /// Whether what is here can go out. If not, the walk only looks for matches.
+    /// Whether what is here can go out.
     is_listed: bool,
+    /// Whether a body can reach it. If neither holds, the walk only looks for matches.
+    is_open: bool,
+    /// Whether `key_by` may match it.
+    is_keyed: bool,
 }
 
 struct Walk<'a> {
@@ -51,12 +62,13 @@ struct Walk<'a> {
 impl<'a> Walk<'a> {
     /// `names` are those that the value answers to so far.
     fn visit(&mut self, id: NodeId, mut place: Place, names: &[&'a str]) {
-        if place.is_listed && self.has_recurred(id, &place) {
-            self.expose(&place, true);
-            place.is_listed = false;
+        if (place.is_listed || place.is_open) && self.has_recurred(id, &place) {
+            self.expose_unseen(&place);
+            (place.is_listed, place.is_open) = (false, false);
         }
         let is_idle = place.cursor.ahead().is_dead() && !self.rules.names_types;
         if !place.is_listed
+            && !place.is_open
             && (is_idle
                 || names.is_empty() && !self.searched.insert((id, place.cursor.ahead().clone())))
         {
@@ -107,8 +119,13 @@ impl<'a> Walk<'a> {
             }
             Node::Variant(name, data) => self.part(Segment::member(name), *data, &place, false),
             Node::Map(values) => self.part(Segment::AnyKey, *values, &place, false),
-            Node::List(items) => self.part(Segment::AnyItem, *items, &place, false),
+            Node::List(items) => {
+                // A list with no key is replaced whole.
+                place.is_open &= place.is_keyed || place.cursor.access().may_be_writable();
+                self.part(Segment::AnyItem, *items, &place, false);
+            }
             Node::Tuple(items) => {
+                place.is_open &= place.cursor.access().may_be_writable();
                 for (at, &item) in items.iter().enumerate() {
                     self.part(Segment::Item(at), item, &place, false);
                 }
@@ -144,7 +161,9 @@ impl<'a> Walk<'a> {
         if all.is_empty() {
             self.expose(place, true);
         }
-        for (name, id) in all {
+        let closed = &Place { is_open: false, ..place.clone() };
+        for (at, (name, id)) in all.into_iter().enumerate() {
+            let place = if at < fields.len() { place } else { closed };
             self.part(Segment::member(name), id, place, is_struct);
         }
     }
@@ -152,7 +171,7 @@ impl<'a> Walk<'a> {
     fn part(&mut self, segment: Segment, id: NodeId, from: &Place, is_field: bool) {
         let (cursor, verdict) = from.cursor.step(self.rules, &segment);
         let is_renamed = segment.name().is_some_and(|name| verdict.name(name, is_field) != name);
-        let mut place = Place { cursor, is_listed: from.is_listed };
+        let mut place = Place { cursor, is_keyed: false, ..*from };
         self.path.push(segment);
         self.note(&mut place, &verdict, is_renamed);
         self.visit(id, place, &[]);
@@ -162,6 +181,9 @@ impl<'a> Walk<'a> {
     /// Adds a verdict to the report. Nothing is listed inside a value that is dropped or masked.
     fn note(&mut self, place: &mut Place, verdict: &Verdict<'_>, is_renamed: bool) {
         self.audit.note_hits(&verdict.may);
+        place.is_keyed |= verdict.may.effects.has(Effects::KEY);
+        place.is_open &=
+            verdict.surely() != Fate::Dropped || self.rules.is_only_write_only(&verdict.must);
         if !place.is_listed {
             return;
         }
@@ -180,6 +202,19 @@ impl<'a> Walk<'a> {
         if place.is_listed && (place.cursor.is_included() || may_be_container) {
             self.audit.note_exposed(&self.path());
         }
+        let access = place.cursor.access();
+        let is_shown = place.cursor.is_included() || access.is_write_only;
+        if place.is_open && is_shown && access.may_be_writable() && !self.path.is_empty() {
+            self.audit.note_writable(&self.path());
+        }
+    }
+
+    /// Lists a value whose parts are not visited.
+    fn expose_unseen(&mut self, place: &Place) {
+        self.expose(place, true);
+        if place.is_open && place.cursor.may_lead_to_writable(self.rules) {
+            self.audit.note_writable(&self.path());
+        }
     }
 
     /// Lists a place that is out of sight. The root has no path, so `**` stands for it.
@@ -187,7 +222,7 @@ impl<'a> Walk<'a> {
         if place.is_listed && self.path.is_empty() {
             self.audit.note_all_exposed();
         }
-        self.expose(place, true);
+        self.expose_unseen(place);
     }
 
     fn path(&self) -> Path {

@@ -20,10 +20,10 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use self::node::{Graph, Node};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::convert::to_value;
 use crate::policy::Policy;
-use crate::rules::Report;
+use crate::rules::{Purpose, Report};
 
 /// The fields of a type at every depth, for [`Policy::check`].
 ///
@@ -141,9 +141,9 @@ impl Schema {
     ///
     /// [`UnknownKey`](crate::ErrorKind::UnknownKey) for a name that the schema lacks.
     /// [`Selector`](crate::ErrorKind::Selector) for bad syntax, for a type, a tag, `**` or a `*`
-    /// inside a name, and past 4 KiB or 1,024 paths. Each may be sent back to the client.
+    /// inside a name, and past 4 KiB or 1,024 paths. Each is a [client error](crate::Error::is_client_error).
     pub fn select(&self, fields: &str) -> Result<Policy> {
-        select::select(&self.graph, fields)
+        select::select(&self.graph, fields).map_err(Error::by_client)
     }
 
     /// The headings of CSV for what `policy` writes, unless the root is out of sight.
@@ -232,6 +232,6 @@ impl Policy {
     /// rule that a schema cannot show, such as a tag or a `filter`, for a keyword such as `if` with
     /// a rule below it, and past the [limits](crate::guide::limits).
     pub fn json_schema<T: Serialize + ?Sized>(&self, schema: &T) -> Result<serde_json::Value> {
-        document::rewrite(self.rules(), &to_value(schema)?)
+        document::rewrite(self.rules().adapted(Purpose::Document), &to_value(schema)?)
     }
 }

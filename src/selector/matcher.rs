@@ -32,6 +32,17 @@ impl Effects {
     /// `explain` notes that a selector would match here if its conditions held.
     pub(crate) const ASSUMED: Self = Self(256);
 
+    pub(crate) const WRITABLE: Self = Self(1 << 9);
+    pub(crate) const READ_ONLY: Self = Self(1 << 10);
+    pub(crate) const WRITE_ONLY: Self = Self(1 << 11);
+    pub(crate) const KEY: Self = Self(1 << 12);
+    pub(crate) const FILL: Self = Self(1 << 13);
+
+    /// The effects that are about what may come in.
+    pub(crate) const INPUT: Self = Self(
+        Self::WRITABLE.0 | Self::READ_ONLY.0 | Self::WRITE_ONLY.0 | Self::KEY.0 | Self::FILL.0,
+    );
+
     /// The effects that keep a value from going out as it is.
     pub(crate) const HIDING: Self = Self(Self::EXCLUDE.0 | Self::REDACT.0 | Self::TRANSFORM.0);
 
@@ -99,7 +110,7 @@ impl Hits {
 pub(super) type NodeId = u32;
 
 pub(super) const ROOT: NodeId = 0;
-/// Starts a copy of each type selector that hides something, with the effect `UNSURE`.
+/// Starts a copy of each type selector that hides or locks something, with the effect `UNSURE`.
 pub(super) const UNKNOWN_TYPE: NodeId = 1;
 
 /// The place after some steps, shared by all the selectors that start with them.
@@ -219,7 +230,7 @@ impl Matcher {
                 let start = *self.types.entry(self.spell(name)).or_insert(fresh);
                 self.create(start);
                 self.add_path(start, steps, &hit(effects));
-                if effects.has(Effects::HIDING) {
+                if effects.has(Effects::HIDING | Effects::READ_ONLY) {
                     self.add_path(UNKNOWN_TYPE, steps, &hit(Effects::UNSURE));
                 }
             }
@@ -363,6 +374,11 @@ impl Matcher {
         self.tag_effects | self.value_effects | self.condition_effects
     }
 
+    /// The effects of the selectors that may start or match at any place, whatever the path there.
+    pub(crate) fn effects_anywhere(&self) -> Effects {
+        self.type_effects | self.tag_effects | self.value_effects
+    }
+
     /// Adds the selectors `<name>`.
     pub(crate) fn match_value(&self, name: &str, hits: &mut Hits) {
         if let Some(found) = self.with_spelling(name, |name| self.values.get(name)) {
@@ -372,7 +388,7 @@ impl Matcher {
 
     /// Whether an include may match at any place, whatever the path there.
     pub(crate) fn includes_anywhere(&self) -> bool {
-        (self.type_effects | self.tag_effects | self.value_effects).has(Effects::INCLUDE)
+        self.effects_anywhere().has(Effects::INCLUDE)
     }
 
     /// Adds the selectors that name `tag`.

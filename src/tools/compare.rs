@@ -2,19 +2,40 @@
 
 use std::collections::HashMap;
 use std::hash::RandomState;
+use std::sync::Arc;
 
+use compact_str::CompactString;
 use indexmap::IndexMap;
 
+use super::keys::KeyNames;
+use super::reorder::{Step, steps};
+use super::update::address;
 use crate::base::path::{Path, Segment};
+use crate::base::text::{Quoted, is_name};
 use crate::value::{Dict, Digests, Value};
 
-/// Gets each difference: its path, and the value before and after.
-type Note<'a> = &'a mut dyn FnMut(Path, Option<&Value>, Option<&Value>);
+/// One difference, with the value before and after.
+pub(super) struct Found<'a> {
+    pub(super) place: Place,
+    pub(super) before: Option<&'a Value>,
+    pub(super) after: Option<&'a Value>,
+    /// The position that a keyed item is moved from.
+    pub(super) moved_from: Option<usize>,
+}
+
+/// A path, with the keys of the items on it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Place {
+    pub(super) path: Path,
+    /// The text for each step into a keyed item, such as `{name = "app"}`, by the step's position.
+    pub(super) keys: Arc<[(usize, Arc<str>)]>,
+}
 
 pub(super) struct Comparison<'a> {
     pub(super) digests: &'a Digests,
-    pub(super) path: Path,
-    pub(super) note: Note<'a>,
+    pub(super) key_names: &'a KeyNames,
+    pub(super) place: Place,
+    pub(super) note: &'a mut dyn FnMut(Found<'_>),
 }
 
 impl Comparison<'_> {
@@ -24,6 +45,9 @@ impl Comparison<'_> {
         }
         let variants =
             old.as_variant().zip(new.as_variant()).filter(|(old, new)| old.name() == new.name());
+        if self.keyed_items(old, new).is_some() {
+            return;
+        }
         if let (Some(old), Some(new)) = (old.as_open_dict(), new.as_open_dict()) {
             self.members(old, new);
         } else if let Some((old, new)) =
@@ -35,18 +59,60 @@ impl Comparison<'_> {
         {
             self.part(Segment::member(name), Some(old), Some(new));
         } else {
-            (self.note)(self.path.clone(), Some(old), Some(new));
+            self.differ(Some(old), Some(new), None);
         }
     }
 
+    fn differ(&mut self, before: Option<&Value>, after: Option<&Value>, moved_from: Option<usize>) {
+        (self.note)(Found { place: self.place.clone(), before, after, moved_from });
+    }
+
     fn part(&mut self, segment: Segment, old: Option<&Value>, new: Option<&Value>) {
-        let inner = self.path.child(segment);
-        let outer = std::mem::replace(&mut self.path, inner);
+        let inner = self.place.path.child(segment);
+        let outer = std::mem::replace(&mut self.place.path, inner);
         match (old, new) {
             (Some(old), Some(new)) => self.values(old, new),
-            _ => (self.note)(self.path.clone(), old, new),
+            _ => self.differ(old, new, None),
         }
-        self.path = outer;
+        self.place.path = outer;
+    }
+
+    /// Pairs the items by their keys, if these are two lists in which each item shows a key of its own.
+    fn keyed_items(&mut self, old: &Value, new: &Value) -> Option<()> {
+        let [first, second] = [old, new].map(|it| self.key_names.get(&address(it)));
+        let name = first?.as_ref().or(second?.as_ref()).filter(|_| !self.digests.is_set(old))?;
+        let (old, new) = (old.as_slice()?, new.as_slice()?);
+        let keys =
+            |items: &[Value]| items.iter().map(|it| key_of(it, name)).collect::<Option<Vec<_>>>();
+        let (old_keys, new_keys, outer) = (keys(old)?, keys(new)?, self.place.clone());
+        let (name, depth) = (
+            if is_name(name) { name.to_string() } else { format!("[{}]", Quoted(name)) },
+            outer.path.len(),
+        );
+        for step in steps(&old_keys, &new_keys)? {
+            let (key, before, after, from, at) = match step {
+                Step::Remove { old: it, at } => (&old_keys[it], Some(&old[it]), None, at, at),
+                Step::Add { new: it, at } => (&new_keys[it], None, Some(&new[it]), at, at),
+                Step::Keep { old: a, new: b, from, at }
+                    if from == at && old[a].is_same_json(&new[b]) =>
+                {
+                    continue;
+                }
+                Step::Keep { old: a, new: b, from, at } => {
+                    (&old_keys[a], Some(&old[a]), Some(&new[b]), from, at)
+                }
+            };
+            let label = (depth, format!("{{{name} = {key}}}").into());
+            self.place.keys = outer.keys.iter().cloned().chain([label]).collect();
+            if from != at {
+                self.place.path = outer.path.child(Segment::Item(at));
+                self.differ(before, before, Some(from));
+                self.place.path = outer.path.clone();
+            }
+            self.part(Segment::Item(at), before, after);
+        }
+        self.place = outer;
+        Some(())
     }
 
     fn members(&mut self, old: &Dict, new: &Dict) {
@@ -79,6 +145,15 @@ impl Comparison<'_> {
             let (takes_old, takes_new) = next_move(&old, &new);
             self.part(position, takes_old.then(|| old.take()), takes_new.then(|| new.take()));
         }
+    }
+}
+
+/// An item's key as a condition spells it, if it is text, a number or a bool.
+fn key_of(item: &Value, name: &str) -> Option<CompactString> {
+    let key = item.as_dict()?.get(name)?;
+    match key.as_str() {
+        Some(text) => Some(Quoted(text).to_string().into()),
+        None => key.unwrapped().json_key().filter(|_| !key.is_null()),
     }
 }
 

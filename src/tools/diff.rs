@@ -4,13 +4,15 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::compare::Comparison;
+use super::compare::{Comparison, Found, Place};
+use super::keys::{self, KeyNames};
 use crate::base::error::Result;
 use crate::base::path::{Path, Step};
 use crate::engine::{Offer, Target};
 use crate::output::tree::build;
 use crate::policy::Policy;
-use crate::rules::Bound;
+use crate::rules::{Bound, Purpose};
+use crate::selector::Effects;
 use crate::value::{Dict, Digests, Value};
 
 /// Lists the places at which the JSON of two values differs.
@@ -42,6 +44,9 @@ impl Policy {
     /// A dropped field is never compared. A masked field is evaluated, and if it has changed it
     /// is listed with its mask on both sides, even if the two look alike. Paths use the names that go out.
     ///
+    /// The items of a list with a [key](crate::PolicyBuilder::key_by) are paired by it, if each shows one
+    /// of its own. An item that has only moved is a difference with the same value before and after.
+    ///
     /// # Errors
     ///
     /// As [`to_value`](Self::to_value).
@@ -55,34 +60,54 @@ impl Policy {
 }
 
 fn compare(rules: Bound<'_>, old: Offer<'_>, new: Offer<'_>) -> Result<Diff> {
-    let (digests, mut all) = (&Digests::default(), Vec::new());
-    let (old, new) =
-        (build(rules, Target::Diff(digests), old)?, build(rules, Target::Diff(digests), new)?);
-    let note = &mut |path, before: Option<&Value>, after: Option<&Value>| {
-        all.push(Difference { path, before: before.cloned(), after: after.cloned() });
+    let adapted = rules.for_rules(rules.rules.adapted(Purpose::Diff));
+    // A JSON Patch is for what goes out, which lacks the write-only members.
+    let for_patch = rules.has(Effects::WRITE_ONLY).then(|| differences(rules, adapted, [old, new]));
+    Ok(Diff { all: differences(adapted, adapted, [old, new])?, for_patch: for_patch.transpose()? })
+}
+
+/// Compares what `rules` write. `for_keys` are the rules that know the keys of lists.
+fn differences(
+    rules: Bound<'_>,
+    for_keys: Bound<'_>,
+    [old, new]: [Offer<'_>; 2],
+) -> Result<Vec<Difference>> {
+    let (digests, mut all, mut key_names) = (&Digests::default(), Vec::new(), KeyNames::new());
+    let views =
+        [build(rules, Target::Diff(digests), old)?, build(rules, Target::Diff(digests), new)?];
+    for (source, view) in [old, new].into_iter().zip(&views).filter(|_| rules.has(Effects::KEY)) {
+        keys::find(for_keys, source, view, &mut key_names)?;
+    }
+    let note = &mut |Found { place, before, after, moved_from }: Found<'_>| {
+        all.push(Difference { place, before: before.cloned(), after: after.cloned(), moved_from });
     };
-    Comparison { digests, path: Path::default(), note }.values(&old, &new);
-    Ok(Diff(all))
+    Comparison { digests, key_names: &key_names, place: Place::default(), note }
+        .values(&views[0], &views[1]);
+    Ok(all)
 }
 
 /// The differences between two values, from [`diff`]. It displays as one line for each.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Diff(Vec<Difference>);
+pub struct Diff {
+    all: Vec<Difference>,
+    /// Those that the JSON Patch has, if they are others.
+    for_patch: Option<Vec<Difference>>,
+}
 
 impl Diff {
     /// The number of differences.
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.all.len()
     }
 
     /// Whether the two values are the same.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.all.is_empty()
     }
 
-    /// The differences, in the order of the old value.
+    /// The differences, in the order of the old value. A keyed list has its removals first.
     pub fn iter(&self) -> std::slice::Iter<'_, Difference> {
-        self.0.iter()
+        self.all.iter()
     }
 
     /// The JSON Patch (RFC 6902) that turns the old value's JSON into the new one's.
@@ -93,7 +118,7 @@ impl Diff {
     /// # Ok::<(), asdict::Error>(())
     /// ```
     pub fn to_json_patch(&self) -> Value {
-        self.iter().map(Difference::to_operation).collect()
+        self.for_patch.as_ref().unwrap_or(&self.all).iter().map(Difference::to_operation).collect()
     }
 }
 
@@ -117,7 +142,8 @@ impl fmt::Display for Diff {
 /// One entry of a [`Diff`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Difference {
-    path: Path,
+    place: Place,
+    moved_from: Option<usize>,
     before: Option<Value>,
     after: Option<Value>,
 }
@@ -125,7 +151,7 @@ pub struct Difference {
 impl Difference {
     /// The place. A position in a list is the one it has once the entries before it are applied.
     pub fn path(&self) -> &Path {
-        &self.path
+        &self.place.path
     }
 
     /// The old value, unless this one was added.
@@ -139,18 +165,16 @@ impl Difference {
     }
 
     fn to_operation(&self) -> Dict {
-        let token = |step| match step {
-            Step::Member(name) => format!("/{}", name.replace('~', "~0").replace('/', "~1")),
-            Step::Item(position) => format!("/{position}"),
-            Step::Any => String::new(),
-        };
+        let path = self.path().to_pointer();
+        if let Some((from, (list, _))) = self.moved_from.zip(path.rsplit_once('/')) {
+            return crate::dict! { "op" => "move", "from" => format!("{list}/{from}"), "path" => path.as_str() };
+        }
         let op = match (&self.before, &self.after) {
             (None, _) => "add",
             (_, None) => "remove",
             _ => "replace",
         };
-        let mut operation =
-            crate::dict! { "op" => op, "path" => self.path.steps().map(token).collect::<String>() };
+        let mut operation = crate::dict! { "op" => op, "path" => path };
         operation.extend(self.after.clone().map(|value| ("value", value)));
         operation
     }
@@ -158,8 +182,13 @@ impl Difference {
 
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.path.is_empty() {
-            write!(f, "{}: ", self.path)?;
+        let Place { path, keys } = &self.place;
+        path.write_with(f, &|at| {
+            keys.iter().find(|(position, _)| *position == at).map(|(_, key)| &**key)
+        })?;
+        f.write_str(if path.is_empty() { "" } else { ": " })?;
+        if let (Some(from), Some(Step::Item(to))) = (self.moved_from, path.steps().next_back()) {
+            return write!(f, "moved from position {from} to {to}");
         }
         match (&self.before, &self.after) {
             (Some(before), Some(after)) => write!(f, "{before} -> {after}"),

@@ -4,8 +4,10 @@
 mod compare;
 mod diff;
 mod flatten;
+mod keys;
 mod merge;
 pub(crate) mod paths;
+mod reorder;
 mod replace;
 pub(crate) mod update;
 

@@ -152,7 +152,7 @@ impl Place<'_> {
         let effects = self.hits.effects;
         effects.has(Effects::EXCLUDE)
             || self.is_masked()
-            || effects.has(Effects::UNSURE) && !effects.has(Effects::HIDING)
+            || effects.has(Effects::UNSURE) && !effects.has(Effects::HIDING | Effects::READ_ONLY)
     }
 }
 

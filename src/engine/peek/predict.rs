@@ -29,7 +29,7 @@ use crate::engine::context::place::Place;
 use crate::engine::context::run::Run;
 use crate::engine::context::scope::{ActiveRules, Sorting};
 use crate::event::Kind;
-use crate::rules::{Action, Effect, Field, RuleKind, Rules, Settings, Transition};
+use crate::rules::{Action, Field, RuleKind, Rules, Settings, Transition};
 use crate::selector::Effects;
 use crate::selector::condition::Subject;
 use crate::selector::syntax::Anchor;
@@ -206,8 +206,8 @@ impl Rules {
 }
 
 impl Settings {
-    /// Settings that hide the same, and read all else from the source. What these mask or replace
-    /// is transformed into itself. Of the rules for unfilled members, only `exclude_none` is on.
+    /// Settings that hide the same, and read all else from the source. What a user's rule replaces
+    /// is replaced with itself, as `Purpose::Survey` does for masks. Of the rules for unfilled members, only `exclude_none` is on.
     pub(crate) fn for_survey(&self) -> Self {
         let mut survey = Self {
             exclude_none: true,
@@ -217,11 +217,6 @@ impl Settings {
             defaults: Vec::new(),
             ..self.clone()
         };
-        for (effect, _) in &mut survey.selections {
-            if effect.flag().has(Effects::REDACT | Effects::TRANSFORM) {
-                *effect = Effect::Transform(Arc::new(Ok));
-            }
-        }
         for (_, rule) in &mut survey.user_rules {
             let own = rule.clone();
             *rule = Arc::new(move |field: &Field<'_>| match own.decide(field)? {

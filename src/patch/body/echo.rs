@@ -43,7 +43,7 @@ fn through_json(value: &Value) -> Cow<'_, Value> {
 }
 
 /// What the client was shown in lists, for computed fields and in place of masked or transformed
-/// values. Each is kept with the address of its shape.
+/// values. Each is kept with the address of its view.
 #[derive(Default)]
 pub(in crate::patch) struct StandIns {
     keys: RandomState,
@@ -51,23 +51,27 @@ pub(in crate::patch) struct StandIns {
 }
 
 impl StandIns {
-    pub(in crate::patch) fn collect(&mut self, shown: &Value, shape: &ClientView<'_>) {
-        if shape.is_computed || shape.shown_as.is_some() {
-            self.shown.insert(self.key(shown, shape));
+    pub(in crate::patch) fn collect(&mut self, shown: &Value, view: &ClientView<'_>) {
+        if view.is_computed || view.shown_as.is_some() {
+            self.shown.insert(self.key(shown, view));
         }
         for (position, item) in shown.as_slice().unwrap_or_default().iter().enumerate() {
-            shape.item(position).inspect(|shape| self.collect(item, shape));
+            if let Some(view) = view.item(position) {
+                self.collect(item, view);
+            }
         }
         for (name, member) in shown.members().unwrap_or_default() {
-            shape.members.get(&*name).inspect(|shape| self.collect(member, shape));
+            if let Some(view) = view.members.get(&*name) {
+                self.collect(member, view);
+            }
         }
     }
 
-    pub(in crate::patch) fn has(&self, sent: &Value, shape: &ClientView<'_>) -> bool {
-        self.shown.contains(&self.key(sent, shape))
+    pub(in crate::patch) fn has(&self, sent: &Value, view: &ClientView<'_>) -> bool {
+        self.shown.contains(&self.key(sent, view))
     }
 
-    fn key(&self, value: &Value, shape: &ClientView<'_>) -> (usize, u64) {
-        (std::ptr::from_ref(shape).addr(), through_json(value).digest(&self.keys))
+    fn key(&self, value: &Value, view: &ClientView<'_>) -> (usize, u64) {
+        (std::ptr::from_ref(view).addr(), through_json(value).digest(&self.keys))
     }
 }

@@ -4,6 +4,7 @@
 
 pub(super) mod translate;
 
+pub(super) mod fills;
 pub(super) mod names;
 
 pub(super) mod trail;

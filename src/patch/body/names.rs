@@ -13,7 +13,7 @@ use super::edit::Edit;
 use super::path_rules::literal_names;
 use super::trail::Trail;
 use crate::base::error::{Cause, Error};
-use crate::base::path::{Path, Segment};
+use crate::base::path::Segment;
 use crate::patch::view::client_view::ClientView;
 use crate::rules::{Case, Effect, Rules};
 use crate::selector::Effects;
@@ -40,6 +40,10 @@ pub(in crate::patch) struct Names<'a> {
     spelling: Spelling,
     untried: Vec<Spelling>,
     asked: usize,
+    /// The field that keys a list of the body, where only the new value has shown that it has one.
+    key_fields: HashMap<usize, &'a str>,
+    /// Whether a new key such as `"7"` has turned out to be text, and no number.
+    pub(in crate::patch) are_keys_text: bool,
 }
 
 /// A way to spell the field that goes out as `homeLine1`.
@@ -59,7 +63,7 @@ impl Spelling {
             return name.into();
         }
         let (mut spelled, mut last) = (CompactString::default(), '_');
-        for c in Case::Snake.apply(name).chars() {
+        for c in Case::Snake.apply(&name.replace('-', "_")).chars() {
             if self == Self::PartedDigits && c.is_ascii_digit() && last.is_alphabetic() {
                 spelled.push('_');
             }
@@ -97,7 +101,18 @@ impl<'a> Names<'a> {
         let (known, told, learned) = Default::default();
         let mut untried = vec![Spelling::AsTyped, Spelling::PartedDigits];
         untried.retain(|_| rules.settings.rename_all.is_some());
-        Self { rules, old, known, told, learned, spelling: Spelling::Snake, untried, asked: 0 }
+        Self {
+            rules,
+            old,
+            known,
+            told,
+            learned,
+            spelling: Spelling::Snake,
+            untried,
+            asked: 0,
+            key_fields: HashMap::new(),
+            are_keys_text: false,
+        }
     }
 
     /// What an earlier attempt has shown about the member of the body that has this value.
@@ -106,6 +121,10 @@ impl<'a> Names<'a> {
         let holds =
             |it: &&Source| it.kind != SourceKind::Key || self.spelling != Spelling::PartedDigits;
         self.learned.get(&address(value)).filter(holds)
+    }
+
+    pub(in crate::patch) fn key_field(&self, list: &Value) -> Option<&'a str> {
+        self.key_fields.get(&address(list)).copied()
     }
 
     /// The likeliest field to go out as `name`. Each guess is checked on the result.
@@ -134,7 +153,7 @@ impl<'a> Names<'a> {
             }
         });
         // Under `ignore_case`, a selector need not spell a name as the source does.
-        let any_effect = Effects::HIDING | Effects::INCLUDE;
+        let any_effect = Effects::HIDING | Effects::INCLUDE | Effects::INPUT;
         for source in
             literal_names(self.rules, any_effect).filter(|_| !self.rules.settings.ignore_case)
         {
@@ -169,13 +188,27 @@ impl<'a> Names<'a> {
         let fields = match error.cause() {
             Cause::MissingField(field) => vec![field],
             Cause::UnknownField(fields) => fields.to_vec(),
-            _ => return false,
+            Cause::BadKey => return self.take_as_keys(body, error),
+            _ => {
+                let (trail, item) = Trail::along(self.rules, body, error.path(), |it| &it.source);
+                let key = item
+                    .rare()
+                    .and_then(|it| it.key.as_ref())
+                    .filter(|(_, key)| key.as_str().is_none());
+                let step = error
+                    .path()
+                    .segments()
+                    .get(trail.len())
+                    .and_then(|it| it.name().map(CompactString::from));
+                return key.is_some_and(|(field, _)| Some(field) == step.as_ref())
+                    && !std::mem::replace(&mut self.are_keys_text, true);
+            }
         };
-        let mut path = error.path().to_segments();
-        if let Cause::UnknownField(_) = error.cause() {
-            path.pop();
-        }
-        let path = Path::from_root(path.into_iter());
+        let path = if let Cause::UnknownField(_) = error.cause() {
+            error.path().parent()
+        } else {
+            error.path().clone()
+        };
         let (_, around) = Trail::along(self.rules, body, &path, |it| &it.source);
         let mut has_learned = false;
         for field in fields {
@@ -188,6 +221,20 @@ impl<'a> Names<'a> {
             });
         }
         has_learned
+    }
+
+    /// A map has refused the guess for a name. So that name and its siblings are keys, which no case changes.
+    fn take_as_keys(&mut self, body: &Edit<'a>, error: &Error) -> bool {
+        let outer = error.path().parent();
+        let (_, map) = Trail::along(self.rules, body, &outer, |it| &it.source);
+        let guessed = map
+            .parts
+            .iter()
+            .filter(|it| it.old.is_none() && it.name != it.source && !it.is_keyed_item);
+        let keys = guessed.filter_map(|it| {
+            Some((it, Source { name: it.name.name()?.into(), kind: SourceKind::Key }))
+        });
+        keys.fold(false, |has_learned, (edit, key)| self.learn(edit, key) || has_learned)
     }
 
     fn learn(&mut self, edit: &Edit<'_>, source: Source) -> bool {
@@ -219,11 +266,17 @@ impl<'a> Names<'a> {
 
     fn learn_inside(&mut self, edit: &Edit<'_>, new: &ClientView<'_>, lesson: &mut Lesson<'_>) {
         let keys = OnceCell::new();
-        for part in &edit.parts {
+        for part in edit.parts.iter().filter(|it| it.refusal().is_none()) {
             let mut inner = new.part(part.shown());
-            if let (Some(name), Some(guess), None) =
-                (part.name.name(), part.source.name(), part.old)
+            if let Some(field) =
+                inner.and_then(|it| it.key_field(self.rules)).filter(|_| part.items().is_some())
             {
+                lesson.has_learned |= !part.old.is_some_and(|it| it.is_filled)
+                    && self.key_fields.insert(address(part.value), field).is_none();
+                continue;
+            }
+            let typed = if part.is_keyed_item { &part.source } else { &part.name };
+            if let (Some(name), Some(guess), None) = (typed.name(), part.source.name(), part.old) {
                 inner = inner.or(new.members.get(guess).filter(|it| it.is_entry));
                 let is_field = inner.is_some_and(|it| !it.is_entry);
                 lesson.has_stray_digits |=

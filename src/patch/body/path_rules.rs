@@ -3,7 +3,7 @@
 use compact_str::CompactString;
 
 use crate::base::path::Segment;
-use crate::rules::{Certainty, Cursor, Fate, Rules};
+use crate::rules::{Access, Certainty, Cursor, Fate, Purpose, Rules};
 use crate::selector::syntax::{Anchor, Pattern};
 use crate::selector::{Effects, Hits};
 
@@ -11,10 +11,11 @@ use crate::selector::{Effects, Hits};
 pub(in crate::patch) struct PathRules<'r> {
     rules: &'r Rules,
     cursor: Cursor,
-    /// The selectors that match the last step.
-    hits: Hits,
+    /// The selectors that match the last step, and those that may, under a condition or in a type
+    /// that is not known.
+    pub(in crate::patch) hits: Hits,
+    pub(in crate::patch) possible_hits: Hits,
     pub(in crate::patch) is_hidden: bool,
-    /// Whether a condition on the container may hide it.
     may_be_hidden: bool,
     /// Whether a mask or a transform matches here or further out.
     pub(in crate::patch) is_masked: bool,
@@ -22,11 +23,12 @@ pub(in crate::patch) struct PathRules<'r> {
 
 impl<'r> PathRules<'r> {
     pub(in crate::patch) fn root(rules: &'r Rules) -> Self {
-        let cursor = Cursor::root(rules, Effects::default());
+        let rules = rules.adapted(Purpose::Survey);
         Self {
             rules,
-            cursor,
+            cursor: Cursor::root(rules, Effects::default()),
             hits: Hits::default(),
+            possible_hits: Hits::default(),
             is_hidden: false,
             may_be_hidden: false,
             is_masked: false,
@@ -36,17 +38,20 @@ impl<'r> PathRules<'r> {
     pub(in crate::patch) fn step(&self, source: &Segment) -> Self {
         let (cursor, verdict) = self.cursor.step_past_conditions(self.rules, source);
         let fate = verdict.surely();
+        let is_only_hidden =
+            cursor.access().is_write_only && !cursor.may_lead_to_writable(self.rules);
         Self {
             rules: self.rules,
             cursor,
+            is_hidden: fate == Fate::Dropped || is_only_hidden,
             may_be_hidden: verdict.maybe(Fate::Dropped),
-            hits: verdict.must,
-            is_hidden: fate == Fate::Dropped,
             is_masked: self.is_masked || matches!(fate, Fate::Masked | Fate::Replaced),
+            hits: verdict.must,
+            possible_hits: verdict.may,
         }
     }
 
-    /// Starts the selectors `name::…`, if the type of the value here is known.
+    /// Starts the selectors `name::…`, if the value here has a type with a name.
     pub(in crate::patch) fn of_type(mut self, name: Option<&str>) -> Self {
         if let Some(name) = name.filter(|it| !it.is_empty() && self.rules.selects_types()) {
             self.cursor.enter_type(self.rules, name, Certainty::Always, &[]);
@@ -54,8 +59,18 @@ impl<'r> PathRules<'r> {
         self
     }
 
-    /// Whether only a value can tell if this member is hidden: a tag, a type, a filter or a condition may drop
-    /// it, or it is only on the way to an include, where a leaf is dropped and a struct is not.
+    /// The value here is new, so it may have any type that a selector starts at.
+    pub(in crate::patch) fn of_any_type(mut self) -> Self {
+        for selection in &self.rules.selections {
+            if let Anchor::Type(name) = &selection.anchor {
+                self.cursor.enter_type(self.rules, name, Certainty::Maybe, &[name]);
+            }
+        }
+        self
+    }
+
+    /// Whether only a value can tell if this member is hidden: a tag, a type, a filter or a condition
+    /// may drop it, or it is only on the way to an include, where a leaf is dropped and a struct is not.
     pub(in crate::patch) fn needs_value(&self) -> bool {
         self.rules.drops_by_value() || !self.cursor.is_included() || self.may_be_hidden
     }
@@ -66,14 +81,24 @@ impl<'r> PathRules<'r> {
         ahead.has(Effects::EXCLUDE) || self.needs_value()
     }
 
-    /// Whether an include with no wildcard names this field, and no exclude does.
-    pub(in crate::patch) fn is_named_by_include(&self) -> bool {
-        let is_literal = |it: &Pattern| matches!(it, Pattern::Name(_) | Pattern::Index(_));
-        !self.is_hidden
-            && self.rules.hit(&self.hits, Effects::INCLUDE).any(|it| {
-                matches!(it.anchor, Anchor::Root | Anchor::Type(_))
-                    && it.steps.iter().all(is_literal)
-            })
+    /// Whether anything inside this value may be read-only.
+    pub(in crate::patch) fn may_lock_inside(&self) -> bool {
+        (self.cursor.ahead().below | self.rules.matcher().effects_anywhere())
+            .has(Effects::READ_ONLY)
+    }
+
+    pub(in crate::patch) fn access(&self) -> Access {
+        self.cursor.access()
+    }
+
+    /// Whether a client may be able to change this value, or a part of it.
+    pub(in crate::patch) fn may_be_written(&self) -> bool {
+        self.cursor.may_lead_to_writable(self.rules)
+    }
+
+    /// Whether a selector with no wildcard gives this field one of these effects, and no exclude matches it.
+    pub(in crate::patch) fn is_named_by(&self, effects: Effects) -> bool {
+        !self.is_hidden && self.rules.hit(&self.hits, effects).any(|it| it.is_literal())
     }
 
     /// The name under which `source`, the last step, goes out. `rename_all` changes only a field's.

@@ -8,7 +8,8 @@ use crate::base::error::Error;
 use crate::base::path::{Path, Segment};
 use crate::patch::view::client_view::ClientView;
 use crate::rules::Rules;
-use crate::selector::Hits;
+use crate::selector::{Effects, Hits};
+use crate::value::Value;
 
 /// The first stop is the body itself.
 #[derive(Clone)]
@@ -22,7 +23,11 @@ struct Stop<'a> {
     name: Segment,
     source: Segment,
     old: Option<&'a ClientView<'a>>,
+    value: &'a Value,
+    is_keyed_item: bool,
     type_name: Option<&'static str>,
+    /// Whether no value has shown what type it has.
+    is_unseen: bool,
     /// Most patches never ask for these.
     path_rules: OnceCell<PathRules<'a>>,
 }
@@ -48,7 +53,9 @@ impl<'a> Trail<'a> {
             if let Some(part) = edit.parts.iter().find(|it| is_kept && step_of(it) == step) {
                 (edit, value) = (part, part.value);
                 trail.push(part, None);
-            } else if let (Segment::Item(position), Some(item)) = (step, value.part(step)) {
+            } else if let (Segment::Item(position), Some(item)) =
+                (step, value.part(step).filter(|_| !edit.is_keyed_list))
+            {
                 value = item;
                 trail.push(&edit.item(*position, item), None);
             } else {
@@ -64,6 +71,10 @@ impl<'a> Trail<'a> {
             name: edit.name.clone(),
             source: edit.source.clone(),
             old: edit.old,
+            value: edit.value,
+            is_keyed_item: edit.is_keyed_item,
+            is_unseen: !new.is_some_and(|it| it.is_filled)
+                && !edit.old.is_some_and(|it| it.is_filled),
             type_name: new.and_then(|it| it.type_name).or(edit.old.and_then(|it| it.type_name)),
             path_rules: OnceCell::new(),
         });
@@ -71,6 +82,40 @@ impl<'a> Trail<'a> {
 
     pub(in crate::patch) fn pop(&mut self) {
         self.stops.pop();
+    }
+
+    /// Calls `work` with one more stop.
+    pub(in crate::patch) fn with<R>(
+        &mut self,
+        edit: &Edit<'a>,
+        new: Option<&ClientView<'_>>,
+        work: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        self.push(edit, new);
+        let result = work(self);
+        self.pop();
+        result
+    }
+
+    /// The number of steps.
+    pub(in crate::patch) fn len(&self) -> usize {
+        self.stops.len() - 1
+    }
+
+    /// What the body has at the last stop.
+    pub(in crate::patch) fn value(&self) -> &'a Value {
+        self.stops[self.len()].value
+    }
+
+    /// The path in the source's names, with no positions and no keys of maps or lists.
+    pub(in crate::patch) fn pattern(&self) -> Vec<Segment> {
+        let step = |pair: &[Stop<'_>]| match pair[1].source.name() {
+            Some(_) if !pair[1].is_keyed_item && !pair[0].old.is_some_and(|it| it.forms.map) => {
+                pair[1].source.clone()
+            }
+            _ => Segment::AnyItem,
+        };
+        self.stops.windows(2).map(step).collect()
     }
 
     /// What the selectors say about the last stop.
@@ -82,9 +127,11 @@ impl<'a> Trail<'a> {
         let stop = &self.stops[at];
         stop.path_rules.get_or_init(|| {
             let outer = at.checked_sub(1).map(|outer| self.path_rules_at(outer));
-            let here =
-                outer.map_or_else(|| PathRules::root(self.rules), |it| it.step(&stop.source));
-            here.of_type(stop.type_name)
+            let here = outer.map_or_else(
+                || PathRules::root(self.rules),
+                |it| it.step(if stop.is_keyed_item { &Segment::AnyItem } else { &stop.source }),
+            );
+            if stop.is_unseen { here.of_any_type() } else { here.of_type(stop.type_name) }
         })
     }
 
@@ -100,7 +147,9 @@ impl<'a> Trail<'a> {
 
     /// Gives `error` this path, in the client's names.
     pub(in crate::patch) fn place(&self, error: Error) -> Error {
-        error.at(Path::from_root(self.stops[1..].iter().map(|it| it.name.clone())))
+        error.at(Path::from_root(
+            self.stops[1..].iter().map(|it| it.name.clone()).filter(|it| *it != Segment::AnyItem),
+        ))
     }
 
     /// Whether the client is shown a mask or a transform's result for this value, or one around it.
@@ -120,8 +169,9 @@ impl<'a> Trail<'a> {
         shown.as_deref() == stop.name.name()
     }
 
-    /// Whether an include lets a client set this field, even if serde never writes it.
+    /// Whether `include` or `writable` lets a client set this field, even if serde never writes it.
     pub(in crate::patch) fn may_be_never_written(&self) -> bool {
-        self.path_rules().is_named_by_include() && self.has_shown_name()
+        let grant = if self.rules.has_writable { Effects::WRITABLE } else { Effects::INCLUDE };
+        self.path_rules().is_named_by(grant) && self.has_shown_name()
     }
 }

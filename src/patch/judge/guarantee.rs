@@ -1,184 +1,213 @@
-//! The guarantee of `patch`: nothing changes that the policy hides, and nothing is shown or lost
-//! by the way.
+//! The guarantee of `patch` and `create`: a client changes what it may write, and nothing else
+//! changes, shows or is lost.
 //!
 //! It judges the effect, and not the body. However the body was spelled, and whatever the type
 //! made of it, the new value is returned only if all of these hold:
 //!
 //! 1. Each hidden part of the old value is still there, still hidden, and the same. So under
-//!    `exclude("profile.verified")`, the body `{"profile": null}` is refused.
-//! 2. For each other hidden part of the new value, the type was given nothing, so it has its default.
+//!    `exclude("profile.verified")`, the body `{"profile": null}` is refused. Only an item of a keyed
+//!    list takes its hidden parts along when it is removed.
+//! 2. For each other hidden part of the new value, the type was given its fill or nothing.
 //!    So a new profile cannot be `["a poet", true]`, from which serde would read `verified`.
 //! 3. What was masked still is, unless the body has replaced it whole. So under `redact("<Private>")`,
 //!    `{"type": "Public"}` is refused if the variant `Public` would show the old `key`.
 //! 4. Nothing is gone that the body did not remove, by a null or by a value that the type has kept.
 //!    So `{"zip": 1}` is refused if serde would make `None` of the whole flattened address for it.
+//! 5. Nothing that is shown has changed unless it is writable, before and after. So under
+//!    `read_only("payment.fee")`, a change to a variant with no `fee` is refused. `access.rs` has this rule.
 //!
 //! What no tree shows, such as a skipped field, is covered by the test for `Lossy` in `plan.rs`.
 
 use std::collections::{HashMap, HashSet};
 
+use super::access::Access;
 use crate::base::error::{Error, Result};
-use crate::base::path::{Path, Segment};
+use crate::base::path::Segment;
 use crate::engine::Outcome;
+use crate::patch::body::path_rules::literal_names;
 use crate::patch::refusal;
-use crate::patch::view::lookup::Lookup;
-use crate::patch::view::survey::{Survey, Surveyed};
+use crate::patch::view::keyed::Keyed;
+use crate::patch::view::survey::{Placed, Survey, Surveyed, parts_of};
 use crate::rules::Rules;
+use crate::selector::Effects;
 use crate::tools::update::{Member, Update, Use};
 use crate::value::Value;
 
-/// A part, and what a tree has in its place.
-type Placed<'a> = (Surveyed<'a>, Option<&'a Value>);
-
-/// Rules 1 to 3. `vetted` names the members that the client may set, though `new` does not write
-/// them. The error has its path in the source's names.
-pub(in crate::patch) fn check_secrets(
-    rules: &Rules,
-    [old, new]: [&Survey; 2],
-    update: &Update<'_>,
-    vetted: &HashSet<Segment>,
-) -> Result<()> {
-    let refuse =
-        |part: Surveyed<'_>, error: Error| Err(error.at(Path::from_root(part.path().into_iter())));
-    let (before, after) = ((old.root(), Some(&old.tree)), (new.root(), Some(&new.tree)));
-    let given = (new.root(), Some(update.given));
-    if let Some(part) =
-        changed(before, Some(after)).or_else(|| supplied(given, Some(old.root()), vetted))
-    {
-        return refuse(part, refusal::has_hidden(rules));
-    }
-    match unmasked(before, Some(after), Some(update.patch), false, update) {
-        Some(part) => refuse(part, refusal::unmasks()),
-        None => Ok(()),
-    }
+pub(super) struct Change<'a> {
+    pub(super) rules: &'a Rules,
+    /// Of the old value and of the new.
+    pub(super) surveys: [&'a Survey; 2],
+    pub(super) update: &'a Update<'a>,
+    /// The members that the client may set, though the new value does not write them.
+    pub(super) vetted: &'a HashSet<Segment>,
 }
 
 /// Rule 4, which `replace` keeps too. `ignored` are the members that the body has set to no effect.
-pub(in crate::patch) fn check_losses(update: &Update<'_>, ignored: &[Member<'_>]) -> Result<()> {
+pub(super) fn check_losses(update: &Update<'_>, ignored: &[Member<'_>]) -> Result<()> {
     update.check_nothing_is_lost(ignored)
 }
 
-/// Rule 1. A list with a hidden part must stay as it is, since its items have no identity.
+impl<'a> Change<'a> {
+    /// What breaks the other rules. Each error has its path in the source's names.
+    pub(super) fn breaches(&self) -> Vec<Error> {
+        let [old, new] = self.surveys.map(|it| (it.root(), Some(&it.tree)));
+        let mut access = Access { rules: self.rules, vetted: self.vetted, breaches: Vec::new() };
+        access.check(Some(old), Some(new), Some(self.update.patch));
+        let hidden = changed(old, Some(new))
+            .or_else(|| self.supplied((new.0, Some(self.update.given)), Some(old)));
+        let unmasked = self.unmasked(old, Some(new), Some(self.update.patch), false);
+        let hidden = hidden.map(|it| it.place(refusal::has_hidden(self.rules)));
+        access
+            .breaches
+            .into_iter()
+            .chain(hidden)
+            .chain(unmasked.map(|it| it.place(refusal::unmasks())))
+            .collect()
+    }
+
+    /// Rule 2.
+    fn supplied(&self, (new, given): Placed<'a>, old: Option<Placed<'_>>) -> Option<Surveyed<'a>> {
+        let (given, hits) = (given.filter(|_| new.has_hidden())?, new.traced().hits());
+        let is_under_rule_1 =
+            old.is_some_and(|(old, _)| old.is_hidden() || old.has_hidden() && !old.has_members());
+        if is_under_rule_1 || self.rules.fill(hits).is_some_and(|fill| fill.is_same_json(given)) {
+            return None;
+        }
+        if new.is_hidden() {
+            // A condition may hide what was shown, as long as that stays the same.
+            let is_same =
+                old.and_then(|(_, before)| before).is_some_and(|it| it.is_same_json(given));
+            let is_by_condition =
+                self.rules.hit(hits, Effects::EXCLUDE).any(|it| it.has_condition());
+            return (!is_same || !is_by_condition).then_some(new);
+        }
+        let (parts, parts_before) =
+            (new.parts_by_source(), old.map(|(it, _)| it.parts_by_source()).unwrap_or_default());
+        let (members, members_before) =
+            (parts_of(Some(given)), parts_of(old.and_then(|(_, it)| it)));
+        // A type may take a hidden part from an alias, from a list or from text. So if one is new, each
+        // part that was given must be accounted for.
+        let is_known = |name: &Segment| {
+            parts.get(&name).or(parts_before.get(&name)).is_some()
+                || self.vetted.contains(name)
+                || literal_names(self.rules, Effects::FILL).any(|it| Some(it) == name.name())
+        };
+        let has_new_hidden = parts.iter().any(|(name, it)| {
+            it.has_hidden() && !parts_before.get(name).is_some_and(|old| old.has_hidden())
+        });
+        let is_container =
+            given.is_null() || given.members().is_some() || given.as_slice().is_some();
+        if has_new_hidden
+            && !(is_container
+                && (!new.has_members() || members.iter().all(|(name, _)| is_known(name))))
+        {
+            return Some(new);
+        }
+        new.parts().filter(|it| it.has_hidden()).find_map(|part| {
+            let name = &part.traced().segment;
+            let before = parts_before.get(&name).filter(|_| new.has_members());
+            self.supplied(
+                (part, members.get(name).copied()),
+                before.map(|&it| (it, members_before.get(name).copied())),
+            )
+        })
+    }
+
+    /// Rule 3. `change` is what the body has in this place, and `is_masked` whether a mask lies further out.
+    fn unmasked(
+        &self,
+        (old, before): Placed<'a>,
+        new: Option<Placed<'_>>,
+        change: Option<&Value>,
+        is_masked: bool,
+    ) -> Option<Surveyed<'a>> {
+        let is_masked = is_masked || old.is_masked();
+        let is_replaced = change.is_some_and(|it| it.members().is_none() || !old.has_members());
+        let has_secret = (is_masked || old.has_masked()) && before.is_some_and(|it| !it.is_null());
+        if is_replaced || !has_secret || old.is_hidden() {
+            return None;
+        }
+        let Some((new, after)) = new.filter(|(_, after)| after.is_some_and(|it| !it.is_null()))
+        else {
+            // It is gone from here. Another variant may have read it by an alias.
+            let (Update { given, result, trips, .. }, path) = (self.update, old.path());
+            let left = path
+                .iter()
+                .try_fold(*given, Value::part)
+                .filter(|it| it.is_truthy() || !old.has_members());
+            return (left.is_some() && trips.use_of(given, result, &path) != Use::Ignored)
+                .then_some(old);
+        };
+        if new.is_masked() || new.is_hidden() {
+            return None;
+        }
+        if !old.has_members() {
+            return (is_masked || !guards_as_much(old, new, Surveyed::is_masked)).then_some(old);
+        }
+        let (members, members_after, changes) =
+            (parts_of(before), parts_of(after), parts_of(change));
+        let parts_after = new.parts_by_source();
+        old.parts().find_map(|part| {
+            let name = &part.traced().segment;
+            let new = parts_after.get(&name).map(|&it| (it, members_after.get(name).copied()));
+            self.unmasked(
+                (part, members.get(name).copied()),
+                new,
+                changes.get(name).copied(),
+                is_masked,
+            )
+        })
+    }
+}
+
+/// Rule 1. A list with no key must stay as it is if it has a hidden part, since its items have no identity.
 fn changed<'a>((old, before): Placed<'a>, new: Option<Placed<'_>>) -> Option<Surveyed<'a>> {
+    let (is_keyed, after) = (old.flags().keyed == Keyed::Yes, new.and_then(|(_, after)| after));
     if !old.has_hidden() {
         return None;
     }
-    let Some((new, after)) = new.filter(|(new, _)| new.has_hidden()) else { return Some(old) };
     let (members, members_after) = (parts_of(before), parts_of(after));
     let is_in_tree = |it: Surveyed<'_>| {
         members.get(&it.traced().segment).is_some()
             || matches!(it.traced().outcome, Outcome::Skipped(_))
     };
     // So must a format's own container whose tree has other members than its paths.
-    if !old.has_members() || !old.parts().filter(|it| it.has_hidden()).all(is_in_tree) {
+    if old.is_hidden()
+        || !old.has_members()
+        || !old.parts().filter(|it| it.has_hidden()).all(is_in_tree)
+    {
         let is_same =
             before.zip(after).map_or(before.xor(after).is_none(), |(a, b)| a.is_same_json(b));
-        return (!is_same || old.is_hidden() != new.is_hidden()).then_some(old);
+        let is_still_hidden = |(new, _): Placed<'_>| {
+            new.is_hidden() || !old.is_hidden() && guards_as_much(old, new, Surveyed::is_hidden)
+        };
+        return (!is_same || !new.is_some_and(is_still_hidden)).then_some(old);
     }
-    let parts_after = new.parts_by_source();
+    if new.is_some_and(|(new, _)| new.is_hidden()) {
+        return before.zip(after).is_none_or(|(a, b)| !a.is_same_json(b)).then_some(old);
+    }
+    let parts_after = new.map(|(it, _)| it.parts_by_source()).unwrap_or_default();
     old.parts().filter(|it| it.has_hidden()).find_map(|part| {
         let name = &part.traced().segment;
         let new = parts_after.get(&name).map(|&it| (it, members_after.get(name).copied()));
-        changed((part, members.get(name).copied()), new)
+        let is_removed_item = is_keyed && new.is_none() && !part.is_hidden();
+        if is_removed_item { None } else { changed((part, members.get(name).copied()), new) }
     })
 }
 
-/// Rule 2.
-fn supplied<'a>(
-    (new, given): Placed<'a>,
-    old: Option<Surveyed<'_>>,
-    vetted: &HashSet<Segment>,
-) -> Option<Surveyed<'a>> {
-    let is_under_rule_1 = |old: Surveyed<'_>| old.has_hidden() && !old.has_members();
-    if given.is_none() || !new.has_hidden() || old.is_some_and(is_under_rule_1) {
-        return None;
-    }
-    if new.is_hidden() {
-        return Some(new);
-    }
-    let (parts, parts_before) =
-        (new.parts_by_source(), old.map(Surveyed::parts_by_source).unwrap_or_default());
-    let members = parts_of(given);
-    // A type may take a hidden part from an alias, from a list or from text. So if one is new, each
-    // part that was given must be accounted for.
-    let is_known =
-        |name| parts.get(&name).or(parts_before.get(&name)).is_some() || vetted.contains(name);
-    let has_new_hidden = parts.iter().any(|(name, it)| {
-        it.has_hidden() && !parts_before.get(name).is_some_and(|old| old.has_hidden())
-    });
-    let is_container =
-        given.is_some_and(|it| it.is_null() || it.members().is_some() || it.as_slice().is_some());
-    if has_new_hidden
-        && !(is_container && (!new.has_members() || members.iter().all(|(name, _)| is_known(name))))
-    {
-        return Some(new);
-    }
-    new.parts().filter(|it| it.has_hidden()).find_map(|part| {
-        let name = &part.traced().segment;
-        let before = parts_before.get(&name).copied().filter(|_| new.has_members());
-        supplied((part, members.get(name).copied()), before, vetted)
-    })
-}
-
-/// Rule 3. `change` is what the body has in this place, and `is_masked` whether a mask lies further out.
-fn unmasked<'a>(
-    (old, before): Placed<'a>,
-    new: Option<Placed<'_>>,
-    change: Option<&Value>,
-    is_masked: bool,
-    update: &Update<'_>,
-) -> Option<Surveyed<'a>> {
-    let is_masked = is_masked || old.is_masked();
-    let is_replaced = change.is_some_and(|it| it.members().is_none() || !old.has_members());
-    let has_secret = (is_masked || old.has_masked()) && before.is_some_and(|it| !it.is_null());
-    if is_replaced || !has_secret || old.is_hidden() {
-        return None;
-    }
-    let Some((new, after)) = new.filter(|(_, after)| after.is_some_and(|it| !it.is_null())) else {
-        // It is gone from here. Another variant may have read it by an alias.
-        let path = old.path();
-        let was_given = path.iter().try_fold(update.given, Value::part).is_some();
-        let is_read =
-            was_given && update.trips.use_of(update.given, update.result, &path) != Use::Ignored;
-        return is_read.then_some(old);
-    };
-    if new.is_masked() || new.is_hidden() {
-        return None;
-    }
-    if !old.has_members() {
-        return (is_masked || !has_all_masks(old, new)).then_some(old);
-    }
-    let (members, members_after, changes) = (parts_of(before), parts_of(after), parts_of(change));
-    let parts_after = new.parts_by_source();
-    old.parts().find_map(|part| {
-        let name = &part.traced().segment;
-        let new = parts_after.get(&name).map(|&it| (it, members_after.get(name).copied()));
-        unmasked(
-            (part, members.get(name).copied()),
-            new,
-            changes.get(name).copied(),
-            is_masked,
-            update,
-        )
-    })
-}
-
-/// Whether the list `new` guards as many parts of each name as `old` masks. They are counted, and
-/// not paired, since a `HashSet` has another order each time.
-fn has_all_masks(old: Surveyed<'_>, new: Surveyed<'_>) -> bool {
+/// Whether the list `new` has as many parts of each name that are hidden or `guarded` as `old` has
+/// `guarded` ones. They are counted, and not paired, since a `HashSet` has another order each time.
+fn guards_as_much<'a>(
+    old: Surveyed<'a>,
+    new: Surveyed<'a>,
+    guarded: fn(Surveyed<'a>) -> bool,
+) -> bool {
     let mut lacking = HashMap::<_, isize>::new();
-    for part in old.inner().filter(|it| it.is_masked()) {
+    for part in old.inner().filter(|&it| guarded(it)) {
         *lacking.entry(&part.traced().segment).or_default() += 1;
     }
-    for part in new.inner().filter(|it| it.is_masked() || it.is_hidden()) {
+    for part in new.inner().filter(|&it| guarded(it) || it.is_hidden()) {
         *lacking.entry(&part.traced().segment).or_default() -= 1;
     }
     lacking.values().all(|&count| count <= 0)
-}
-
-fn parts_of(value: Option<&Value>) -> Lookup<Segment, &Value> {
-    let members = value.and_then(Value::members).into_iter().flatten();
-    let items = value.and_then(Value::as_slice).into_iter().flatten().enumerate();
-    let members = members.map(|(name, member)| (Segment::Member(name), member));
-    members.chain(items.map(|(position, item)| (Segment::Item(position), item))).collect()
 }

@@ -9,58 +9,66 @@ use crate::base::path::Segment;
 use crate::patch::body::edit::Edit;
 use crate::patch::body::path_rules::{PathRules, literal_names};
 use crate::patch::body::trail::Trail;
+use crate::patch::mistakes::Mistakes;
 use crate::patch::refusal;
 use crate::patch::view::client_view::ClientView;
+use crate::patch::view::keyed::Keyed;
 use crate::patch::view::survey::Surveyed;
 use crate::selector::Effects;
 use crate::tools::update::Use;
 
-pub(in crate::patch) struct Screen<'s, 'a> {
-    /// The trials on the old value.
-    trials: &'s Trials<'s>,
-    trail: Trail<'a>,
-    /// Whether to try each name that the old value lacks. That takes a trial for each, so it is done
-    /// only once the patch has failed. Where it succeeds, the new value shows what the names are.
+/// Adds the mistakes of `body` that the old value shows, on which `trials` run.
+///
+/// To try each name that the old value lacks takes a trial for each. So `tries_new_names` is for a patch
+/// that has failed. Where it succeeds, the new value shows what the names are.
+pub(in crate::patch) fn check<'a>(
+    trials: &Trials<'_>,
+    trail: &mut Trail<'a>,
+    body: &Edit<'a>,
+    tries_new_names: bool,
+    mistakes: &mut Mistakes,
+) {
+    Screen { trials, trail, tries_new_names, first_unknown: None, mistakes }.check(body);
+}
+
+struct Screen<'s, 't, 'a> {
+    trials: &'s Trials<'t>,
+    trail: &'s mut Trail<'a>,
     tries_new_names: bool,
     /// The first name that the type has ignored.
     first_unknown: Option<Error>,
+    mistakes: &'s mut Mistakes,
 }
 
-impl<'s, 'a> Screen<'s, 'a> {
-    pub(in crate::patch) fn new(
-        trials: &'s Trials<'s>,
-        trail: Trail<'a>,
-        tries_new_names: bool,
-    ) -> Self {
-        Self { trials, trail, tries_new_names, first_unknown: None }
-    }
-
-    /// Checks `edit`, which is the last on the trail, and all its parts.
-    pub(in crate::patch) fn check(&mut self, edit: &Edit<'a>) -> Result<()> {
-        if let Some(refusal) = &edit.refusal {
-            return Err(self.trail.place(refusal.summary()));
+impl<'a> Screen<'_, '_, 'a> {
+    /// Checks `edit`, which is the last on the trail, and all its parts. It says whether to go on.
+    fn check(&mut self, edit: &Edit<'a>) -> bool {
+        if let Some(refusal) = edit.refusal() {
+            return self.mistakes.add(self.trail.place(refusal.summary()));
         }
-        if let Some(old) =
-            edit.old.filter(|it| it.is_filled && !edit.is_in_list && !edit.is_merged())
+        let is_replaced = !edit.is_in_list && !edit.is_merged() && !edit.is_keyed_item;
+        if let Some(old) = edit.old.filter(|it| it.is_filled && is_replaced)
+            && let Err(error) = check_removal(old, self.trials, self.trail)
         {
-            check_removal(old, self.trials, &self.trail)?;
+            return self.mistakes.add(error);
         }
-        for part in &edit.parts {
+        let outer = edit.old.filter(|it| edit.is_merged() && it.forms.is_struct());
+        edit.parts.iter().all(|part| {
             self.trail.push(part, None);
-            if let Some(outer) = edit.old.filter(|it| edit.is_merged() && it.forms.is_struct()) {
-                self.check_name(part, outer)?;
-            }
-            self.check(part)?;
+            let goes_on = match outer.map_or(Ok(()), |outer| self.check_name(part, outer)) {
+                Ok(()) => self.check(part),
+                Err(error) => self.mistakes.add(error) && self.trials.trips.has_trials(),
+            };
             self.trail.pop();
-        }
-        Ok(())
+            goes_on
+        })
     }
 
     /// Refuses a member of the struct `outer` that would be hidden if it were set.
     fn check_name(&mut self, edit: &Edit<'a>, outer: &ClientView<'_>) -> Result<()> {
-        let (trail, trials) = (&self.trail, self.trials);
+        let (trail, trials) = (&*self.trail, self.trials);
         let is_unfilled = edit.old.is_none_or(|old| old.visibility_unknown().is_some());
-        if !is_unfilled || !self.tries_new_names || edit.refusal.is_some() {
+        if !is_unfilled || !self.tries_new_names || edit.refusal().is_some() {
             return Ok(());
         }
         let path_rules = trail.path_rules();
@@ -89,8 +97,8 @@ impl<'s, 'a> Screen<'s, 'a> {
                     .take()
                     .unwrap_or_else(|| trail.place(refusal::too_many())));
             }
-            Finding::Entry { .. } => refusal::hidden(),
-            Finding::Unwritten if edit.old.is_some() => refusal::hidden(),
+            Finding::Entry { .. } => refusal::hidden(trail.rules),
+            Finding::Unwritten if edit.old.is_some() => refusal::hidden(trail.rules),
             Finding::Unwritten if trail.may_be_never_written() => return Ok(()),
             Finding::Unwritten => refusal::unknown(),
             _ if !trail.has_shown_name() => refusal::unknown(),
@@ -99,7 +107,7 @@ impl<'s, 'a> Screen<'s, 'a> {
             Finding::Unfillable if !path_rules.is_hidden && !path_rules.needs_value() => {
                 return Ok(());
             }
-            Finding::Hidden | Finding::Unfillable => refusal::hidden(),
+            Finding::Hidden | Finding::Unfillable => refusal::hidden(trail.rules),
         };
         Err(trail.place(error))
     }
@@ -137,8 +145,11 @@ fn skips_excluded_field(view: &ClientView<'_>, trials: &Trials<'_>, trail: &Trai
     steps.reverse();
     let root =
         PathRules::root(trail.rules).of_type(type_of(steps.first().map_or(part, |it| it.parent())));
-    let here =
-        steps.iter().fold(root, |at, &it| at.step(&it.traced().segment).of_type(type_of(it)));
+    let here = steps.iter().fold(root, |at, &it| {
+        let is_keyed_item = it.parent().flags().keyed == Keyed::Yes;
+        at.step(if is_keyed_item { &Segment::AnyItem } else { &it.traced().segment })
+            .of_type(type_of(it))
+    });
     names.map(Segment::member).filter(|name| here.step(name).is_hidden).any(|name| {
         let finding = trials.find(&[part.path(), vec![name]].concat(), view.type_name);
         matches!(finding, Finding::Hidden | Finding::Unknown)

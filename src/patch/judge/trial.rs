@@ -9,6 +9,7 @@ use std::collections::HashMap;
 
 use crate::base::error::{Cause, Result};
 use crate::base::path::Segment;
+use crate::patch::body::path_rules::PathRules;
 use crate::patch::view::client_view::ClientView;
 use crate::patch::view::survey::Survey;
 use crate::rules::Rules;
@@ -17,7 +18,7 @@ use crate::tools::update::RoundTrips;
 use crate::value::{Dict, Value};
 
 /// A key that no struct has as a field.
-pub(in crate::patch) const NO_FIELD: &str = "\0";
+const NO_FIELD: &str = "\0";
 
 /// Reads a tree as the type, and surveys the result.
 pub(in crate::patch) type Surveyor<'a> = &'a dyn Fn(&Value) -> Result<Survey>;
@@ -38,6 +39,14 @@ pub(in crate::patch) enum Finding {
     Unfillable,
     /// The body has used up its trials.
     Unknown,
+}
+
+impl Finding {
+    /// Whether the member is a field that goes out when it is set, as far as anything tells.
+    pub(in crate::patch) fn may_be_shown(self, path_rules: &PathRules<'_>) -> bool {
+        self == Self::Shown
+            || self == Self::Unfillable && !path_rules.is_hidden && !path_rules.needs_value()
+    }
 }
 
 /// The trials on one tree: the old value's, or the one that the body has made.
@@ -181,4 +190,22 @@ pub(in crate::patch) fn sample(number: usize) -> Option<Value> {
         8 => Dict::from([("7", "a")]).into(),
         _ => return None,
     })
+}
+
+/// The names that the struct at `path` of `tree` gives serde when it is read. Aliases are among them.
+pub(in crate::patch) fn declared_fields(
+    trips: &RoundTrips<'_>,
+    mut tree: Value,
+    path: &[Segment],
+) -> &'static [&'static str] {
+    let Some(dict) = path.iter().try_fold(&mut tree, part_mut).and_then(Value::as_dict_mut) else {
+        return &[];
+    };
+    let mut key = Value::from(NO_FIELD);
+    key.require();
+    dict.insert(key, Value::None);
+    match trips.take_trial(&tree).then(|| trips.read(&tree).map_err(|error| error.cause())) {
+        Some(Err(Cause::UnknownField(fields))) => fields,
+        _ => &[],
+    }
 }

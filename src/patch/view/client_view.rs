@@ -1,8 +1,10 @@
-//! A surveyed value as a client knows it: by the names that go out, with all the items of a list as one.
+//! A surveyed value as a client knows it: by the names that go out, with all the items of a list
+//! as one, unless they have a key.
 
 use crate::base::path::Segment;
 use crate::engine::{Outcome, Reason};
 use crate::event::Kind;
+use crate::patch::view::keyed::Keyed;
 use crate::patch::view::lookup::Lookup;
 use crate::patch::view::survey::{Survey, Surveyed};
 use crate::rules::Rules;
@@ -24,6 +26,11 @@ pub(in crate::patch) struct ClientView<'a> {
     may_be_hidden: bool,
     /// Whether it has a map's entry among its members, as a struct with a flattened map may.
     pub(in crate::patch) has_entries: bool,
+    /// Whether a client may write it. Unlike the other flags, this is set only if it holds for all the parts.
+    pub(in crate::patch) is_writable: bool,
+    pub(in crate::patch) has_unwritable: bool,
+    pub(in crate::patch) has_conditional_lock: bool,
+    pub(in crate::patch) keyed: Keyed,
     /// The last of the parts that stand at this place.
     pub(in crate::patch) example: Option<Surveyed<'a>>,
     /// The selectors that match it, if the client is shown something else in its place.
@@ -71,6 +78,11 @@ impl<'a> ClientView<'a> {
         let traced = part.traced();
         is_included |= traced.hits().effects.has(Effects::INCLUDE);
         self.source = traced.segment.name().unwrap_or_default();
+        let flags = part.flags();
+        self.is_writable = flags.is_writable() && (self.is_writable || self.example.is_none());
+        self.has_unwritable |= flags.has_unwritable;
+        self.has_conditional_lock |= flags.has_conditional_lock;
+        self.keyed = flags.keyed;
         self.example = Some(part);
         self.is_entry |= !traced.is_fixed;
         self.is_computed |= traced.is_computed;
@@ -108,8 +120,8 @@ impl<'a> ClientView<'a> {
             }
         }
         for (position, inner) in part.parts().enumerate() {
-            if let Some(shape) = self.place_for(inner, position) {
-                shape.add(inner, rules, is_included);
+            if let Some(view) = self.place_for(inner, position) {
+                view.add(inner, rules, is_included);
             }
         }
     }
@@ -181,7 +193,7 @@ impl<'a> ClientView<'a> {
         self.example.filter(|_| self.may_be_hidden && !self.is_filled)
     }
 
-    /// Calls `visit` with this shape and each one in it.
+    /// Calls `visit` with this view and each one in it.
     pub(in crate::patch) fn each<'s>(&'s self, visit: &mut dyn FnMut(&'s Self)) {
         visit(self);
         let parts = self
@@ -191,6 +203,20 @@ impl<'a> ClientView<'a> {
             .chain(self.items.as_deref())
             .chain(&self.positions);
         parts.for_each(|part| part.each(visit));
+    }
+
+    /// The field by which this list is keyed.
+    pub(in crate::patch) fn key_field<'r>(&self, rules: &'r Rules) -> Option<&'r str> {
+        rules.key_field(self.example.filter(|_| self.keyed != Keyed::No)?.traced().hits())
+    }
+
+    /// Whether the client can tell that this is `None`, or was left out as empty.
+    pub(in crate::patch) fn is_unset(&self) -> bool {
+        !self.is_filled
+            && self.shown_as.is_none()
+            && !self.is_hidden
+            && !self.is_computed
+            && !self.may_be_hidden
     }
 
     /// Whether this is a field that is sure to be no secret.

@@ -1,55 +1,76 @@
-//! What a policy hides in one value: the value's tree, beside what becomes of each part.
+//! What a policy does to one value: the value's tree, beside what becomes of each part.
 
+pub(in crate::patch) use super::flags::Origin;
+use super::flags::{self, Flags};
+use super::lookup::Lookup;
 use crate::base::error::{Error, Result};
-use crate::base::path::Segment;
-use crate::engine::{Offer, Outcome, Reason, Target, Trace, Traced};
+use crate::base::path::{Path, Segment};
+use crate::engine::{Offer, Target, Trace, Traced};
 use crate::output::explain::trace;
 use crate::output::tree::build;
-use crate::patch::view::lookup::Lookup;
-use crate::rules::Bound;
-use crate::selector::Effects;
+use crate::rules::{Bound, Purpose};
+use crate::tools::paths::part_mut;
 use crate::value::{Dict, Digests, Value};
 
 pub(in crate::patch) struct Survey {
     /// The whole value, with no rule applied. Its sets are sorted, so equal values have equal trees.
     pub(in crate::patch) tree: Value,
     parts: Vec<Traced>,
-    spans: Vec<Span>,
-}
-
-/// What holds for a part together with all that is inside it.
-#[derive(Clone, Copy)]
-struct Span {
-    /// The position after its last part.
-    end: usize,
-    has_hidden: bool,
-    has_masked: bool,
+    flags: Vec<Flags>,
 }
 
 impl Survey {
-    pub(in crate::patch) fn of(rules: Bound<'_>, root: Offer<'_>) -> Result<Self> {
+    /// The old value has no `origin`.
+    pub(in crate::patch) fn of(
+        rules: Bound<'_>,
+        root: Offer<'_>,
+        origin: Option<Origin<'_>>,
+    ) -> Result<Self> {
         // A path would be in the source's names, and might be that of a hidden member.
-        let tree = build(Bound::none(), Target::Diff(&Digests::default()), root);
-        let tree = tree.map_err(Error::without_path)?;
-        let trace = trace(
-            rules.for_rules(rules.rules.for_survey()?),
-            root,
-            Trace::without_repeats(count_parts(&tree)),
-        );
-        let parts = trace.map_err(Error::without_path)?.parts;
-        let span = |(it, end)| Span { end, has_hidden: is_hidden(it), has_masked: is_masked(it) };
-        let mut spans: Vec<_> = parts.iter().zip(1..).map(span).collect();
-        for (at, part) in parts.iter().enumerate().skip(1).rev() {
-            let (inner, outer) = (spans[at], &mut spans[part.parent]);
-            outer.end = outer.end.max(inner.end);
-            outer.has_hidden |= inner.has_hidden;
-            outer.has_masked |= inner.has_masked;
-        }
-        Ok(Self { tree, parts, spans })
+        let digests = &Digests::default();
+        let mut tree =
+            build(Bound::none(), Target::Diff(digests), root).map_err(Error::without_path)?;
+        let adapted = rules.for_rules(rules.rules.adapted(Purpose::Survey));
+        let trace = trace(adapted, root, Trace::without_repeats(count_parts(&tree)));
+        let mut parts = trace.map_err(Error::without_path)?.parts;
+        let flags = flags::of(&rules, (&mut parts, &mut tree), digests, origin);
+        Ok(Self { tree, parts, flags })
+    }
+
+    /// What stands for the old value in `create`.
+    pub(in crate::patch) fn of_nothing() -> Self {
+        Self { tree: Value::None, parts: Trace::default().parts, flags: vec![Flags::of_nothing()] }
     }
 
     pub(in crate::patch) fn root(&self) -> Surveyed<'_> {
         Surveyed { survey: self, at: 0 }
+    }
+
+    /// The tree with another value of the same kind in place of each leaf that is hidden or masked.
+    pub(in crate::patch) fn with_other_secrets(&self) -> Value {
+        fn replace_all(tree: &mut Value) {
+            match tree.unwrapped_mut() {
+                Value::Dict(dict) => dict.values_mut().for_each(replace_all),
+                Value::Variant(variant) => variant.payload_mut().into_iter().for_each(replace_all),
+                Value::Bool(it) => *it = !*it,
+                leaf @ Value::Str(_) => *leaf = "a".into(),
+                leaf @ (Value::Int(_) | Value::Float(_)) => *leaf = 7.into(),
+                other => other.as_slice_mut().into_iter().flatten().for_each(replace_all),
+            }
+        }
+        fn replace(part: Surveyed<'_>, tree: &mut Value) {
+            if part.is_hidden() || part.is_masked() || !part.has_members() {
+                return replace_all(tree);
+            }
+            for inner in part.parts().filter(|it| it.has_hidden() || it.has_masked()) {
+                part_mut(tree, &inner.traced().segment)
+                    .into_iter()
+                    .for_each(|it| replace(inner, it));
+            }
+        }
+        let mut tree = self.tree.clone();
+        replace(self.root(), &mut tree);
+        tree
     }
 }
 
@@ -65,20 +86,6 @@ fn count_parts(tree: &Value) -> usize {
         .sum::<usize>()
 }
 
-/// To be left out only for being `None` is not to be hidden. Nor has a computed field a source.
-fn is_hidden(part: &Traced) -> bool {
-    match part.outcome {
-        Outcome::Dropped(Reason::Unfilled(_) | Reason::NoneNotIncluded) => false,
-        Outcome::Dropped(_) | Outcome::Skipped(Some(_)) => !part.is_computed,
-        Outcome::Kept | Outcome::Skipped(None) | Outcome::Absent => false,
-    }
-}
-
-/// In a survey's rules, each mask is a transform.
-fn is_masked(part: &Traced) -> bool {
-    part.hits().effects.has(Effects::TRANSFORM) || part.replaced_by.is_some()
-}
-
 /// A member, an item or the root.
 #[derive(Clone, Copy)]
 pub(in crate::patch) struct Surveyed<'a> {
@@ -86,33 +93,37 @@ pub(in crate::patch) struct Surveyed<'a> {
     at: usize,
 }
 
+/// A part, and what a tree has in its place.
+pub(in crate::patch) type Placed<'a> = (Surveyed<'a>, Option<&'a Value>);
+
 impl<'a> Surveyed<'a> {
     pub(in crate::patch) fn traced(self) -> &'a Traced {
         &self.survey.parts[self.at]
     }
 
+    pub(in crate::patch) fn flags(self) -> Flags {
+        self.survey.flags[self.at]
+    }
+
     pub(in crate::patch) fn is_hidden(self) -> bool {
-        is_hidden(self.traced())
+        self.flags().is_hidden
     }
 
-    /// Whether it is hidden, or has a part that is.
     pub(in crate::patch) fn has_hidden(self) -> bool {
-        self.survey.spans[self.at].has_hidden
+        self.flags().has_hidden
     }
 
-    /// Whether the client is shown something else in its place: a mask, or a hook's result.
     pub(in crate::patch) fn is_masked(self) -> bool {
-        is_masked(self.traced())
+        self.flags().is_masked
     }
 
-    /// Whether it is masked, or has a part that is.
     pub(in crate::patch) fn has_masked(self) -> bool {
-        self.survey.spans[self.at].has_masked
+        self.flags().has_masked
     }
 
     /// All that is inside it, at any depth.
     pub(in crate::patch) fn inner(self) -> impl Iterator<Item = Self> {
-        (self.at + 1..self.survey.spans[self.at].end).map(move |at| Self { at, ..self })
+        (self.at + 1..self.flags().end).map(move |at| Self { at, ..self })
     }
 
     /// Its path in the source's names.
@@ -120,6 +131,11 @@ impl<'a> Surveyed<'a> {
         let mut path: Vec<_> = self.steps().map(|it| it.traced().segment.clone()).collect();
         path.reverse();
         path
+    }
+
+    /// Gives `error` that path.
+    pub(in crate::patch) fn place(self, error: Error) -> Error {
+        error.at(Path::from_root(self.path().into_iter()))
     }
 
     pub(in crate::patch) fn has_members(self) -> bool {
@@ -132,9 +148,7 @@ impl<'a> Surveyed<'a> {
     }
 
     pub(in crate::patch) fn parts(self) -> impl Iterator<Item = Self> {
-        let spans = &self.survey.spans;
-        let inside = move |at: usize| (at < spans[self.at].end).then_some(Self { at, ..self });
-        std::iter::successors(inside(self.at + 1), move |part| inside(spans[part.at].end))
+        flags::parts_of(&self.survey.flags, self.at).map(move |at| Self { at, ..self })
     }
 
     pub(in crate::patch) fn parts_by_source(self) -> Lookup<&'a Segment, Self> {
@@ -149,4 +163,12 @@ impl<'a> Surveyed<'a> {
     pub(in crate::patch) fn parent(self) -> Self {
         Self { at: self.traced().parent, ..self }
     }
+}
+
+/// The members or the items of a tree, if there is one.
+pub(in crate::patch) fn parts_of(value: Option<&Value>) -> Lookup<Segment, &Value> {
+    let members = value.and_then(Value::members).into_iter().flatten();
+    let items = value.and_then(Value::as_slice).into_iter().flatten().enumerate();
+    let members = members.map(|(name, member)| (Segment::Member(name), member));
+    members.chain(items.map(|(position, item)| (Segment::Item(position), item))).collect()
 }

@@ -25,6 +25,7 @@ struct Member<'a, 'n> {
     is_required: bool,
     /// Whether it is a struct's field, and not a variant or a key.
     is_field: Certainty,
+    is_computed: bool,
 }
 
 /// The members as they go out.
@@ -79,7 +80,7 @@ impl<'a> Walk<'a> {
             let source = source.property(name);
             let is_field = if source.is_some() { is_field } else { Maybe };
             self.member(
-                &Member { name, source, is_required: true, is_field },
+                &Member { name, source, is_required: true, is_field, is_computed: false },
                 place,
                 &mut written,
             )?;
@@ -87,7 +88,8 @@ impl<'a> Walk<'a> {
         for (name, inner) in properties.into_iter().flatten() {
             let (name, source) = (&*name.key_text(), Some(source.inner(inner)));
             if !required.contains(name) {
-                let member = Member { name, source, is_required: false, is_field };
+                let member =
+                    Member { name, source, is_required: false, is_field, is_computed: false };
                 self.member(&member, place, &mut written)?;
             }
         }
@@ -121,6 +123,7 @@ impl<'a> Walk<'a> {
                     source: Some(Source::anything()),
                     is_required: is_field == Always && place.is_surely(&field.owner),
                     is_field: Always,
+                    is_computed: true,
                 };
                 self.changes += 1;
                 self.member(&member, place, written)?;
@@ -145,14 +148,32 @@ impl<'a> Walk<'a> {
             place.enter_variant_of(owner);
             hiding = hiding.and(place.enter(member.name, Always));
         }
+        let is_write_only = place.cursor().access().is_write_only;
+        let is_read_only =
+            !place.may_be_written() || member.is_computed && place.rules().has(Effects::INPUT);
+        if is_write_only && is_read_only {
+            self.changes += 1;
+            return Ok(());
+        }
         let part = self.part(source, place, hiding, true)?;
         let Some(mut schema) = part.schema else { return Ok(()) };
         if std::ptr::eq(source.schema, Source::anything().schema) && schema == true {
             schema = json!({});
         }
 
+        // A mark holds for all that is inside, so only the outermost member gets it.
+        let is_first_write_only = is_write_only && !owner.cursor().access().is_write_only;
+        if is_first_write_only || is_read_only && (owner.may_be_written() || owner.is_closed_root) {
+            self.changes += 1;
+            if !schema.is_object() {
+                schema = json!({ "allOf": [schema] });
+            }
+            schema[if is_read_only { "readOnly" } else { "writeOnly" }] = true.into();
+        }
+
         let names = spellings(member, &verdict, owner);
-        let may_go = part.dropped != Never || owner.may_equal_default(member.name);
+        let may_go =
+            part.dropped != Never || is_first_write_only || owner.may_equal_default(member.name);
         self.changes += usize::from(may_go || names != [member.name]);
         for name in names.iter().filter(|_| member.source.is_some()) {
             // Two members may share a name, as long as no value has both.

@@ -26,6 +26,8 @@ pub(super) struct Place<'a> {
     may_lose_names: bool,
     /// Whether this is one of several branches, and so may be a variant.
     pub(super) is_alternative: bool,
+    /// Whether this is the root, and nothing in it is writable. No member around it can say so.
+    pub(super) is_closed_root: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +49,8 @@ impl Hash for ByAddress<'_> {
 
 impl<'a> Place<'a> {
     pub(super) fn root(rules: &'a Rules) -> Self {
-        Self::new(rules, Cursor::root(rules, Effects::default()), !rules.has_include)
+        let root = Self::new(rules, Cursor::root(rules, Effects::default()), !rules.has_include);
+        Self { is_closed_root: !root.may_be_written(), ..root }
     }
 
     /// The place for a schema that is copied as it is.
@@ -64,6 +67,7 @@ impl<'a> Place<'a> {
             has_last_name: false,
             may_lose_names: false,
             is_alternative: false,
+            is_closed_root: false,
         }
     }
 
@@ -186,13 +190,21 @@ impl<'a> Place<'a> {
         subjects.fold(Hiding::NONE, |all, (subject, _)| all.and(self.by_conditions(subject)))
     }
 
+    /// Whether a client may be able to change the value here, or a part of it.
+    pub(super) fn may_be_written(&self) -> bool {
+        self.cursor.may_lead_to_writable(self.rules())
+    }
+
     pub(super) fn is_surely_included(&self) -> bool {
         self.is_surely_included
     }
 
     /// Whether some rule may change what a container here holds.
     pub(super) fn has_rules_inside(&self) -> bool {
-        !self.cursor.ahead().is_dead() || !self.is_surely_included || acts_everywhere(self.rules())
+        !self.cursor.ahead().is_dead()
+            || self.is_closed_root
+            || !self.is_surely_included
+            || acts_everywhere(self.rules())
     }
 
     fn take(&mut self, verdict: &Verdict<'_>) -> Hiding {
@@ -205,7 +217,7 @@ impl<'a> Place<'a> {
 pub(super) fn acts_everywhere(rules: &Rules) -> bool {
     let settings = &rules.settings;
     rules.names_types
-        || rules.has_include && rules.selections.is_empty()
+        || (rules.has_include || rules.has_writable) && rules.selections.is_empty()
         || settings.rename_all.is_some()
         || settings.exclude_none
         || settings.exclude_empty

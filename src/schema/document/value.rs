@@ -63,7 +63,9 @@ impl<'a> Walk<'a> {
                 walk.changes += 1;
                 return Ok(None);
             }
-            let is_hidden = hiding != Hiding::NONE || !(facts.dropped | facts.swapped).is_empty();
+            let is_hidden = hiding != Hiding::NONE
+                || !(facts.dropped | facts.swapped).is_empty()
+                || place.cursor().access().is_write_only;
             walk.changes += usize::from(is_hidden);
             let kept = is_left.then(|| walk.kept(source, &place, is_hidden)).transpose()?;
             if hiding.swapped() == Never {

@@ -134,5 +134,12 @@ pub(super) fn without(patch: &Value, chosen: &HashSet<usize>) -> Value {
         let is_emptied = rest.as_dict().is_some_and(Dict::is_empty) && !change.is_empty();
         (!is_emptied).then(|| (Value::from(&*name), rest))
     });
-    kept.collect::<Dict>().into()
+    let mut kept: Dict = kept.collect();
+    // The name marks a keyed list.
+    patch
+        .as_dict()
+        .and_then(Dict::struct_name)
+        .into_iter()
+        .for_each(|name| kept.set_struct_name(name));
+    kept.into()
 }

@@ -51,6 +51,10 @@ impl<'a> RoundTrips<'a> {
         self.attempts_left.get()
     }
 
+    pub(crate) fn has_trials(&self) -> bool {
+        self.values_left.get() > 0
+    }
+
     /// Counts a trial on `tree`, and says whether there was one left.
     pub(crate) fn take_trial(&self, tree: &Value) -> bool {
         let cost =
