@@ -77,7 +77,8 @@ fn a_body_of_1_mb_is_answered_within_100_mb() {
         (name, measure(|| assert_eq!(policy.patch(&old, body.clone()).is_ok(), is_taken, "{name}")))
     };
     let is_full = std::env::var_os("ALL_ROUNDS").is_some();
-    let size = if is_full { 1_000_000 } else { 100_000 };
+    // An eighth fills its tables as far as the whole does.
+    let size = if is_full { 1_000_000 } else { 125_000 };
     for (small, large) in bodies(size / 10).into_iter().zip(bodies(size)) {
         let ((name, small), (_, large)) = (cost(small), cost(large));
         assert!(large.bytes_max < 100 * size as u64, "{name}: {large:?}");

@@ -17,4 +17,6 @@ mod shop;
 mod support;
 mod unchanged;
 mod wrappers;
+mod writable;
+mod writable_laws;
 mod zoo;

@@ -58,7 +58,7 @@ patchable! {
     }
 
     pub(crate) struct Order {
-        order_id: Uuid,
+        pub(crate) order_id: Uuid,
         email: Email,
         #[serde(serialize_with = "asdict::tag::secret")]
         s_token: Secret,

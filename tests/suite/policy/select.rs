@@ -44,9 +44,10 @@ fn paths_groups_and_stars_select_and_empty_text_selects_all() {
 #[test]
 fn a_hidden_name_is_as_unknown_as_a_typo() {
     let cases = [
-        ("lines.cost", r#"at lines.cost: no such field; the nearest name is "sku""#),
-        ("lines(sku,cots)", r#"at lines.cots: no such field; the nearest name is "sku""#),
-        ("labels.*.cost", r#"at labels.*.cost: no such field; the nearest name is "sku""#),
+        ("lines.cost", "at lines.cost: no such field"),
+        ("lines(sku,cots)", "at lines.cots: no such field"),
+        ("labels.*.cost", "at labels.*.cost: no such field"),
+        ("lines.skus", r#"at lines.skus: no such field; the nearest name is "sku""#),
         ("order_id", r#"at order_id: no such field; the nearest name is "orderId""#),
         ("card.sku", "at card.sku: no such field"),
         ("card.*", "at card.*: no such field"),
