@@ -1,54 +1,61 @@
-//! What each role may read and write.
+//! One policy for each role: what it is shown, what it may write, and what its API document says.
 
-use asdict::{Case, Policy, PolicyBuilder, Schema};
+use asdict::{Case, Mask, Policy, PolicyBuilder, Schema, Where};
 use axum::http::{HeaderMap, header};
+use serde_json::Value as Json;
 
-use crate::account::Account;
+use crate::openapi;
+use crate::order::{Order, Status};
 
 pub(crate) struct Role {
     pub(crate) name: &'static str,
-    pub(crate) reads: Policy,
-    /// The shape of what `reads` writes.
+    pub(crate) policy: Policy,
+    /// The names that `?fields=` may have.
     pub(crate) seen: Schema,
-    /// A role may read more than it may write, such as an id. So this starts from an include.
-    pub(crate) writes: Policy,
+    pub(crate) document: Json,
 }
 
 pub(crate) struct Roles {
-    pub(crate) admin: Role,
-    pub(crate) merchant: Role,
+    pub(crate) all: [Role; 3],
     pub(crate) audit: Policy,
 }
 
 impl Role {
-    fn new(name: &'static str, reads: PolicyBuilder, writable: &str) -> asdict::Result<Self> {
-        let (writes, reads) = (reads.clone().include(writable).build()?, reads.build()?);
-        Ok(Self { name, seen: reads.schema(&Schema::of::<Account>()), reads, writes })
+    fn new(name: &'static str, rules: PolicyBuilder) -> asdict::Result<Self> {
+        let policy = rules.build()?;
+        let (seen, document) = (policy.schema(&Schema::of::<Order>()), openapi::document(&policy)?);
+        Ok(Self { name, policy, seen, document })
     }
 }
 
 impl Roles {
     pub(crate) fn new() -> asdict::Result<Self> {
-        let all =
-            Policy::builder().exclude("**.reset_code").redact("**.api_key").rename_all(Case::Camel);
-        let merchant = all.clone().exclude("credit_limit").redact("**.email");
+        let common = Policy::builder()
+            .rename_all(Case::Camel)
+            .key_by("lines", "line_id")
+            .fill("id, lines(line_id, price, cost)", 0);
+        let owner = (common.clone().exclude("**.cost").write_only("**.door_code"))
+            .writable("note, ship_to, lines")
+            .read_only(Where(r#"{status != "Draft"}(ship_to, lines)"#))
+            .fill("status", Status::Draft);
+        let support = (common.clone().exclude("**.cost, **.door_code"))
+            .mask("**.phone", Mask::last(2))
+            .writable("note");
+        let admin = common.clone().redact("**.door_code").writable("*");
         Ok(Self {
-            admin: Role::new(
-                "admin",
-                all.clone(),
-                "owner(display_name, email, api_key), credit_limit",
-            )?,
-            merchant: Role::new("merchant", merchant, "owner.display_name")?,
-            audit: all.build()?,
+            all: [
+                Role::new("owner", owner)?,
+                Role::new("support", support)?,
+                Role::new("admin", admin)?,
+            ],
+            audit: common.write_only("**.door_code").build()?,
         })
     }
 
-    /// Fixed tokens stand in for your own authentication.
+    /// Fixed tokens stand in for your own authentication, and for the check of whose order it is.
     pub(crate) fn of(&self, headers: &HeaderMap) -> Option<&Role> {
-        match headers.get(header::AUTHORIZATION)?.as_bytes() {
-            b"Bearer demo-admin" => Some(&self.admin),
-            b"Bearer demo-merchant" => Some(&self.merchant),
-            _ => None,
-        }
+        let token =
+            headers.get(header::AUTHORIZATION)?.to_str().ok()?.strip_prefix("Bearer demo-")?;
+        self.all.iter().find(|role| role.name == token)
     }
 }
