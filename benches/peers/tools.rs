@@ -131,6 +131,18 @@ struct Bag {
     rest: std::collections::BTreeMap<String, u8>,
 }
 
+#[derive(Serialize, serde::Deserialize, PartialEq)]
+struct Order {
+    lines: Vec<Line>,
+}
+
+#[derive(Serialize, serde::Deserialize, PartialEq)]
+struct Line {
+    id: u32,
+    quantity: u8,
+    cost: u32,
+}
+
 /// Makes a body of about so many bytes as JSON.
 type MakeBody = fn(usize) -> Dict;
 
@@ -174,6 +186,17 @@ fn growth(twitter: &Twitter, tenfold: &Twitter) -> Outcome {
             guarded.patch(&Bag::default(), body.clone()).is_ok()
         });
     }
+    let keyed =
+        Policy::builder().exclude("**.cost").writable("lines").key_by("lines", "id").build()?;
+    let orders = [1000, 10_000].map(|len| {
+        let old = Order { lines: (0..len).map(|id| Line { id, quantity: 1, cost: 7 }).collect() };
+        let lines = (0..len).rev().map(|id| dict! { "id" => id, "quantity" => id % 3 });
+        let body = dict! { "lines" => lines.collect::<Vec<_>>() };
+        keyed.patch(&old, body.clone()).map(|new| (old, body, new))
+    });
+    let orders = orders.map(|it| it.expect("each line is there"));
+    race("patch, 10,000 keyed items", &orders, |(old, body, _)| keyed.patch(old, body.clone()));
+    race("diff, 10,000 keyed items", &orders, |(old, _, new)| keyed.diff(old, new));
     race("merge", &wide, |dict| dict.clone().merge(dict.clone()));
     race("flatten and unflatten", &wide, |dict| dict.flatten(".")?.unflatten("."));
     Ok(())

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use asdict::{Case, ErrorKind, Mask, Policy};
+use asdict::{Case, ErrorKind, Mask, Policy, Where};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
@@ -71,6 +71,18 @@ static POLICIES: LazyLock<Vec<Policy>> = LazyLock::new(|| {
         camel().redact("<Secret>"),
         camel().exclude("access.s_key, lines.s_cost, bag.s_pin").exclude_none(),
         plain().mask("**.s_*", Mask::last(1)).rename("lines", "items"),
+        camel().exclude("<Secret>").writable("*").read_only("id").key_by("lines", "id"),
+        plain()
+            .redact("**.s_*")
+            .writable("lines, line_1, access")
+            .key_by("lines", "id")
+            .fill("lines.id, id", 0),
+        plain().write_only("<Secret>").writable("lines.name, bag").key_by("lines", "id"),
+        plain()
+            .exclude(Where("lines{id = 2}"))
+            .redact("<Secret>")
+            .writable("lines")
+            .key_by("lines", "name"),
     ];
     rules.map(|it| it.build().unwrap()).into()
 });
@@ -98,8 +110,16 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let policy = &POLICIES[usize::from(choice / 2) % POLICIES.len()];
     let [answer, twin] = ["§§§§§§§§az", "§§§§§§§§bz"].map(|secret| {
         let new = policy.patch(&order(choice, secret), body.clone());
-        new.map(|it| policy.to_json(&it).unwrap()).map_err(|it| (it.kind(), it.to_string()))
+        assert!(
+            choice / 2 % 8 < 4 || new.as_ref().map_or(true, |it| it.id == 1),
+            "a read-only member has changed"
+        );
+        new.map(|it| policy.to_json(&it).unwrap())
+            .map_err(|it| (it.kind(), format!("{:?}", Vec::from_iter(it.all()))))
     });
+    if let Ok(created) = policy.create::<Order>(body) {
+        assert!(choice / 2 % 8 < 4 || created.id == 0, "a read-only member was set");
+    }
     assert_eq!(answer, twin, "the answer depends on a secret");
     assert!(!format!("{answer:?}").contains('§'), "a secret shows: {answer:?}");
     assert!(!matches!(answer, Err((ErrorKind::Lossy | ErrorKind::Custom, _))), "{answer:?}");
