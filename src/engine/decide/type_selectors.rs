@@ -26,9 +26,9 @@ impl<'a> Frame<'a> {
         if let (true, None, Some(name)) = (has_types, fields_of, kind.type_name()) {
             self.advance(Transition::Type(name), &mut own);
         }
-        let mut due = [0; 2];
+        let mut due = 0;
         if let Some(&id) = kind.variant() {
-            due[0] = self.pass_conditions(0, Subject::Other, &mut own);
+            due = self.pass_conditions(0, Subject::Other, &mut own);
             let leads_to_include = self.advance(Transition::Member(id.name), &mut step);
             step_name = run.rules.table.new_name(&step);
             if self.checks.intersects(Checks::NOT_INCLUDED) && !leads_to_include {
@@ -48,23 +48,32 @@ impl<'a> Frame<'a> {
         if has_types && run.rules.settings.strict && self.may_be_another_struct() {
             self.inside.advance(run, Transition::Type(""), &mut Hits::default());
         }
-        let subject = if kind.has_members() { Subject::Other } else { Subject::List };
-        due[1] = self.pass_conditions(
-            1,
-            subject,
-            if kind.variant().is_some() { &mut step } else { &mut own },
-        );
+        if due != 0 || self.inside.position.has_conditions {
+            self.pass_last_conditions(due, &mut own, &mut step);
+        }
+        if !(own.effects | step.effects).is_empty() {
+            self.note_matched(&own, step, step_name);
+        }
+    }
+
+    /// Passes the conditions on the container's parts, and notes those that are due. `earlier` are
+    /// the ones that were due before its variant's step.
+    #[inline(never)]
+    fn pass_last_conditions(&mut self, earlier: ConditionSet, own: &mut Hits, step: &mut Hits) {
+        let subject = if self.kind.has_members() { Subject::Other } else { Subject::List };
+        let hits = if self.kind.variant().is_some() { &mut *step } else { &mut *own };
+        let due = [earlier, self.pass_conditions(1, subject, hits)];
         if due != [0; 2] {
-            run.testing().due.set(due);
+            self.place.run.testing().due.set(due);
             self.checks |= Checks::TEST;
         }
-        (own.effects, step.effects) =
-            (own.effects.without(Effects::TEST), step.effects.without(Effects::TEST));
-        self.note_matched(&own, step, step_name);
+        own.effects = own.effects.without(Effects::TEST);
+        step.effects = step.effects.without(Effects::TEST);
     }
 
     /// Goes past the conditions that have held at this one of the container's two steps. Before they
     /// are tested, it gives those that are due instead.
+    #[inline(never)]
     fn pass_conditions(&mut self, step: usize, subject: Subject, hits: &mut Hits) -> ConditionSet {
         // Raw JSON is tested once it is parsed.
         if !self.inside.position.has_conditions || self.role == Role::RawJson {
@@ -84,20 +93,19 @@ impl<'a> Frame<'a> {
     }
 
     /// Keeps the selectors that have matched the container itself, and its variant's step.
+    #[inline(never)]
     pub(super) fn note_matched(&mut self, own: &Hits, step: Hits, step_name: Option<&'static str>) {
         let place = self.place;
-        if !(own.effects | step.effects).is_empty() {
-            let (mut matched, hits) = (*place, place.hits.with(own));
-            let name = place.note_hits(own, &hits).map(Name::new);
-            matched.take_effects(own.effects);
-            self.on_open = Some(Box::new(MatchedOnOpen {
-                own: hits,
-                checks: matched.checks,
-                name,
-                step,
-                step_name,
-            }));
-        }
+        let (mut matched, hits) = (*place, place.hits.with(own));
+        let name = place.note_hits(own, &hits).map(Name::new);
+        matched.take_effects(own.effects.without(Effects::TEST));
+        self.on_open = Some(Box::new(MatchedOnOpen {
+            own: hits,
+            checks: matched.checks,
+            name,
+            step,
+            step_name,
+        }));
     }
 
     fn advance(&mut self, step: Transition<'_>, hits: &mut Hits) -> bool {
