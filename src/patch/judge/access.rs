@@ -10,8 +10,9 @@ use crate::base::path::Segment;
 use crate::patch::mistakes::MAX_MISTAKES;
 use crate::patch::refusal;
 use crate::patch::view::keyed::Keyed;
-use crate::patch::view::survey::{Placed, Surveyed, parts_of};
+use crate::patch::view::survey::{Placed, Surveyed};
 use crate::rules::Rules;
+use crate::tools::update::Parts;
 use crate::value::Value;
 
 pub(super) struct Access<'a> {
@@ -80,7 +81,7 @@ impl Access<'_> {
         change: Option<&Value>,
     ) {
         let (members, members_after, changes) =
-            (parts_of(before), parts_of(after), parts_of(change));
+            (Parts::of(before), Parts::of(after), Parts::of(change));
         let (parts, parts_after) = (old.parts_by_source(), new.parts_by_source());
         let is_keyed = old.flags().keyed == Keyed::Yes;
         if is_keyed && !(old.flags().is_writable() && new.flags().is_writable()) {
@@ -94,14 +95,14 @@ impl Access<'_> {
         let added = new.parts().filter(|it| parts.get(&&it.traced().segment).is_none());
         for part in old.parts().chain(added) {
             let name = &part.traced().segment;
-            let old = parts.get(&name).map(|&it| (it, members.get(name).copied()));
-            let new = parts_after.get(&name).map(|&it| (it, members_after.get(name).copied()));
+            let old = parts.get(&name).map(|&it| (it, members.get(name)));
+            let new = parts_after.get(&name).map(|&it| (it, members_after.get(name)));
             match new {
                 // An item takes its read-only parts along, unless a condition has locked one.
                 None if is_keyed
                     && part.flags().is_writable()
                     && !part.flags().has_conditional_lock => {}
-                _ => self.check(old, new, changes.get(name).copied()),
+                _ => self.check(old, new, changes.get(name)),
             }
         }
     }
@@ -109,7 +110,7 @@ impl Access<'_> {
     /// A value that the body has given where there was none, or in place of one that was all writable.
     fn check_new(&mut self, (new, after): Placed<'_>, change: &Value) {
         let (members, changes, parts) =
-            (parts_of(after), parts_of(Some(change)), new.parts_by_source());
+            (Parts::of(after), Parts::of(Some(change)), new.parts_by_source());
         // A struct may be made on the way to what is writable. A leaf, a list or an entry must be covered.
         let is_struct =
             new.traced().kind.is_some_and(|it| it.has_members() || it.variant().is_some());
@@ -120,18 +121,21 @@ impl Access<'_> {
         } else {
             change.as_slice().is_some()
         };
-        let is_known = |name: &Segment| {
-            name.name().is_none() || parts.get(&name).is_some() || self.vetted.contains(name)
-        };
+        let is_known = |name: &Segment| parts.get(&name).is_some() || self.vetted.contains(name);
         if !(new.flags().is_covered || is_on_the_way) || !has_same_form {
             return self.refuse(new, refusal::read_only());
         }
-        if !changes.iter().all(|(name, value)| is_known(name) || value.is_null()) {
+        if !change
+            .members()
+            .into_iter()
+            .flatten()
+            .all(|(name, value)| value.is_null() || is_known(&Segment::Member(name)))
+        {
             return self.refuse(new, refusal::has_hidden(self.rules));
         }
         for part in new.parts() {
             let name = &part.traced().segment;
-            self.check(None, Some((part, members.get(name).copied())), changes.get(name).copied());
+            self.check(None, Some((part, members.get(name))), changes.get(name));
         }
     }
 }

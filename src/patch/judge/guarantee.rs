@@ -27,10 +27,10 @@ use crate::engine::Outcome;
 use crate::patch::body::path_rules::literal_names;
 use crate::patch::refusal;
 use crate::patch::view::keyed::Keyed;
-use crate::patch::view::survey::{Placed, Survey, Surveyed, parts_of};
+use crate::patch::view::survey::{Placed, Survey, Surveyed};
 use crate::rules::Rules;
 use crate::selector::Effects;
-use crate::tools::update::{Member, Update, Use};
+use crate::tools::update::{Member, Parts, Update, Use};
 use crate::value::Value;
 
 pub(super) struct Change<'a> {
@@ -84,7 +84,7 @@ impl<'a> Change<'a> {
         let (parts, parts_before) =
             (new.parts_by_source(), old.map(|(it, _)| it.parts_by_source()).unwrap_or_default());
         let (members, members_before) =
-            (parts_of(Some(given)), parts_of(old.and_then(|(_, it)| it)));
+            (Parts::of(Some(given)), Parts::of(old.and_then(|(_, it)| it)));
         // A type may take a hidden part from an alias, from a list or from text. So if one is new, each
         // part that was given must be accounted for.
         let is_known = |name: &Segment| {
@@ -99,7 +99,12 @@ impl<'a> Change<'a> {
             given.is_null() || given.members().is_some() || given.as_slice().is_some();
         if has_new_hidden
             && !(is_container
-                && (!new.has_members() || members.iter().all(|(name, _)| is_known(name))))
+                && (!new.has_members()
+                    || given
+                        .members()
+                        .into_iter()
+                        .flatten()
+                        .all(|(name, _)| is_known(&Segment::Member(name)))))
         {
             return Some(new);
         }
@@ -107,8 +112,8 @@ impl<'a> Change<'a> {
             let name = &part.traced().segment;
             let before = parts_before.get(&name).filter(|_| new.has_members());
             self.supplied(
-                (part, members.get(name).copied()),
-                before.map(|&it| (it, members_before.get(name).copied())),
+                (part, members.get(name)),
+                before.map(|&it| (it, members_before.get(name))),
             )
         })
     }
@@ -145,17 +150,12 @@ impl<'a> Change<'a> {
             return (is_masked || !guards_as_much(old, new, Surveyed::is_masked)).then_some(old);
         }
         let (members, members_after, changes) =
-            (parts_of(before), parts_of(after), parts_of(change));
+            (Parts::of(before), Parts::of(after), Parts::of(change));
         let parts_after = new.parts_by_source();
-        old.parts().find_map(|part| {
+        old.parts().filter(|it| is_masked || it.has_masked()).find_map(|part| {
             let name = &part.traced().segment;
-            let new = parts_after.get(&name).map(|&it| (it, members_after.get(name).copied()));
-            self.unmasked(
-                (part, members.get(name).copied()),
-                new,
-                changes.get(name).copied(),
-                is_masked,
-            )
+            let new = parts_after.get(&name).map(|&it| (it, members_after.get(name)));
+            self.unmasked((part, members.get(name)), new, changes.get(name), is_masked)
         })
     }
 }
@@ -166,7 +166,7 @@ fn changed<'a>((old, before): Placed<'a>, new: Option<Placed<'_>>) -> Option<Sur
     if !old.has_hidden() {
         return None;
     }
-    let (members, members_after) = (parts_of(before), parts_of(after));
+    let (members, members_after) = (Parts::of(before), Parts::of(after));
     let is_in_tree = |it: Surveyed<'_>| {
         members.get(&it.traced().segment).is_some()
             || matches!(it.traced().outcome, Outcome::Skipped(_))
@@ -189,9 +189,9 @@ fn changed<'a>((old, before): Placed<'a>, new: Option<Placed<'_>>) -> Option<Sur
     let parts_after = new.map(|(it, _)| it.parts_by_source()).unwrap_or_default();
     old.parts().filter(|it| it.has_hidden()).find_map(|part| {
         let name = &part.traced().segment;
-        let new = parts_after.get(&name).map(|&it| (it, members_after.get(name).copied()));
+        let new = parts_after.get(&name).map(|&it| (it, members_after.get(name)));
         let is_removed_item = is_keyed && new.is_none() && !part.is_hidden();
-        if is_removed_item { None } else { changed((part, members.get(name).copied()), new) }
+        if is_removed_item { None } else { changed((part, members.get(name)), new) }
     })
 }
 

@@ -3,7 +3,6 @@
 use compact_str::CompactString;
 
 use super::keyed::{Keyed, as_keyed, has_duplicate, is_stand_in_key, key_text, keyed_dict};
-use super::lookup::Lookup;
 use crate::base::path::Segment;
 use crate::conventions::notes::MapKind;
 use crate::engine::{Outcome, Reason, Traced};
@@ -11,6 +10,7 @@ use crate::event::Kind;
 use crate::rules::{Rules, Selection};
 use crate::selector::Effects;
 use crate::tools::paths::part_mut;
+use crate::tools::update::Parts;
 use crate::value::{Digests, Value};
 
 /// What holds for one part. A flag that starts with `has` also counts all that is inside it.
@@ -204,12 +204,9 @@ impl Marker<'_> {
     /// at all, which `guarantee` allows only if its old items had nothing to keep.
     fn mark_new(&mut self, at: usize, old: Option<&Value>) {
         self.flags[at].is_new = old.is_none_or(Value::is_null);
-        let members = Lookup::from_iter(old.and_then(Value::members).unwrap_or_default());
+        let members = Parts::of(old);
         for part in Vec::from_iter(parts_of(&self.flags, at)) {
-            let step = &self.parts[part].segment;
-            let inner =
-                step.name().map_or_else(|| old?.part(step), |name| members.get(name).copied());
-            self.mark_new(part, inner);
+            self.mark_new(part, members.get(&self.parts[part].segment));
         }
     }
 

@@ -76,6 +76,12 @@ impl Survey {
 
 /// About how many parts a trace of `tree` has. To let its list grow would take thrice the memory.
 fn count_parts(tree: &Value) -> usize {
+    if !matches!(
+        tree,
+        Value::Dict(_) | Value::List(_) | Value::Tuple(_) | Value::Record(_) | Value::Variant(_)
+    ) {
+        return 1;
+    }
     let members = tree.as_dict().into_iter().flat_map(Dict::values);
     let items =
         tree.as_slice().into_iter().flatten().filter(|it| it.as_str().is_none() && !it.is_empty());
@@ -163,12 +169,4 @@ impl<'a> Surveyed<'a> {
     pub(in crate::patch) fn parent(self) -> Self {
         Self { at: self.traced().parent, ..self }
     }
-}
-
-/// The members or the items of a tree, if there is one.
-pub(in crate::patch) fn parts_of(value: Option<&Value>) -> Lookup<Segment, &Value> {
-    let members = value.and_then(Value::members).into_iter().flatten();
-    let items = value.and_then(Value::as_slice).into_iter().flatten().enumerate();
-    let members = members.map(|(name, member)| (Segment::Member(name), member));
-    members.chain(items.map(|(position, item)| (Segment::Item(position), item))).collect()
 }

@@ -3,10 +3,13 @@
 //! serde makes `None` of a flattened `Option` whose struct cannot be read, and an untagged enum goes
 //! on to its next variant. So one bad value can erase a whole record, and only the result shows it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+
+use compact_str::CompactString;
 
 use super::blame::{Search, leaves};
 use super::members::{Member, address, by_field, members};
+use super::parts::Parts;
 use super::round_trips::{RoundTrips, Use};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::path::Path;
@@ -113,27 +116,30 @@ impl<'a> Update<'a> {
 impl<'a> Losses<'a> {
     /// Looks into each dict that `patch` has merged into one of `old`.
     fn add(&mut self, old: &'a Value, patch: &Value, result: &Value, ignored: &HashSet<usize>) {
-        let (Some(before), Some(changes), Some(after)) =
-            (old.members(), patch.members(), result.members())
-        else {
-            return;
-        };
-        let changes: HashMap<_, _> = changes.into_iter().collect();
-        let kept: HashMap<_, _> = after.into_iter().filter(|(_, it)| !it.is_null()).collect();
-        let mut has_loss = false;
-        for (name, member) in before.into_iter().filter(|(_, it)| !it.is_null()) {
-            match (changes.get(&name), kept.get(&name)) {
-                (Some(change), Some(new)) => self.add(member, change, new, ignored),
-                (Some(change), None) if !ignored.contains(&address(change)) => {}
-                (_, None) => {
-                    self.gone.push(member);
-                    has_loss = true;
-                }
-                (None, Some(_)) => {}
+        let Some(changes) = patch.members() else { return };
+        let (before, changed, after) =
+            (Parts::of(Some(old)), Parts::of(Some(patch)), Parts::of(Some(result)));
+        let kept = |name: &str| after.member(name).filter(|it| !it.is_null());
+        let mut unkept = Vec::new();
+        for (name, change) in changes {
+            match (before.member(&name), kept(&name)) {
+                (Some(member), Some(new)) => self.add(member, change, new, ignored),
+                (_, None) => unkept.push(change),
+                _ => {}
             }
         }
-        for (_, change) in changes.iter().filter(|(name, _)| has_loss && !kept.contains_key(*name))
-        {
+        if unkept.is_empty() || result.members().is_none() {
+            return;
+        }
+        let is_gone = |(name, member): &(CompactString, &Value)| {
+            !member.is_null()
+                && kept(name).is_none()
+                && changed.member(name).is_none_or(|it| ignored.contains(&address(it)))
+        };
+        let count = self.gone.len();
+        self.gone
+            .extend(old.members().into_iter().flatten().filter(is_gone).map(|(_, member)| member));
+        for change in unkept.into_iter().filter(|_| self.gone.len() > count) {
             self.suspects.insert(address(change));
             self.suspects.extend(leaves(change).iter().map(|it| address(it.change)));
         }

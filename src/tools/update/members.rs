@@ -3,11 +3,12 @@
 //! A member is known by its address in the patch. To keep a path for each would take quadratic
 //! memory where one long key has many children.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use compact_str::CompactString;
 use indexmap::IndexMap;
 
+use super::parts::Parts;
 use crate::base::path::Segment;
 use crate::tools::paths::part_mut;
 use crate::value::{Dict, Value};
@@ -81,9 +82,9 @@ impl<'a> Walk<'a, '_> {
         }
         let Some(changes) = patch.members() else { return };
         let parent = tree.and_then(Value::as_dict);
-        let present: HashMap<_, _> = tree.and_then(Value::members).into_iter().flatten().collect();
+        let present = Parts::of(tree);
         for (name, change) in changes {
-            let found = present.get(&name).copied();
+            let found = present.member(&name);
             let member = Member { name, change, parent, found, is_in_list };
             if (self.wanted)(&member) {
                 self.found.push(member);

@@ -15,10 +15,13 @@ mod round_trips;
 
 mod members;
 
+mod parts;
+
 pub(crate) use blame::member_at_fault;
 pub(crate) use loss::Update;
 pub(crate) use members::{Member, address, by_field, members};
 pub(crate) use nulls::merged;
+pub(crate) use parts::Parts;
 pub(crate) use round_trips::{RoundTrips, Use};
 
 use crate::base::error::{Error, ErrorKind, Result};

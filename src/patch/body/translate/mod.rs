@@ -14,9 +14,9 @@ use crate::base::path::Segment;
 use crate::patch::mistakes::MAX_MISTAKES;
 use crate::patch::refusal;
 use crate::patch::view::client_view::ClientView;
-use crate::patch::view::lookup::Lookup;
 use crate::rules::Rules;
 use crate::selector::Effects;
+use crate::tools::update::Parts;
 use crate::value::Value;
 
 /// The most keys that a body may add to a struct. No variant has so many more fields than another.
@@ -154,7 +154,7 @@ impl<'a> Translator<'_, 'a> {
         members: Vec<(CompactString, &'a Value)>,
         shown: Option<&Value>,
     ) {
-        let shown = Lookup::from_iter(shown.and_then(open_members).unwrap_or_default());
+        let shown = Parts::of(shown);
         let is_too_wide = dict.old.is_some_and(|old| {
             old.forms.fields
                 && !old.forms.map
@@ -163,7 +163,7 @@ impl<'a> Translator<'_, 'a> {
         dict.parts.reserve_exact(members.len());
         for (name, value) in members {
             let (mut edit, is_misnamed) = self.member(dict, name, value);
-            let shown = edit.shown().name().and_then(|name| shown.get(name)).copied();
+            let shown = shown.get(edit.shown());
             if self.is_sent_back(&edit, shown) {
                 continue;
             }
