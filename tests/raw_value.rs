@@ -137,3 +137,15 @@ fn numbers_keep_their_digits_in_replace_and_diff() {
     assert_eq!(changes.unwrap().to_string(), "body: 1.000000000000000001 -> 1.000000000000000002");
     assert!(asdict::diff(&message("1.10"), &message("1.1")).unwrap().is_empty());
 }
+
+#[test]
+fn a_condition_tests_a_raw_object() {
+    let policy = asdict::Policy::builder().exclude(asdict::Where("**{k = 1}.v")).build().unwrap();
+    for (text, shown) in
+        [(r#"{"v":2,"k":1}"#, r#"{"k":1}"#), (r#"[{"v":2,"k":3}]"#, r#"[{"v":2,"k":3}]"#)]
+    {
+        let raw = serde_json::value::RawValue::from_string(text.into()).unwrap();
+        assert_eq!(policy.to_json(&raw).unwrap(), shown);
+        assert_eq!(serde_json::to_string(&policy.apply(&raw)).unwrap(), shown);
+    }
+}

@@ -17,6 +17,10 @@ pub(crate) struct Candidates {
     values: Vec<Value>,
     /// The positions in `values`, by digest, if there are many.
     index: Option<Box<(RandomState, HashMap<u64, usize>)>>,
+    /// Whether some candidate is a struct or a map, and whether some is a tuple or an array. Those are
+    /// compared whole.
+    pub(crate) has_dict: bool,
+    pub(crate) has_tuple: bool,
 }
 
 impl Candidates {
@@ -30,15 +34,18 @@ impl Candidates {
                 .map_or_else(|| text.parse().unwrap_or(f64::NAN).into(), Value::from),
             Operand::Variable(_) => return Self::default(),
         };
-        Self { values: vec![plain(&value).into_owned()], index: None }
+        Self { values: vec![plain(&value).into_owned()], ..Self::default() }
     }
 
     /// A null equals nothing, or a viewer who is no one would own each record that has no owner.
     pub(super) fn of_variable(value: &Value) -> Self {
         fn add(value: &Value, values: &mut Vec<Value>) {
-            match value.unwrapped().as_slice() {
-                Some(items) => items.iter().for_each(|item| add(item, values)),
-                None => values.extend((!value.is_null()).then(|| plain(value).into_owned())),
+            if !value.is_null() && !matches!(value.unwrapped(), Value::List(_)) {
+                values.push(plain(value).into_owned());
+            }
+            // An array may be a list of ids, or one id. A tuple struct is always one.
+            if matches!(value.unwrapped(), Value::List(_)) || matches!(value, Value::Tuple(_)) {
+                value.as_slice().into_iter().flatten().for_each(|item| add(item, values));
             }
         }
         let mut values = Vec::new();
@@ -48,22 +55,22 @@ impl Candidates {
             let positions = values.iter().map(|it| it.digest(&keys)).zip(0..).collect();
             Box::new((keys, positions))
         });
-        Self { values, index }
-    }
-
-    /// Whether some candidate has members, so that a tested struct must be read whole.
-    pub(crate) fn has_dict(&self) -> bool {
-        // A list is rarely mixed, and to search a long one for each record would be slow.
-        self.values.iter().take(MAX_SEARCHED).any(|it| it.members().is_some())
+        let (has_dict, has_tuple) = (
+            values.iter().any(|it| it.members().is_some()),
+            values.iter().any(|it| it.as_slice().is_some()),
+        );
+        Self { values, index, has_dict, has_tuple }
     }
 
     pub(crate) fn are_all_text(&self) -> bool {
-        self.values.iter().all(|it| it.as_str().is_some())
+        self.values.iter().all(|it| it.as_str().is_some() || matches!(it, Value::Tuple(_)))
     }
 
     /// Whether `value`, or an item of it, equals some candidate as JSON.
     pub(crate) fn has_equal(&self, value: &Value) -> bool {
-        if let Some(items) = value.unwrapped().as_slice() {
+        // Two ids such as `(realm, number)` are not equal for sharing a part.
+        let is_whole = self.has_tuple && !matches!(value.unwrapped(), Value::List(_));
+        if let Some(items) = value.as_slice().filter(|_| !is_whole) {
             return items.iter().any(|item| self.has_equal(item));
         }
         let value = plain(value);

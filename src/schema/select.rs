@@ -18,7 +18,7 @@ pub(super) fn select(graph: &Graph, fields: &str) -> Result<Policy> {
         let message = "the list of fields is longer than 4 KiB; use groups, as in user(id, name)";
         return Err(Error::new(ErrorKind::Selector, message));
     }
-    let (mut parser, mut paths) = (Parser::new(fields), Vec::new());
+    let (mut parser, mut paths) = (Parser::new(fields).for_client(), Vec::new());
     while let Some(selector) = parser.next_selector()? {
         let is_plain =
             |it: &Pattern| matches!(it, Pattern::Name(_) | Pattern::Index(_) | Pattern::Any);

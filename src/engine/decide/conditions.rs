@@ -192,7 +192,8 @@ impl Part<'_> {
     #[cold]
     #[inline(never)]
     pub(super) fn test_readable_form(self, out: &mut Out<'_>) -> Result<ReadResult> {
-        struct Text(Option<Value>);
+        /// Keeps a text, and notes whether a list or a map has had parts.
+        struct Text(Option<Value>, bool);
         impl Sink for Text {
             fn leaf(&mut self, _: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
                 self.0 = matches!(leaf, Leaf::Str(_) | Leaf::Displayed(..))
@@ -201,14 +202,22 @@ impl Part<'_> {
                 Ok(())
             }
 
-            fn open(&mut self, _: &Frame<'_>, _: &Container) -> Result<bool> {
-                Ok(false)
+            fn open(&mut self, frame: &Frame<'_>, _: &Container) -> Result<bool> {
+                Ok(frame.kind.is_collection())
+            }
+
+            fn part(&mut self, _: Part<'_>) -> Option<Result<ReadResult>> {
+                self.1 = true;
+                Some(Ok(ReadResult::Written))
             }
         }
-        let (mut text, mut place) = (Text(None), *self.place);
+        let (mut text, mut place) = (Text(None, false), *self.place);
         if !place.reads_input() {
             let _note = ValueNote::keep();
             self.read_unfiltered(Sorting::Nothing, &mut Out::Sink(&mut text))?;
+            if text.1 {
+                self.check_has_parts().map_err(|error| place.fail(error, out))?;
+            }
         }
         let Some(value) = text.0 else { return self.serialize(out) };
         if place.test_leaf(place.state, Some(&value)).effects.has(Effects::HIDING) {

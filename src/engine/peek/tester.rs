@@ -76,8 +76,7 @@ impl Tester<'_> {
 
     /// Whether the operand is a struct or a map, which cannot be compared part by part.
     pub(in crate::engine) fn needs_whole(&self) -> bool {
-        matches!(self.clause.operand, Operand::Variable(_))
-            && self.candidates.is_some_and(Candidates::has_dict)
+        self.candidates.is_some_and(|it| it.has_dict)
     }
 
     /// What is left of `path` inside the member `name`, if it leads there.
@@ -115,7 +114,10 @@ impl Tester<'_> {
         if part.place.reads_input() {
             return Err(read_once());
         }
-        if path.is_empty() && self.needs_whole() {
+        if path.is_empty()
+            && !self.clause.is_pattern
+            && self.candidates.is_some_and(|it| it.has_dict || it.has_tuple)
+        {
             let whole = || {
                 let mut tree = part.place.tree_for_rule(false);
                 part.read_unfiltered(Sorting::Nothing, &mut tree).map(|()| tree.into_value())
@@ -196,6 +198,12 @@ impl Part<'_> {
     pub(in crate::engine) fn check_has_parts(self) -> Result<()> {
         struct First(bool);
         impl Sink for First {
+            /// Raw JSON is a leaf when no rule looks into it.
+            fn leaf(&mut self, _: &Place<'_>, leaf: Leaf<'_>) -> Result<()> {
+                self.0 = matches!(leaf, Leaf::Json(..));
+                Ok(())
+            }
+
             fn part(&mut self, _: Part<'_>) -> Option<Result<ReadResult>> {
                 self.0 = true;
                 Some(Ok(ReadResult::NotWanted))

@@ -67,6 +67,9 @@ impl Parser<'_> {
         loop {
             let start = self.at;
             let is_dotted = !path.is_empty() && (self.eat(".") || self.eat("/"));
+            if path.is_empty() && (self.rest().starts_with('$') || self.rest().starts_with("@.")) {
+                return Err(self.error(r#"a clause starts with a member's name, as in {id = $viewer}; a viewer's role picks a policy, and a key with such a mark is written ["$ref"]"#));
+            }
             let starts_name = self.rest().starts_with(|c| c == '*' || is_name_char(c));
             let step = match self.eat("[") {
                 true => self.bracketed()?,

@@ -59,6 +59,8 @@ pub(crate) struct Parser<'a> {
     /// The open groups, outermost first.
     groups: Vec<Group<'a>>,
     allows_conditions: bool,
+    /// Whether its errors go to a client, who knows nothing of this crate.
+    is_for_client: bool,
 }
 
 /// What stands before a `(`.
@@ -79,6 +81,7 @@ impl<'a> Parser<'a> {
             start: 0,
             groups: Vec::new(),
             allows_conditions: false,
+            is_for_client: false,
         }
     }
 
@@ -86,6 +89,10 @@ impl<'a> Parser<'a> {
     /// server has vouched for may have one.
     pub(crate) fn allowing_conditions(self, allows_conditions: bool) -> Self {
         Self { allows_conditions, ..self }
+    }
+
+    pub(crate) fn for_client(self) -> Self {
+        Self { is_for_client: true, ..self }
     }
 
     /// The next selector, or `None` at the end of the list.
@@ -315,7 +322,7 @@ impl<'a> Parser<'a> {
             '"' | '\'' | '“' | '‘' => r#"a quoted key goes in brackets, as in ["a.b"]"#,
             '(' => "a group follows a name, as in user(id, name)",
             ')' => "no group is open here; remove it",
-            '{' if self.rest().contains(['=', '~']) => {
+            '{' if !self.is_for_client && self.rest().contains(['=', '~']) => {
                 "a condition needs Where(..) around the text, which says that it is the server's own"
             }
             '{' => "a group takes round brackets, as in user(id, name)",

@@ -367,6 +367,7 @@ fn a_mistake_gets_its_position_and_a_remedy() {
         ("a{x = 1 or y = 2}", 9, "two selectors"),
         ("a{x.* = 1}", 4, "no wildcard"),
         ("a{x = $v.id}", 7, "bind the part"),
+        (r#"{$role = "guest"}.x"#, 2, "starts with a member's name"),
         ("#secret{x = 1}", 8, "a tag stands alone"),
     ] {
         let message = message(policy().exclude(Where(text)));
@@ -438,4 +439,44 @@ fn a_policy_file_takes_conditions_and_an_outer_policy_tests_the_inner_output() {
     assert_eq!(emails(&outer), [true, false, false]);
     let without_id = excluding("id");
     assert_eq!(shown(&outer, &without_id.apply(&users())), json!([{}, {}, {}]));
+}
+
+#[test]
+fn an_id_with_several_parts_is_compared_whole() {
+    #[derive(Serialize)]
+    struct Uid(&'static str, u8);
+    #[derive(Serialize)]
+    struct Key([u8; 2]);
+    #[track_caller]
+    fn is_own(id: impl Serialize, viewer: impl Serialize) -> bool {
+        let policy = excluding("{id != $viewer}").bind("viewer", viewer).unwrap();
+        shown(&policy, &vec![BTreeMap::from([("id", id)])]) != json!([])
+    }
+    assert!(is_own(Uid("a", 7), Uid("a", 7)) && !is_own(Uid("a", 8), Uid("a", 7)));
+    assert!(is_own(Key([1, 2]), Key([1, 2])) && !is_own(Key([1, 3]), Key([1, 2])));
+    assert!(is_own(("a", 7), [("b", 7), ("a", 7)]) && !is_own(("a", 8), ("a", 7)));
+    assert!(is_own(vec![Uid("a", 7)], Uid("a", 7)) && !is_own("a", Uid("a", 7)));
+}
+
+#[test]
+fn a_binary_format_never_gets_a_list_that_a_test_has_emptied() {
+    struct Taken(Cell<Vec<&'static str>>);
+    impl Serialize for Taken {
+        fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+            out.collect_seq(self.0.take())
+        }
+    }
+    let policy = policy().redact(Where(r#"{~ "S*"}"#)).build().unwrap();
+    let error = rmp_serde::to_vec(&policy.apply(&Taken(vec!["S", "a"].into()))).unwrap_err();
+    assert!(error.to_string().contains("only once"), "{error}");
+}
+
+#[test]
+fn a_body_may_make_a_condition_hide_what_it_leaves_alone() {
+    let (policy, old) = (excluding("{id = 2}.email"), users().remove(0));
+    assert_eq!(policy.patch(&old, json!({"id": 2})).unwrap(), users()[1]);
+    assert_eq!(
+        policy.patch(&old, json!({"id": 2, "email": "x"})).unwrap_err().kind(),
+        ErrorKind::Forbidden
+    );
 }

@@ -42,6 +42,15 @@ fn paths_groups_and_stars_select_and_empty_text_selects_all() {
 }
 
 #[test]
+fn a_client_is_not_told_how_the_server_writes_conditions() {
+    let error = answer("lines{sku = 1}").unwrap_err();
+    assert!(
+        error.is_client_error() && error.message().ends_with("as in user(id, name)"),
+        "{error}"
+    );
+}
+
+#[test]
 fn a_hidden_name_is_as_unknown_as_a_typo() {
     let cases = [
         ("lines.cost", "at lines.cost: no such field"),
