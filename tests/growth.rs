@@ -13,6 +13,12 @@ enum Item {
     Map(BTreeMap<String, u8>),
 }
 
+#[derive(Serialize, Deserialize, PartialEq)]
+struct Flags {
+    #[serde(default)]
+    is_on: bool,
+}
+
 #[derive(Serialize, Deserialize, PartialEq, Default)]
 struct Bag {
     id: u8,
@@ -25,6 +31,7 @@ struct User {
     name: String,
     numbers: Vec<u8>,
     items: Vec<Item>,
+    flags: Vec<Flags>,
     maps: BTreeMap<String, BTreeMap<String, u8>>,
     bag: Bag,
 }
@@ -58,6 +65,7 @@ fn bodies(size: usize) -> Vec<(&'static str, Dict, bool)> {
             dict! { "bag" => keys(size / 10, |_| "".into()) },
             false,
         ),
+        ("empty structs", dict! { "flags" => vec![Dict::new(); size / 3] }, true),
         ("numbers", dict! { "numbers" => vec![1; size / 2] }, true),
         (
             "structs and maps",

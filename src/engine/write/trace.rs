@@ -7,7 +7,7 @@ use compact_str::CompactString;
 use crate::base::path::Segment;
 use crate::event::Kind;
 use crate::rules::RuleKind;
-use crate::selector::Hits;
+use crate::selector::{Effects, Hits};
 
 /// Why a value is dropped.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -122,32 +122,71 @@ impl Default for Trace {
 }
 
 impl Trace {
-    /// A trace that leaves out a list's item if no rule touches it, it has no parts, and one of the
-    /// items just before it is alike. So a list of a million numbers takes no memory.
+    /// A trace that leaves out a list's item if no rule touches it, and one of the items just before it
+    /// has the same form. So a list of a million numbers takes no memory.
     pub(crate) fn without_repeats(expected_len: usize) -> Self {
         let mut trace = Self { skips_repeats: true, ..Self::default() };
         trace.parts.reserve_exact(expected_len + expected_len / 64 + 16);
         trace
     }
 
-    /// Whether the last part is such an item of the list at `list`.
-    fn ends_with_repeat(&self, list: usize) -> bool {
-        let is_plain_item = |it: &&Traced| {
-            it.parent == list
-                && !it.is_fixed
-                && matches!(it.segment, Segment::Item(_))
-                && it.outcome == Outcome::Kept
-                && it.hits.is_none()
-                && it.replaced_by.is_none()
+    /// Where the last item of the list at `list` starts, if it is such an item.
+    fn repeat_at_end(&self, list: usize) -> Option<usize> {
+        let parts = &self.parts;
+        if !matches!(parts[list].kind, Some(Kind::List))
+            || parts[list].hits().effects.has(Effects::KEY)
+        {
+            return None;
+        }
+        // The items from the last one back, each with all that is inside it.
+        let start_before = |&end: &usize| {
+            let mut around = std::iter::successors(Some(end - 1), |&at| Some(parts[at].parent))
+                .take_while(|&at| at > list);
+            around.find(|&at| parts[at].parent == list)
         };
-        let form = |it: &Traced| it.kind.map(|kind| (kind.has_members(), kind.type_name()));
-        let mut items = self.parts.iter().rev().take(4).take_while(is_plain_item);
-        items.next().is_some_and(|last| items.any(|it| form(it) == form(last)))
+        let last = start_before(&parts.len())?;
+        let form = |it: &Traced| {
+            (
+                it.kind.map(|kind| (kind.has_members(), kind.is_collection(), kind.type_name())),
+                it.outcome,
+                it.is_fixed,
+            )
+        };
+        let is_plain = |it: &Traced| {
+            it.hits.is_none()
+                && it.replaced_by.is_none()
+                && matches!(
+                    it.outcome,
+                    Outcome::Kept | Outcome::Skipped(None) | Outcome::Dropped(Reason::Unfilled(_))
+                )
+        };
+        let is_alike = |start: usize, end: usize| {
+            let mut pairs = parts[start..end].iter().zip(&parts[last..]).enumerate();
+            end - start == parts.len() - last
+                && pairs.all(|(at, (one, other))| {
+                    is_plain(one)
+                        && is_plain(other)
+                        && form(one) == form(other)
+                        && (at == 0
+                            || one.segment == other.segment
+                                && one.parent - start == other.parent - last)
+                })
+        };
+        let bounds = std::iter::successors(Some(last), start_before);
+        bounds
+            .clone()
+            .skip(1)
+            .zip(bounds)
+            .take(3)
+            .any(|(start, end)| is_alike(start, end))
+            .then_some(last)
     }
 
     pub(in crate::engine) fn add(&mut self, part: Traced) -> TraceId {
-        if self.skips_repeats && self.ends_with_repeat(part.parent) {
-            self.parts.pop();
+        if self.skips_repeats
+            && let Some(repeat) = self.repeat_at_end(part.parent)
+        {
+            self.parts.truncate(repeat);
         }
         self.parts.push(part);
         TraceId(NonZeroUsize::MIN.saturating_add(self.parts.len() - 1))

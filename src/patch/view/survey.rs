@@ -83,8 +83,13 @@ fn count_parts(tree: &Value) -> usize {
         return 1;
     }
     let members = tree.as_dict().into_iter().flat_map(Dict::values);
+    // Structs in a row mostly have the same form.
+    let is_struct = |it: &Value| it.as_dict().is_some_and(|it| it.struct_name().is_some());
+    let mut was_struct = false;
     let items =
         tree.as_slice().into_iter().flatten().filter(|it| it.as_str().is_none() && !it.is_empty());
+    let items =
+        items.filter(|it| !(std::mem::replace(&mut was_struct, is_struct(it)) && was_struct));
     1 + members
         .chain(items)
         .chain(tree.as_variant().and_then(|it| it.payload()))
