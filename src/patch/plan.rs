@@ -2,7 +2,7 @@
 
 use super::body::edit::Edit;
 use super::body::fills::{Fills, replace_defaults};
-use super::body::names::Names;
+use super::body::names::{Names, Probe};
 use super::body::trail::Trail;
 use super::body::translate::{Old, translate};
 use super::judge::trial::Trials;
@@ -15,12 +15,11 @@ use super::view::client_view::ClientView;
 use super::view::survey::Survey;
 use super::wording::{Sample, Wording};
 use crate::base::error::{Cause, Error, Result};
-use crate::base::path::Segment;
 use crate::engine::{Offer, Target};
 use crate::output::tree::build;
 use crate::rules::{Bound, Rules};
 use crate::selector::Effects;
-use crate::tools::update::{RoundTrips, Update, Use, check_is_dict, merged};
+use crate::tools::update::{RoundTrips, Update, check_is_dict, merged};
 use crate::value::Value;
 
 /// Has `of_type` keep the new value. That counts only if this succeeds. With no `old`, all of it is new.
@@ -85,15 +84,10 @@ impl<'a> Plan<'a> {
             match self.apply(&edit, &patch) {
                 Ok((given, after)) => {
                     let new = &ClientView::of(&after, self.rules);
-                    let is_read = |path: &[Segment]| {
-                        matches!(
-                            self.trips.use_of(&given, &after.tree, path),
-                            Use::Strict | Use::Lenient
-                        )
-                    };
+                    let probe = &Probe { trips: self.trips, given: &given, result: &after.tree };
                     let trail = &mut Trail::new(self.rules, &edit);
                     if !may_retry
-                        || !(names.learn_from_value(&edit, new, &is_read)
+                        || !(names.learn_from_value(&edit, new, probe)
                             || fills.learn_from_value(trail, &edit, new))
                     {
                         let patch = if self.rules.has(Effects::FILL) {

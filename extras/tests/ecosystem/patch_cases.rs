@@ -336,6 +336,9 @@ fn a_key_may_be_spelled_as_its_type_allows() {
     let old: BTreeMap<Uuid, u8> = of(json!({&other: 1}));
     let body = json!({key.to_uppercase(): 2, other.to_uppercase(): 3});
     assert_eq!(patched(&policy(), &old, body), json!({&key: 2, &other: 3}));
+    assert_eq!(patched(&policy(), &old, json!({other.to_uppercase(): null})), json!({}));
+    let by_text = json!({"a": 1});
+    assert_eq!(patched(&policy(), &by_text, json!({"A": null})), by_text);
     for hidden in [key, other] {
         let (rules, typed) = (policy().exclude(format!("[{hidden:?}]")), hidden.to_uppercase());
         let error = rules.build().unwrap().patch(&old, json!({typed: 2})).unwrap_err();
@@ -404,4 +407,16 @@ fn a_refused_variant_lists_those_that_are_shown() {
     for hidden in ["state.banned", "State::banned"] {
         assert!(text(policy().exclude(hidden)).ends_with("are: open, shut"));
     }
+}
+
+#[test]
+fn a_spelling_that_the_type_reads_holds_for_every_entry() {
+    patchable! {
+        struct Inner { line_1: Option<String>, type_: Option<u8> }
+        struct Outer { #[serde(flatten)] inner: Inner }
+    }
+    let body: Json =
+        (0..50).map(|n| (format!("k{n}"), json!({"line1": null, "type": 1}))).collect();
+    let new = patched(&policy().rename_all(Case::Camel), &BTreeMap::<String, Outer>::new(), body);
+    assert_eq!(new["k49"], json!({"type_": 1}));
 }

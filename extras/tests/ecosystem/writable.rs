@@ -552,3 +552,12 @@ lines{lineId = 12}.quantity: 1 -> 2";
     let by_position = owner().redact("**.line_id").build().unwrap().diff(&old, &new).unwrap();
     assert!(!by_position.to_string().contains("lineId ="), "{by_position}");
 }
+
+#[test]
+fn a_read_only_mask_tells_nothing_of_what_it_holds() {
+    let (old, rules) =
+        (json!({"tests": {"hiv": {"a": 1}}}), policy().redact("tests").read_only("tests"));
+    for body in [json!({"hiv": {}}), json!({"flu": {}}), json!({"flu": null})] {
+        refused(&rules, &old, json!({"tests": body}), Forbidden, "tests");
+    }
+}

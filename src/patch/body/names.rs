@@ -18,14 +18,34 @@ use crate::patch::view::client_view::ClientView;
 use crate::rules::{Case, Effect, Rules};
 use crate::selector::Effects;
 use crate::selector::syntax::Pattern;
-use crate::tools::update::address;
+use crate::tools::update::{RoundTrips, Use, address};
 use crate::value::Value;
 
 /// For how many names of one body the type is asked which spelling it reads.
-const MAX_ASKED: usize = 8;
+const MAX_ASKED: usize = 32;
 
-/// Says whether the type reads the member at a path.
-pub(in crate::patch) type IsRead<'a> = &'a dyn Fn(&[Segment]) -> bool;
+/// Trials on the tree that the body has made.
+pub(in crate::patch) struct Probe<'p> {
+    pub(in crate::patch) trips: &'p RoundTrips<'p>,
+    pub(in crate::patch) given: &'p Value,
+    pub(in crate::patch) result: &'p Value,
+}
+
+impl Probe<'_> {
+    /// Whether the type reads the member `name` of the struct at `path`.
+    fn reads(&self, path: &[Segment], name: &str) -> bool {
+        let path = [path, &[Segment::member(name)]].concat();
+        matches!(self.trips.use_of(self.given, self.result, &path), Use::Strict | Use::Lenient)
+    }
+
+    /// Whether the map at `path` takes `typed` for its `key`, so that a copy of that entry adds none.
+    fn is_same_key(&self, path: &[Segment], typed: &str, key: &str) -> bool {
+        let [typed, key] = [typed, key].map(|it| [path, &[Segment::member(it)]].concat());
+        let entry = key.iter().try_fold(self.given, Value::part);
+        let result = entry.and_then(|it| self.trips.try_with(self.given, &typed, it.clone()));
+        result.is_some_and(|it| it.is_ok_and(|it| it.count_values() == self.result.count_values()))
+    }
+}
 
 pub(in crate::patch) struct Names<'a> {
     rules: &'a Rules,
@@ -39,7 +59,8 @@ pub(in crate::patch) struct Names<'a> {
     /// How a name that nothing explains is taken, and the ways that are still to be tried.
     spelling: Spelling,
     untried: Vec<Spelling>,
-    asked: usize,
+    /// The spelling that the type was found to read for each name, if any.
+    asked: HashMap<CompactString, Option<Source>>,
     /// The field that keys a list of the body, where only the new value has shown that it has one.
     key_fields: HashMap<usize, &'a str>,
     /// Whether a new key such as `"7"` has turned out to be text, and no number.
@@ -109,7 +130,7 @@ impl<'a> Names<'a> {
             learned,
             spelling: Spelling::Snake,
             untried,
-            asked: 0,
+            asked: HashMap::new(),
             key_fields: HashMap::new(),
             are_keys_text: false,
         }
@@ -247,10 +268,10 @@ impl<'a> Names<'a> {
         &mut self,
         body: &Edit<'_>,
         new: &ClientView<'_>,
-        is_read: IsRead<'_>,
+        probe: &Probe<'_>,
     ) -> bool {
         let mut lesson =
-            Lesson { path: Vec::new(), is_read, has_learned: false, has_stray_digits: false };
+            Lesson { path: Vec::new(), probe, has_learned: false, has_stray_digits: false };
         self.learn_inside(body, new, &mut lesson);
         if std::mem::replace(&mut self.spelling, Spelling::Snake) != Spelling::Snake {
             return true;
@@ -287,7 +308,12 @@ impl<'a> Names<'a> {
                     Some(_) => Some(Source { name: name.into(), kind: SourceKind::Key }),
                     None if new.forms.map || new.has_entries => {
                         let keys = keys.get_or_init(|| keys_by_loose_form(new));
-                        let key = keys.get(&loose_form(name)).filter(|_| !part.value.is_null());
+                        let key = keys.get(&loose_form(name));
+                        // A null has left no entry that would show how its key is spelled.
+                        let key = key.filter(|key| {
+                            !part.value.is_null()
+                                || lesson.probe.is_same_key(&lesson.path, name, key)
+                        });
                         key.map(|&key| Source { name: key.into(), kind: SourceKind::RespelledKey })
                     }
                     None if new.forms.is_struct() => self.ask(name, guess, lesson),
@@ -313,9 +339,11 @@ impl<'a> Names<'a> {
     /// The spelling of `name` that the struct in hand reads. Under `flatten`, nothing else tells of
     /// an optional field that is not written, such as `type_` or `_id`.
     fn ask(&mut self, name: &str, guess: &str, lesson: &Lesson<'_>) -> Option<Source> {
-        self.asked += 1;
-        if self.asked > MAX_ASKED || self.rules.settings.rename_all.is_none() {
-            return None;
+        if self.asked.len() == MAX_ASKED
+            || self.asked.contains_key(name)
+            || self.rules.settings.rename_all.is_none()
+        {
+            return self.asked.get(name)?.clone();
         }
         let snake = Spelling::Snake.of(name);
         let others = [
@@ -325,20 +353,21 @@ impl<'a> Names<'a> {
             format_compact!("_{snake}"),
         ];
         let others = others.iter().filter(|it| *it != guess && self.goes_out_as(it, name));
-        let is_read =
-            |it: &&str| (lesson.is_read)(&[&lesson.path, &[Segment::member(it)][..]].concat());
-        [guess]
+        let is_read = |it: &&str| lesson.probe.reads(&lesson.path, it);
+        let found = [guess]
             .into_iter()
             .chain(others.map(CompactString::as_str))
             .find(is_read)
-            .map(Source::field)
+            .map(Source::field);
+        self.asked.insert(name.into(), found.clone());
+        found
     }
 }
 
 /// The state of one walk through a body and the value that it has given.
 struct Lesson<'l> {
     path: Vec<Segment>,
-    is_read: IsRead<'l>,
+    probe: &'l Probe<'l>,
     has_learned: bool,
     /// Whether a name with a digit has not become a field of its struct.
     has_stray_digits: bool,

@@ -85,8 +85,12 @@ impl<'a> Translator<'_, 'a> {
     /// Refuses an edit that would put a stand-in into a list, or replace what the client may not write.
     fn check(&mut self, edit: &Edit<'a>, shown: Option<&Value>) -> Result<()> {
         let value = edit.value;
-        if edit.is_merged() {
-            return Ok(());
+        if let Some(old) = edit.old.filter(|_| edit.is_merged()) {
+            // To go on into a mask would tell what it holds.
+            let is_closed = old.shown_as.is_some()
+                && !old.is_writable
+                && (old.has_conditional_lock || !self.trail.path_rules().may_be_written());
+            return if is_closed { Err(refusal::read_only()) } else { Ok(()) };
         }
         let Some(old) = edit.old.filter(|_| !edit.is_in_list) else {
             let is_stand_in = |old: &ClientView<'_>| {
