@@ -8,7 +8,8 @@ use crate::base::text::Quoted;
 use crate::rules::Mask;
 use crate::value::Value;
 
-const FORMS: &str = r#"the forms are { last = 4 }, { text = "***" } and "pseudonym""#;
+const FORMS: &str =
+    r#"the forms are "email", { first = 4 }, { last = 4 }, { text = "***" } and "pseudonym""#;
 
 /// Each mask, with its selectors.
 pub(super) struct Masks(pub(super) Vec<(String, Mask)>);
@@ -44,6 +45,7 @@ impl<'de> Visitor<'de> for Masks {
 
 fn read(form: &Value) -> Result<Mask, &'static str> {
     match (form.as_str(), form.members().as_deref()) {
+        (Some("email"), _) => Ok(Mask::email()),
         #[cfg(feature = "pseudonym")]
         (Some("pseudonym"), _) => Ok(Mask::pseudonym()),
         #[cfg(not(feature = "pseudonym"))]
@@ -53,6 +55,10 @@ fn read(form: &Value) -> Result<Mask, &'static str> {
         (_, Some([(name, count)])) if name == "last" => {
             let count = count.as_u64().and_then(|it| it.try_into().ok());
             count.map(Mask::last).ok_or("needs a whole number for `last`, from 0 up")
+        }
+        (_, Some([(name, count)])) if name == "first" => {
+            let count = count.as_u64().and_then(|it| it.try_into().ok());
+            count.map(Mask::first).ok_or("needs a whole number for `first`, from 0 up")
         }
         (_, Some([(name, text)])) if name == "text" => {
             text.as_str().map(Mask::text).ok_or("needs a string in quotes for `text`")

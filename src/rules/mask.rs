@@ -31,7 +31,9 @@ pub struct Mask(Form);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Form {
+    First(usize),
     Last(usize),
+    Email,
     Text(Arc<str>),
     #[cfg(feature = "pseudonym")]
     Pseudonym,
@@ -41,6 +43,22 @@ impl Mask {
     /// Four stars, and then the last `count` characters if the text has at least twice as many.
     pub fn last(count: usize) -> Self {
         Self(Form::Last(count))
+    }
+
+    /// The first `count` characters if the text has at least twice as many, and then four stars.
+    pub fn first(count: usize) -> Self {
+        Self(Form::First(count))
+    }
+
+    /// Four stars, and then the last `@` and the domain after it, if there is text on both sides.
+    ///
+    /// ```
+    /// let policy = asdict::Policy::builder().mask("[*]", asdict::Mask::email()).build()?;
+    /// assert_eq!(policy.to_json(&["ada@example.org", "ada"])?, r#"["****@example.org","****"]"#);
+    /// # Ok::<(), asdict::Error>(())
+    /// ```
+    pub fn email() -> Self {
+        Self(Form::Email)
     }
 
     /// This text, whatever the value.
@@ -57,7 +75,7 @@ impl Mask {
     }
 
     pub(super) fn needs_key(&self) -> bool {
-        !matches!(self.0, Form::Last(_) | Form::Text(_))
+        !matches!(self.0, Form::First(_) | Form::Last(_) | Form::Email | Form::Text(_))
     }
 
     /// What stands for `text`.
@@ -66,6 +84,8 @@ impl Mask {
         match &self.0 {
             Form::Text(own) => CompactString::from(&**own),
             &Form::Last(count) => CompactString::const_new(STARS) + last(text, count),
+            &Form::First(count) => CompactString::from(first(text, count)) + STARS,
+            Form::Email => CompactString::const_new(STARS) + at_domain(text),
             #[cfg(feature = "pseudonym")]
             Form::Pseudonym => pseudonym(text, key).unwrap_or_else(|| REDACTED.into()),
         }
@@ -78,6 +98,10 @@ impl Mask {
             &Form::Last(count) => text
                 .strip_prefix(STARS)
                 .is_some_and(|rest| rest.is_empty() || rest.chars().count() == count),
+            &Form::First(count) => text
+                .strip_suffix(STARS)
+                .is_some_and(|rest| rest.is_empty() || rest.chars().count() == count),
+            Form::Email => text.strip_prefix(STARS) == Some(at_domain(text)),
             // Sixteen plain digits are far more likely to be the number of a card.
             #[cfg(feature = "pseudonym")]
             Form::Pseudonym => {
@@ -87,6 +111,18 @@ impl Mask {
             }
         }
     }
+}
+
+/// The first `count` characters, or none if they are more than half of `text`.
+fn first(text: &str, count: usize) -> &str {
+    let mut ends = text.char_indices().map(|(at, c)| at + c.len_utf8());
+    let mut skip = || ends.nth(count.checked_sub(1)?);
+    skip().filter(|_| skip().is_some()).map_or("", |at| &text[..at])
+}
+
+/// The last `@` and what follows it, or nothing if `text` has no `@` with text on both sides.
+fn at_domain(text: &str) -> &str {
+    text.rfind('@').filter(|&at| at > 0 && at + 1 < text.len()).map_or("", |at| &text[at..])
 }
 
 /// The last `count` characters, or none if they are more than half of `text`.

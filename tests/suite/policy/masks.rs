@@ -208,3 +208,40 @@ fn with_no_key_there_is_no_pseudonym_and_no_key_is_printed() {
     let stale = keyed.build().unwrap().patch(&old, dict! { "item" => "b0344c61d8db3853" });
     assert_error(&stale.unwrap_err(), ErrorKind::TypeMismatch, "item");
 }
+
+#[test]
+fn first_and_email_show_their_part_or_only_stars() {
+    let cases = [
+        (Mask::first(4), "sk_live_", "sk_l****"),
+        (Mask::first(4), "sk_live", "****"),
+        (Mask::first(2), "äöüß", "äö****"),
+        (Mask::first(0), "abc", "****"),
+        (Mask::first(usize::MAX), "abc", "****"),
+        (Mask::email(), "ada@example.org", "****@example.org"),
+        (Mask::email(), "a@b@ü.org", "****@ü.org"),
+        (Mask::email(), "@ada", "****"),
+        (Mask::email(), "ada@", "****"),
+        (Mask::email(), "", "****"),
+    ];
+    for (mask, text, expected) in cases {
+        let policy = asdict::Policy::builder().mask("item", mask).build().unwrap();
+        assert_eq!(policy.to_dict(&dict! { "item" => text }).unwrap()["item"], expected);
+    }
+}
+
+#[test]
+fn a_patch_knows_each_text_that_first_and_email_write() {
+    for mut rng in crate::support::seeds::seeds(500) {
+        let mask = if rng.bool() { Mask::email() } else { Mask::first(rng.usize(..4)) };
+        let policy = asdict::Policy::builder().mask("item", mask).build().unwrap();
+        let [old, stale] = [(); 2].map(|()| {
+            let text: String = (0..rng.u8(..9)).map(|_| ['a', 'é', '@'][rng.usize(..3)]).collect();
+            dict! { "item" => text }
+        });
+        assert_eq!(policy.patch(&old, policy.to_dict(&old).unwrap()).unwrap(), old);
+        if let Ok(new) = policy.patch(&old, policy.to_dict(&stale).unwrap()) {
+            assert_eq!(new, old);
+        }
+        assert_eq!(policy.patch(&old, stale.clone()).unwrap(), stale);
+    }
+}
