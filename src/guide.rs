@@ -8,6 +8,7 @@ macro_rules! pages {
         /// [formats]: crate::guide::formats
         /// [json-schema]: crate::guide::json_schema
         /// [limits]: crate::guide::limits
+        /// [logs]: crate::guide::logs
         /// [patching]: crate::guide::patching
         /// [performance]: crate::guide::performance
         /// [policies]: crate::guide::policies
@@ -32,6 +33,7 @@ pages! {
     formats "formats.md"
     json_schema "json-schema.md"
     limits "limits.md"
+    logs "logs.md"
     patching "patching.md"
     performance "performance.md"
     policies "policies.md"

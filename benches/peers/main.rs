@@ -1,6 +1,7 @@
 //! Times asdict beside its peers: `cargo bench --bench peers [-- FOLDER]`.
 
 mod cliffs;
+mod logs;
 mod race;
 mod rivals;
 mod schemas;
@@ -56,6 +57,7 @@ fn main() -> Outcome {
     single_call(twitter, triple, hidden);
     two_threads(twitter, hidden)?;
     pick(&twitter.statuses)?;
+    logs::run(twitter)?;
     schemas::run()?;
     tools::run(twitter, &tenfold)
 }

@@ -1,13 +1,13 @@
-//! `tracing` log lines, with the masks from a policy file.
+//! JSON log lines from `tracing`, under a policy from a file.
 //!
 //! `PSEUDONYM_KEY=... cargo run --example logging [-- POLICY.toml]`
 
-use std::collections::BTreeMap;
 use std::error::Error;
 use std::process::ExitCode;
 
 use asdict::{Policy, Schema};
 use serde::{Deserialize, Serialize};
+use tracing_subscriber::prelude::*;
 
 const DEFAULT_POLICY: &str =
     concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/logging/policy.toml");
@@ -15,10 +15,23 @@ const DEFAULT_POLICY: &str =
 #[derive(Serialize, Deserialize)]
 struct Request {
     path: String,
-    headers: BTreeMap<String, String>,
+    headers: Vec<Header>,
     email: String,
     card: String,
     coupon: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    name: String,
+    value: String,
+}
+
+/// The fields that this program logs. They are the root for the selectors.
+#[derive(Serialize, Deserialize)]
+struct Fields {
+    session_token: String,
+    request: Request,
 }
 
 fn load_policy() -> Result<Policy, Box<dyn Error>> {
@@ -26,9 +39,9 @@ fn load_policy() -> Result<Policy, Box<dyn Error>> {
     let policy = Policy::from_file(file, |text| toml::from_str(text))?;
 
     // A mistyped selector would let its field out.
-    let report = policy.check(&Schema::of::<Request>());
+    let report = policy.check(&Schema::of::<Fields>());
     if !report.unmatched().is_empty() || !report.unchecked().is_empty() {
-        return Err(format!("the policy does not fit a request:\n{report}").into());
+        return Err(format!("the policy does not fit the fields:\n{report}").into());
     }
     // With no key, a pseudonym is "[REDACTED]".
     let key = std::env::var("PSEUDONYM_KEY").unwrap_or_default();
@@ -36,7 +49,6 @@ fn load_policy() -> Result<Policy, Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    tracing_subscriber::fmt().without_time().init();
     let logs = match load_policy() {
         Ok(policy) => policy,
         Err(error) => {
@@ -44,13 +56,17 @@ fn main() -> ExitCode {
             return ExitCode::FAILURE;
         }
     };
+    tracing_subscriber::registry().with(asdict::tracing::json(logs)).init();
+
+    let header = |name: &str, value: &str| Header { name: name.into(), value: value.into() };
     let request = Request {
         path: "/pay".into(),
-        headers: [("Authorization".into(), "Bearer s3cr3t".into())].into(),
+        headers: vec![header("Authorization", "Bearer s3cr3t"), header("Accept", "*/*")],
         email: "ada@example.com".into(),
         card: "4111 1111 1111 1234".into(),
         coupon: None,
     };
-    tracing::info!(request = %logs.repr(&request).max_chars(500), "received");
+    let _span = tracing::info_span!("checkout", session_token = "s3cr3t").entered();
+    tracing::info!(request = asdict::tracing::value(&request), "received");
     ExitCode::SUCCESS
 }

@@ -3,6 +3,8 @@
 mod documents;
 mod json_schema;
 mod layers;
+mod log;
+mod logs;
 mod oracle;
 mod patch;
 mod patch_cases;
