@@ -114,6 +114,11 @@ fn csv() {
             rows.iter().try_for_each(|row| writer.serialize(row))
         })
         .with("policy.csv", || exporter.to_writer(sink(), &rows))
+        .with("its Writer", || {
+            let mut writer = exporter.writer(sink());
+            rows.iter().try_for_each(|row| writer.write(row)).and_then(|()| writer.finish())
+        })
+        .with("JSON Lines", || Policy::default().json().to_lines(sink(), &rows))
         .run();
     let nested = |count| {
         exporter.to_writer(sink(), rows[..count].iter().map(|user| Nested { user, tags: [1, 2] }))

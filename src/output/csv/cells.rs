@@ -66,7 +66,12 @@ impl Cells {
     }
 
     pub(super) fn start_row(&mut self) {
-        self.start = 0;
+        // A row that has failed may have left containers open.
+        (self.start, self.in_cell, self.is_in_date) = (0, (0, None), false);
+        self.parents.clear();
+        self.open.clear();
+        self.wholes.clear();
+        self.row.json.restart();
         self.columns.start_row();
         self.row.json.text.clear();
         self.row.cells.clear();

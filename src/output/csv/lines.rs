@@ -3,9 +3,10 @@
 //! That takes quotes around some cells that need none in CSV. The csv crate cannot be told to quote
 //! one cell, so it is not used.
 
-use std::io::{BufWriter, Write};
+use std::io::{self, Write};
 
 use crate::base::error::{Error, Result};
+use crate::buffer::BATCH;
 
 /// What a spreadsheet may split a line on, whatever the file's own delimiter.
 const SEPARATORS: [char; 3] = [',', ';', '\t'];
@@ -27,19 +28,23 @@ fn is_decimal(text: &str) -> bool {
     unsigned.splitn(2, '.').all(|it| !it.is_empty() && it.bytes().all(|it| it.is_ascii_digit()))
 }
 
-pub(super) struct Lines<'a> {
-    writer: BufWriter<&'a mut dyn Write>,
+pub(super) struct Lines {
+    /// Whole lines that have not been sent.
+    text: Vec<u8>,
     /// The bytes that may call for quotes.
     is_special: [bool; 256],
     delimiter: u8,
     guards_text: bool,
+    is_crlf: bool,
+    /// Whether the output has failed, and so may hold half a line.
+    is_broken: bool,
 }
 
-impl<'a> Lines<'a> {
-    pub(super) fn new(writer: &'a mut dyn Write, delimiter: u8, guards_text: bool) -> Self {
+impl Lines {
+    pub(super) fn new(delimiter: u8, guards_text: bool, is_crlf: bool) -> Self {
         let mut is_special = [false; 256];
         b"\"\r\n,;\t".iter().chain([&delimiter]).for_each(|&it| is_special[usize::from(it)] = true);
-        Self { writer: BufWriter::new(writer), is_special, delimiter, guards_text }
+        Self { text: Vec::new(), is_special, delimiter, guards_text, is_crlf, is_broken: false }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -50,32 +55,46 @@ impl<'a> Lines<'a> {
     }
 
     /// A table with no columns has no lines.
-    pub(super) fn write(&mut self, cells: impl ExactSizeIterator<Item: AsRef<str>>) -> Result<()> {
+    pub(super) fn add(&mut self, cells: impl ExactSizeIterator<Item: AsRef<str>>) {
         let count = cells.len();
-        for (column, cell) in cells.enumerate() {
+        for cell in cells {
             let cell = cell.as_ref();
             // Readers skip an empty line.
             if count == 1 && cell.is_empty() || self.needs_quotes(cell) {
-                self.put_quoted(cell)?;
+                let pieces = cell.split('"').flat_map(|piece| ["\"", piece, "\""]);
+                pieces.for_each(|piece| self.text.extend_from_slice(piece.as_bytes()));
             } else {
-                self.put(cell.as_bytes())?;
+                self.text.extend_from_slice(cell.as_bytes());
             }
-            self.put(&[if column + 1 < count { self.delimiter } else { b'\n' }])?;
+            self.text.push(self.delimiter);
         }
-        Ok(())
+        if count > 0 {
+            self.end_line();
+        }
     }
 
-    fn put_quoted(&mut self, cell: &str) -> Result<()> {
-        let mut pieces = cell.split('"').flat_map(|piece| ["\"", piece, "\""]);
-        pieces.try_for_each(|piece| self.put(piece.as_bytes()))
+    /// Puts the line's end in the place of the delimiter after its last cell.
+    #[inline]
+    fn end_line(&mut self) {
+        self.text.pop();
+        if self.is_crlf {
+            self.text.push(b'\r');
+        }
+        self.text.push(b'\n');
     }
 
     #[inline]
-    fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.writer.write_all(bytes).map_err(Error::io)
+    pub(super) fn send_if_full(&mut self, out: &mut dyn Write) -> Result<()> {
+        if self.text.len() >= BATCH || self.is_broken { self.send(out) } else { Ok(()) }
     }
 
-    pub(super) fn flush(&mut self) -> Result<()> {
-        self.writer.flush().map_err(Error::io)
+    pub(super) fn send(&mut self, out: &mut dyn Write) -> Result<()> {
+        let sent = match std::mem::replace(&mut self.is_broken, true) {
+            true => Err(io::Error::other("an earlier write has failed")),
+            false => out.write_all(&self.text),
+        };
+        self.text.clear();
+        self.is_broken = sent.is_err();
+        sent.map_err(Error::io)
     }
 }

@@ -22,6 +22,7 @@ mod cells;
 mod columns;
 mod lines;
 mod table;
+mod writer;
 
 use std::io::Write;
 
@@ -29,8 +30,9 @@ use serde::Serialize;
 
 use self::columns::Headings;
 use self::table::{Options, Table};
-use crate::base::error::{Error, Result};
-use crate::engine::Offer;
+pub use self::writer::Writer;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::engine::{Offer, Run, Target};
 use crate::policy::Policy;
 use crate::schema::Schema;
 
@@ -39,7 +41,12 @@ impl Policy {
     pub fn csv(&self) -> Exporter {
         Exporter {
             policy: self.clone(),
-            options: Options { headings: Headings::OfRows, delimiter: b',', guards_text: true },
+            options: Options {
+                headings: Headings::OfRows,
+                delimiter: b',',
+                guards_text: true,
+                is_crlf: false,
+            },
         }
     }
 }
@@ -49,7 +56,7 @@ impl Policy {
 /// Nested structs and maps become dotted columns, and a list is its JSON text in one cell. `None`,
 /// a missing member and a `None` parent give empty cells. Each row is a root for the selectors.
 #[derive(Clone, Debug)]
-#[must_use = "an exporter writes nothing until to_string or to_writer is called"]
+#[must_use = "an exporter writes nothing until to_string, to_writer or writer is called"]
 pub struct Exporter {
     policy: Policy,
     options: Options,
@@ -102,17 +109,41 @@ impl Exporter {
         self
     }
 
+    /// Ends each line with `\r\n`, as RFC 4180 does, and not with `\n`.
+    pub fn crlf(mut self) -> Self {
+        self.options.is_crlf = true;
+        self
+    }
+
+    /// A writer that takes one row at a time, as from a database's cursor. It writes the same bytes
+    /// as [`to_writer`](Self::to_writer).
+    ///
+    /// ```
+    /// let rows = ["1", "2"].map(|id| id.parse::<u8>().map(|id| asdict::dict! { "id" => id }));
+    /// let mut file = Vec::new();
+    /// let mut writer = asdict::Policy::default().csv().writer(&mut file);
+    /// for row in rows {
+    ///     writer.write(&row?)?;
+    /// }
+    /// writer.finish()?;
+    /// assert_eq!(file, b"id\n1\n2\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn writer<W: Write>(&self, out: W) -> Writer<W> {
+        Writer::new(self.policy.clone(), self.options.clone(), out)
+    }
+
     /// Writes a line of headings and then the rows, in memory that does not grow with their number.
     ///
     /// # Errors
     ///
-    /// - [`NotADict`](crate::ErrorKind::NotADict) for a row that is no struct or map
-    /// - [`UnknownKey`](crate::ErrorKind::UnknownKey) for a new column after the first 1,000 rows,
+    /// - [`NotADict`](ErrorKind::NotADict) for a row that is no struct or map
+    /// - [`UnknownKey`](ErrorKind::UnknownKey) for a new column after the first 1,000 rows,
     ///   or one that the schema lacks
-    /// - [`DuplicateKey`](crate::ErrorKind::DuplicateKey) if two values of a row have one heading
-    /// - [`Unsupported`](crate::ErrorKind::Unsupported) for a delimiter that would spoil the file,
+    /// - [`DuplicateKey`](ErrorKind::DuplicateKey) if two values of a row have one heading
+    /// - [`Unsupported`](ErrorKind::Unsupported) for a delimiter that would spoil the file,
     ///   or a schema that does not show the members of a row
-    /// - [`Io`](crate::ErrorKind::Io) if the writer fails, and those of [`Policy::to_json`]
+    /// - [`Io`](ErrorKind::Io) if the writer fails, and those of [`Policy::to_json`]
     ///
     /// If a row fails, the path starts with its position, and the writer holds the rows before it.
     pub fn to_writer(
@@ -120,9 +151,13 @@ impl Exporter {
         mut writer: impl Write,
         rows: impl IntoIterator<Item: Serialize>,
     ) -> Result<()> {
-        let mut table = Table::new(self.policy.bound()?, &self.options, &mut writer)?;
-        let written = rows.into_iter().try_for_each(|row| table.add(Offer::of(&&row)));
-        table.finish(written)
+        let run = Run::new(self.policy.bound()?, Target::Csv);
+        let mut table = Table::new(&self.options)?;
+        match rows.into_iter().try_for_each(|row| table.add(&run, Offer::of(&&row), &mut writer)) {
+            Err(error) if error.kind() == ErrorKind::Io => Err(error),
+            // The rows before one that failed still go out.
+            written => table.finish(&mut writer).and(written),
+        }
     }
 
     /// As [`to_writer`](Self::to_writer), into a string.

@@ -219,3 +219,55 @@ fn raw_text_has_the_bytes_that_the_csv_crate_writes() {
         assert_eq!(written, expected);
     }
 }
+
+#[test]
+fn a_writer_has_the_bytes_of_to_writer_without_the_rows_that_fail() {
+    #[derive(Serialize)]
+    struct Broken {
+        new: u8,
+        b: crate::support::Holder<(u8, Fails)>,
+    }
+    for mut rng in seeds(40) {
+        let exporter = if rng.bool() { csv().columns(["a", "b", "b.item"]) } else { csv() };
+        let exporter = if rng.bool() { exporter.crlf() } else { exporter };
+        let count = [0, 3, 1200][rng.usize(..3)];
+        let rows = Vec::from_iter(
+            (0..count).map(|n| dict! { "a" => n, "b" => dict! { "item" => "x,y" } }),
+        );
+        let mut bytes = Vec::new();
+        let mut writer = exporter.writer(&mut bytes);
+        for row in &rows {
+            if rng.u8(..3) == 0 {
+                writer.write(&Broken { new: 1, b: hold((1, Fails)) }).unwrap_err();
+            }
+            writer.write(row).unwrap();
+        }
+        // It is `Send`, and it writes what it holds however it ends.
+        let finishes = rng.bool();
+        std::thread::scope(|scope| {
+            scope.spawn(move || if finishes { writer.finish().unwrap() } else { drop(writer) });
+        });
+        assert_eq!(String::from_utf8(bytes).unwrap(), exporter.to_string(&rows).unwrap());
+    }
+}
+
+#[test]
+fn crlf_ends_each_line_and_leaves_the_cells_alone() {
+    assert_eq!(csv().crlf().to_string([hold("a\nb")]).unwrap(), "item\r\n\"a\nb\"\r\n");
+}
+
+#[test]
+fn a_writer_reports_a_bad_setting_and_stays_failed_with_its_output() {
+    let unbound = policy().exclude(asdict::Where("{a = $b}.c")).build().unwrap().csv();
+    for (exporter, kind) in
+        [(unbound, ErrorKind::Unbound), (csv().delimiter(b'"'), ErrorKind::Unsupported)]
+    {
+        let mut writer = exporter.writer(Vec::new());
+        assert_eq!(writer.write(&hold(1)).unwrap_err().kind(), kind);
+        assert_eq!(writer.finish().unwrap_err().kind(), kind);
+    }
+    let mut room = [0; 8];
+    let mut writer = csv().columns(["item"]).writer(&mut room[..]);
+    let errors = [writer.write(&hold("a".repeat(9000))), writer.write(&hold(1)), writer.finish()];
+    assert_eq!(errors.map(|it| it.unwrap_err().kind()), [ErrorKind::Io; 3]);
+}
