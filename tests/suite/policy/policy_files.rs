@@ -242,3 +242,56 @@ fn a_bad_mask_is_refused_with_its_selector_and_the_forms() {
         serde_json::from_str(r#"{"mask": {"item": {"last": 1}, "item": {"last": 2}}}"#).unwrap();
     assert_eq!(twice.to_json(&hold("abcd")).unwrap(), r#"{"item":"[REDACTED]"}"#);
 }
+
+#[test]
+fn the_stored_format_of_version_4_opens_whole() {
+    use asdict::ErrorKind::{Forbidden, Unbound};
+    use serde_json::json;
+
+    let policies = [
+        Policy::from_file("fixtures/policy-v4/policy.toml", |text| toml::from_str(text)),
+        Policy::from_file("fixtures/policy-v4/policy.json", |text| serde_json::from_str(text)),
+        Policy::from_file("fixtures/policy-v4/policy.yaml", |text| serde_norway::from_str(text)),
+    ];
+    let order = json!({
+        "id": 1, "phone": "555", "status": "Open", "note": "", "password": "pw",
+        "email": "ada@example.org", "token": "sk_live_123",
+        "env": [{ "name": "A_KEY", "value": "k" }, { "name": "TZ", "value": "UTC" }],
+        "headers": [["Cookie", "c"], ["Accept", "*/*"]],
+        "lines": [{ "sku": "a", "count": 1, "price": 5 }, { "sku": "b", "count": 1, "draft": true }],
+    });
+    let shown = json!({
+        "id": 1, "status": "Open", "note": "", "email": "****@example.org", "token": "sk_l****",
+        "env": [{ "name": "A_KEY", "value": "[REDACTED]" }, { "name": "TZ", "value": "UTC" }],
+        "headers": [["Cookie", "[REDACTED]"], ["Accept", "*/*"]],
+        "lines": [{ "sku": "a", "count": 1, "price": 5 }],
+    });
+    for policy in policies.map(Result::unwrap) {
+        assert_eq!(policy.to_json(&order).unwrap_err().kind(), Unbound);
+        assert_eq!(policy.bind("viewer", 2).unwrap().to_value(&order).unwrap(), shown);
+        let owner = policy.bind("viewer", 1).unwrap();
+        assert_eq!(owner.to_value(&order).unwrap()["phone"], "555");
+
+        let body = json!({ "note": "n", "password": "new", "lines": { "a": { "count": 2 } } });
+        let mut new = owner.patch(&order, body).unwrap();
+        assert_eq!(
+            json!([new["note"], new["password"], new["lines"][0]["count"]]),
+            json!(["n", "new", 2])
+        );
+        assert!(
+            owner
+                .diff(&order, &new)
+                .unwrap()
+                .to_string()
+                .contains(r#"lines{sku = "a"}.count: 1 -> 2"#)
+        );
+        new["status"] = "Sent".into();
+        for body in [
+            json!({ "id": 2 }),
+            json!({ "lines": { "a": { "price": 0 } } }),
+            json!({ "note": "m" }),
+        ] {
+            assert_eq!(owner.patch(&new, body).unwrap_err().kind(), Forbidden);
+        }
+    }
+}
