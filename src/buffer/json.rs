@@ -150,7 +150,7 @@ impl JsonText {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn scalar(&mut self, scalar: Scalar) -> Result<()> {
+    pub(crate) fn scalar(&mut self, scalar: Scalar) -> Result<()> {
         match scalar {
             Scalar::None | Scalar::Unit | Scalar::UnitStruct(_) => self.text.push_str("null"),
             Scalar::Bool(true) => self.text.push_str("true"),

@@ -13,13 +13,21 @@ use crate::event::{At, Container, Key, KeyForm, Kind, Leaf, Scalar, Writer};
 /// The cells of one row.
 #[derive(Clone)]
 pub(super) struct Row {
-    /// The text of all cells. Numbers and lists are written into it as JSON.
+    /// The text of all cells, each with the delimiter after it. Numbers and lists are written into it as JSON.
     json: JsonText,
     /// Where the text of each column stands.
     cells: Vec<Option<Range<usize>>>,
+    /// How many cells the text has, while they have come in the order of the columns.
+    in_order: Option<usize>,
 }
 
 impl Row {
+    /// The whole text, if it has just these columns, in their order.
+    #[inline]
+    pub(super) fn as_line(&self, columns: usize) -> Option<&str> {
+        (self.in_order == Some(columns)).then_some(&self.json.text)
+    }
+
     #[inline]
     pub(super) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).cloned().flatten().map_or("", |range| &self.json.text[range])
@@ -38,6 +46,7 @@ pub(super) struct Cells {
     pub(super) columns: Columns,
     pub(super) row: Row,
     guards_text: bool,
+    delimiter: u8,
     /// The names of the open members, each with a dot after it.
     parents: String,
     /// For each open struct or map, how long `parents` was before it.
@@ -51,10 +60,11 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub(super) fn new(columns: Columns, guards_text: bool) -> Self {
+    pub(super) fn new(columns: Columns, guards_text: bool, delimiter: u8) -> Self {
         Self {
             columns,
-            row: Row { json: JsonText::new(false, None), cells: Vec::new() },
+            row: Row { json: JsonText::new(false, None), cells: Vec::new(), in_order: None },
+            delimiter,
             guards_text,
             parents: String::new(),
             open: Vec::new(),
@@ -74,13 +84,17 @@ impl Cells {
         self.row.json.restart();
         self.columns.start_row();
         self.row.json.text.clear();
+        self.row.in_order = Some(0);
         self.row.cells.clear();
         self.row.cells.resize(self.columns.len(), None);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn column(&mut self, key: Key<'_>, is_filled: bool) -> Result<Option<usize>> {
-        self.columns.find(&self.parents, name(key)?, is_filled)
+        let column = self.columns.find(&self.parents, name(key)?, is_filled)?;
+        if let (Some(column), Key::Field(field), "") = (column, key, &*self.parents) {
+            self.columns.remember(column, field.text);
+        }
+        Ok(column)
     }
 
     /// Whether a value that has no column would be lost, although a schema was to describe it.
@@ -108,12 +122,24 @@ impl Cells {
         Ok(())
     }
 
+    /// Ends the text of the cell in hand, and says where it stands.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn end_text(&mut self) -> Range<usize> {
+        let end = self.row.json.text.len();
+        match self.delimiter {
+            // A constant is written with no call.
+            b',' => self.row.json.text += ",",
+            other => self.row.json.text.push(other.into()),
+        }
+        self.row.json.restart();
+        std::mem::replace(&mut self.start, end + 1)..end
+    }
+
     /// Ends the cell in hand. With no column, its text is left unused.
     #[inline]
     fn end_cell(&mut self, column: Option<usize>) -> Result<()> {
-        let end = self.row.json.text.len();
-        let text = std::mem::replace(&mut self.start, end)..end;
-        self.row.json.restart();
+        let text = self.end_text();
+        self.row.in_order = self.row.in_order.filter(|&it| Some(it) == column).map(|it| it + 1);
         let Some(column) = column else { return Ok(()) };
         if column >= self.row.cells.len() {
             self.row.cells.resize(column + 1, None);
@@ -126,8 +152,13 @@ impl Cells {
         Ok(())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put(&mut self, column: usize, leaf: Leaf<'_>) -> Result<()> {
+        self.put_leaf(leaf)?;
+        self.end_cell(Some(column))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put_leaf(&mut self, leaf: Leaf<'_>) -> Result<()> {
         match leaf {
             Leaf::Str(text) | Leaf::Displayed(text, _) => self.put_text(text),
             Leaf::UnitVariant(id) => self.put_text(id.name),
@@ -136,9 +167,10 @@ impl Cells {
             Leaf::Scalar(Scalar::F32(number)) if !number.is_finite() => {
                 self.put_non_finite(number.into())
             }
+            Leaf::Scalar(scalar) => self.row.json.scalar(scalar)?,
             _ => self.row.json.leaf(&At::BARE, leaf)?,
         }
-        self.end_cell(Some(column))
+        Ok(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -175,10 +207,34 @@ impl Cells {
         Ok(())
     }
 
+    #[inline(never)]
+    fn find_and_put(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
+        if !self.wholes.is_empty() {
+            self.put_in_wholes(at, leaf)?;
+        }
+        let is_none = is_none(leaf);
+        let column = match self.in_cell {
+            (0, _) => match self.column(at.key, !is_none)? {
+                None if !is_none && self.is_unforeseen() => {
+                    return self.put_for_members(name(at.key)?, leaf);
+                }
+                column => column,
+            },
+            (_, column) if self.is_in_date => column,
+            _ => return self.row.json.leaf(at, leaf),
+        };
+        column.filter(|_| !is_none).map_or(Ok(()), |column| self.put(column, leaf))
+    }
+
     #[cold]
     fn put_non_finite(&mut self, number: f64) {
         self.row.json.text += &number.to_string();
     }
+}
+
+#[inline]
+fn is_none(leaf: Leaf<'_>) -> bool {
+    matches!(leaf, Leaf::Scalar(Scalar::None | Scalar::Unit | Scalar::UnitStruct(_)))
 }
 
 #[cold]
@@ -207,22 +263,22 @@ fn name(key: Key<'_>) -> Result<&str> {
 impl Writer for Cells {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(&mut self, at: &At<'_>, leaf: Leaf<'_>) -> Result<()> {
-        if !self.wholes.is_empty() {
-            self.put_in_wholes(at, leaf)?;
+        // Most cells are fields of the row itself, and come in the order of the columns.
+        if let (Key::Field(field), Some(column)) = (at.key, self.row.in_order)
+            && self.parents.is_empty()
+            && self.in_cell.0 == 0
+            && self.columns.takes_again(column, field.text)
+        {
+            self.row.in_order = Some(column + 1);
+            if is_none(leaf) {
+                self.end_text();
+            } else {
+                self.put_leaf(leaf)?;
+                self.row.cells[column] = Some(self.end_text());
+            }
+            return Ok(());
         }
-        let is_none =
-            matches!(leaf, Leaf::Scalar(Scalar::None | Scalar::Unit | Scalar::UnitStruct(_)));
-        let column = match self.in_cell {
-            (0, _) => match self.column(at.key, !is_none)? {
-                None if !is_none && self.is_unforeseen() => {
-                    return self.put_for_members(name(at.key)?, leaf);
-                }
-                column => column,
-            },
-            (_, column) if self.is_in_date => column,
-            _ => return self.row.json.leaf(at, leaf),
-        };
-        column.filter(|_| !is_none).map_or(Ok(()), |column| self.put(column, leaf))
+        self.find_and_put(at, leaf)
     }
 
     fn open(&mut self, at: &At<'_>, container: &Container) -> Result<()> {

@@ -35,6 +35,8 @@ pub(super) struct Columns {
     pub(super) new_heading: NewHeading,
     /// The column after the last one that was found. Most rows are like the one before.
     next: usize,
+    /// Once the headings are fixed, the name of the row's own field that each column last took.
+    fields: Vec<Option<&'static str>>,
     /// How many headings there were before the row in hand, and which of them it was first to fill.
     before_row: (usize, Vec<usize>),
 }
@@ -65,10 +67,18 @@ impl Columns {
             parents(heading)
                 .for_each(|parent| below.entry(parent.into()).or_default().push(column));
         }
-        Ok(Self { headings, below, new_heading, next: 0, before_row: (0, Vec::new()) })
+        Ok(Self {
+            headings,
+            below,
+            new_heading,
+            next: 0,
+            fields: Vec::new(),
+            before_row: (0, Vec::new()),
+        })
     }
 
     pub(super) fn start_row(&mut self) {
+        self.next = 0;
         self.before_row.0 = self.len();
         self.before_row.1.clear();
     }
@@ -96,6 +106,24 @@ impl Columns {
 
     pub(super) fn heading(&self, column: usize) -> &str {
         self.headings.get_index(column).map_or("", |(heading, _)| heading)
+    }
+
+    /// Whether this field of the row itself belongs in `column`, as it did in an earlier row. It
+    /// compares only the name's address, and if that is another one, `find` must be asked.
+    #[inline]
+    pub(super) fn takes_again(&mut self, column: usize, field: &'static str) -> bool {
+        let is_same = matches!(self.fields.get(column), Some(&Some(it)) if std::ptr::eq(it, field));
+        if is_same {
+            self.next = column + 1;
+        }
+        is_same
+    }
+
+    pub(super) fn remember(&mut self, column: usize, field: &'static str) {
+        if self.new_heading != NewHeading::Added {
+            self.fields.resize(self.len(), None);
+            self.fields[column] = Some(field);
+        }
     }
 
     /// The column whose heading is `parents` and then `name`, unless the value is left out.

@@ -73,6 +73,27 @@ impl Lines {
         }
     }
 
+    /// Adds `count` cells, each with the delimiter after it, unless one of them might need quotes.
+    #[inline]
+    pub(super) fn add_if_plain(&mut self, line: &str, count: usize) -> bool {
+        let (start, delimiter) = (self.text.len(), self.delimiter);
+        self.text.extend_from_slice(line.as_bytes());
+        // Sixteen bytes are tested at once, so the last ones are filled up with a plain byte.
+        self.text.extend_from_slice(&[0x80; 15]);
+        let is_special =
+            |it: u8| (it <= b'\r') | (it == b'"') | (it == b',') | (it == b';') | (it == delimiter);
+        let in_chunk =
+            |chunk: &[u8; 16]| chunk.iter().map(|&it| u8::from(is_special(it))).sum::<u8>();
+        let chunks = self.text[start..].as_chunks().0.iter();
+        let is_plain =
+            count > 1 && chunks.map(|it| usize::from(in_chunk(it))).sum::<usize>() == count;
+        self.text.truncate(if is_plain { start + line.len() } else { start });
+        if is_plain {
+            self.end_line();
+        }
+        is_plain
+    }
+
     /// Puts the line's end in the place of the delimiter after its last cell.
     #[inline]
     fn end_line(&mut self) {

@@ -37,7 +37,11 @@ impl Table {
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         let mut table = Self {
-            cells: Cells::new(Columns::new(&options.headings)?, options.guards_text),
+            cells: Cells::new(
+                Columns::new(&options.headings)?,
+                options.guards_text,
+                options.delimiter,
+            ),
             lines: Lines::new(options.delimiter, options.guards_text, options.is_crlf),
             guards_text: options.guards_text,
             held: Vec::new(),
@@ -58,7 +62,10 @@ impl Table {
         }
         let Cells { columns, row, .. } = &self.cells;
         if columns.new_heading != NewHeading::Added {
-            self.lines.add((0..columns.len()).map(|column| row.cell(column)));
+            let count = columns.len();
+            if !row.as_line(count).is_some_and(|line| self.lines.add_if_plain(line, count)) {
+                self.lines.add((0..count).map(|column| row.cell(column)));
+            }
             return self.lines.send_if_full(out);
         }
         self.held.push(row.clone());

@@ -271,3 +271,42 @@ fn a_writer_reports_a_bad_setting_and_stays_failed_with_its_output() {
     let errors = [writer.write(&hold("a".repeat(9000))), writer.write(&hold(1)), writer.finish()];
     assert_eq!(errors.map(|it| it.unwrap_err().kind()), [ErrorKind::Io; 3]);
 }
+
+/// The fields of a struct that come in order take a shorter way than the entries of a map.
+#[test]
+fn a_struct_has_the_line_of_a_map_with_the_same_members() {
+    struct Fields(Vec<(&'static str, asdict::Value)>);
+    impl Serialize for Fields {
+        fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+            use serde::ser::SerializeStruct;
+            let mut fields = out.serialize_struct("Fields", self.0.len())?;
+            self.0.iter().try_for_each(|(name, value)| fields.serialize_field(name, value))?;
+            fields.end()
+        }
+    }
+    for mut rng in seeds(200) {
+        let delimiter = b",;\t|1\0"[rng.usize(..6)];
+        let exporter = csv().columns(&["a", "b", "c"][..rng.usize(1..4)]).delimiter(delimiter);
+        let mut row = || {
+            let mut names = vec!["a", "b", "c"];
+            if rng.u8(..4) == 0 {
+                names.push("d");
+                rng.shuffle(&mut names);
+                names.truncate(rng.usize(..5));
+            }
+            let texts = ["", "=1", "a,b", "a;=1", "\"", "a\nb", "a|b", "seventeen letters"];
+            let mut value = || match rng.u8(..6) {
+                0 => ().into(),
+                1 => texts[rng.usize(..texts.len())].into(),
+                2 => vec![1].into(),
+                3 => dict! { "a" => 2 }.into(),
+                _ => rng.u8(..).into(),
+            };
+            Fields(names.into_iter().map(|name| (name, value())).collect())
+        };
+        let rows = Vec::from_iter((0..30).map(|_| row()));
+        // With its members in reverse, a map is never laid out as a whole line.
+        let maps = rows.iter().map(|row| row.0.iter().rev().cloned().collect::<Dict>());
+        assert_eq!(exporter.to_string(&rows).unwrap(), exporter.to_string(maps).unwrap());
+    }
+}
