@@ -9,6 +9,8 @@ mod oracle;
 mod patch;
 mod patch_cases;
 mod patch_laws;
+#[cfg(feature = "kubernetes")]
+mod pods;
 mod recipes;
 #[path = "../../../tests/suite/support/rounds.rs"]
 mod rounds;

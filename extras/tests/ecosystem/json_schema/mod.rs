@@ -1,6 +1,7 @@
 //! `policy.json_schema`, judged by a real validator.
 
 mod generators;
+#[cfg(feature = "kubernetes")]
 mod kubernetes;
 mod laws;
 mod models;
