@@ -223,6 +223,11 @@ impl Cells {
             (_, column) if self.is_in_date => column,
             _ => return self.row.json.leaf(at, leaf),
         };
+        if is_none && self.in_cell.0 == 0 && column.is_some() && column == self.row.in_order {
+            self.row.in_order = column.map(|it| it + 1);
+            self.row.cells.resize(self.columns.len(), None);
+            self.end_text();
+        }
         column.filter(|_| !is_none).map_or(Ok(()), |column| self.put(column, leaf))
     }
 

@@ -35,7 +35,7 @@ pub(super) struct Columns {
     pub(super) new_heading: NewHeading,
     /// The column after the last one that was found. Most rows are like the one before.
     next: usize,
-    /// Once the headings are fixed, the name of the row's own field that each column last took.
+    /// The name of the row's own field that each column last took.
     fields: Vec<Option<&'static str>>,
     /// How many headings there were before the row in hand, and which of them it was first to fill.
     before_row: (usize, Vec<usize>),
@@ -86,6 +86,7 @@ impl Columns {
     /// Forgets what the row in hand has added, as it has failed.
     pub(super) fn cancel_row(&mut self) {
         self.before_row.1.iter().for_each(|&column| self.headings[column] = false);
+        self.fields.clear();
         self.headings.truncate(self.before_row.0);
     }
 
@@ -119,8 +120,9 @@ impl Columns {
         is_same
     }
 
+    /// A column that has had only `None` is not remembered, as `find` must note its first value.
     pub(super) fn remember(&mut self, column: usize, field: &'static str) {
-        if self.new_heading != NewHeading::Added {
+        if self.headings[column] || self.new_heading != NewHeading::Added {
             self.fields.resize(self.len(), None);
             self.fields[column] = Some(field);
         }
@@ -175,6 +177,7 @@ impl Columns {
     /// stood for a struct goes, as that struct's fields have columns of their own.
     pub(super) fn close(&mut self) -> Vec<usize> {
         self.new_heading = NewHeading::Refused;
+        self.fields.clear();
         let parents: HashSet<&str> = self.headings.keys().flat_map(|it| parents(it)).collect();
         let stays: Vec<bool> = self
             .headings

@@ -73,10 +73,14 @@ impl Table {
     }
 
     fn release(&mut self, out: &mut dyn Write) -> Result<()> {
+        let count = self.cells.columns.len();
         let places = self.cells.columns.close();
         self.add_headings();
         std::mem::take(&mut self.held).into_iter().try_for_each(|row| {
-            self.lines.add(places.iter().map(|&column| row.cell(column)));
+            let line = row.as_line(count).filter(|_| places.len() == count);
+            if !line.is_some_and(|line| self.lines.add_if_plain(line, count)) {
+                self.lines.add(places.iter().map(|&column| row.cell(column)));
+            }
             self.lines.send_if_full(out)
         })
     }

@@ -308,5 +308,10 @@ fn a_struct_has_the_line_of_a_map_with_the_same_members() {
         // With its members in reverse, a map is never laid out as a whole line.
         let maps = rows.iter().map(|row| row.0.iter().rev().cloned().collect::<Dict>());
         assert_eq!(exporter.to_string(&rows).unwrap(), exporter.to_string(maps).unwrap());
+
+        // With no named columns, the rows wait for the headings.
+        let found = csv().delimiter(delimiter).to_string(&rows).unwrap();
+        let maps = rows.iter().map(|row| row.0.iter().cloned().collect::<Dict>());
+        assert_eq!(found, csv().delimiter(delimiter).to_string(maps).unwrap());
     }
 }
