@@ -44,7 +44,14 @@ impl Lines {
     pub(super) fn new(delimiter: u8, guards_text: bool, is_crlf: bool) -> Self {
         let mut is_special = [false; 256];
         b"\"\r\n,;\t".iter().chain([&delimiter]).for_each(|&it| is_special[usize::from(it)] = true);
-        Self { text: Vec::new(), is_special, delimiter, guards_text, is_crlf, is_broken: false }
+        Self {
+            text: Vec::with_capacity(2 * BATCH),
+            is_special,
+            delimiter,
+            guards_text,
+            is_crlf,
+            is_broken: false,
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
