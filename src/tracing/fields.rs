@@ -32,6 +32,8 @@ pub(super) struct Field {
     pub(super) is_bare: bool,
     /// `None` if the policy drops it.
     pub(super) shown: Option<Shown>,
+    /// A field that it was tested against has been replaced, so it may never show more than it does.
+    is_sealed: bool,
 }
 
 /// Where tracing-subscriber's own formats differ in what they make of a field.
@@ -58,6 +60,7 @@ impl Collector<'_> {
         let Self { shaper, mut fields, .. } = self;
         let is_kept = |old: &&Field| fields.iter().all(|new| new.name != old.name);
         let kept: Vec<&Field> = earlier.iter().filter(is_kept).collect();
+        let replaces = earlier.iter().any(|old| !is_kept(&old) && shaper.may_test(&old.name));
         let tested = fields.iter().chain(kept.iter().copied());
         let siblings: Rc<[Sibling]> =
             tested.filter(|it| shaper.may_test(&it.name)).map(Field::to_sibling).collect();
@@ -77,14 +80,22 @@ impl Collector<'_> {
             };
         }
         if !new_siblings.is_empty() {
-            fields.extend(kept.into_iter().map(|old| old.shaped_again(&job(old), new_siblings)));
+            let again = |old: &Field| old.shaped_again(&job(old), new_siblings, replaces);
+            fields.extend(kept.into_iter().map(again));
         }
         fields
     }
 
     fn add(&mut self, key: &Key, source: Option<Value>, is_bare: bool) -> &mut Field {
         let (name, at) = (name_of(key).into(), self.fields.len());
-        self.fields.push(Field { name, source, borrowed: None, is_bare, shown: None });
+        self.fields.push(Field {
+            name,
+            source,
+            borrowed: None,
+            is_bare,
+            shown: None,
+            is_sealed: false,
+        });
         &mut self.fields[at]
     }
 }
@@ -99,10 +110,18 @@ impl Field {
     }
 
     /// This field of a span, once others have been recorded that a condition may test.
-    fn shaped_again(&self, job: &Job, new_siblings: &[Sibling]) -> Self {
-        let mut field = self.clone();
+    fn shaped_again(&self, job: &Job, new_siblings: &[Sibling], replaces: bool) -> Self {
+        let mut field = Self { is_sealed: self.is_sealed || replaces, ..self.clone() };
         match (&self.borrowed, &self.source) {
-            (None, Some(source)) => field.shown = job.shape(source),
+            (None, Some(source)) => match job.shape(source) {
+                // There is no telling which of two results hides more.
+                Some(new) if field.is_sealed => {
+                    if field.shown.as_ref() != Some(&new) {
+                        field.redact();
+                    }
+                }
+                new => field.shown = new,
+            },
             // The value is gone. A trial with no value shows whether a condition could hide it now.
             _ => {
                 new_siblings.iter().for_each(|it| it.was_tested.set(false));

@@ -22,7 +22,7 @@ use crate::value::Value;
 crate::tag!(fn only_for_tests = "asdict_log_sibling");
 
 /// A field as it goes out.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Shown {
     pub(super) name: CompactString,
     pub(super) json: String,

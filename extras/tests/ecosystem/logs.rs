@@ -163,6 +163,13 @@ fn a_condition_tests_other_fields_also_those_that_are_recorded_later() {
     ] {
         assert_eq!(span(work), json!({ "name": "s", "key": "PW", "text": "[REDACTED]" }));
     }
+    let replaced = || {
+        let span = info_span!("s", key = "PW", text = 1, user = Empty);
+        span.record("key", "TZ").record("user", value(&USER)).clone()
+    };
+    assert_eq!(span(replaced), json!({ "name": "s", "key": "TZ", "text": "[REDACTED]" }));
+    let harmless = || info_span!("s", key = "TZ", text = 1).record("key", "LANG").clone();
+    assert_eq!(span(harmless), json!({ "name": "s", "key": "LANG", "text": 1 }));
     let far = policy().redact(Where("item.env{key = 1}.text"));
     let work =
         || info_span!("s", key = Empty, a = value(&1)).record("key", 1).in_scope(|| info!(""));
