@@ -94,7 +94,7 @@ fn order(choice: u8, secret: &str) -> Order {
         "lines": [{"id": 1, "name": "a", "s_cost": secret}, {"id": 2, "name": "b", "s_cost": secret}],
         "bag": {"s_pin": secret, "a": {"b": 1}},
     });
-    if choice % 2 == 0 {
+    if choice.is_multiple_of(2) {
         order["line_1"] = "x".into();
         order["contact"] = json!({"line_1": "y", "line_2": 2});
     }
