@@ -50,7 +50,7 @@ impl Mask {
         Self(Form::First(count))
     }
 
-    /// Four stars, and then the last `@` and the domain after it, if there is text on both sides.
+    /// Four stars, and then the `@` and the domain, if the text ends as `ada@example.org` does.
     ///
     /// ```
     /// let policy = asdict::Policy::builder().mask("[*]", asdict::Mask::email()).build()?;
@@ -120,9 +120,14 @@ fn first(text: &str, count: usize) -> &str {
     skip().filter(|_| skip().is_some()).map_or("", |at| &text[..at])
 }
 
-/// The last `@` and what follows it, or nothing if `text` has no `@` with text on both sides.
+/// The last `@` and the domain after it, or nothing if `text` does not end as an address does.
+///
+/// People type their password into the field for their address, and it may have an `@` too.
 fn at_domain(text: &str) -> &str {
-    text.rfind('@').filter(|&at| at > 0 && at + 1 < text.len()).map_or("", |at| &text[at..])
+    let is_label =
+        |it: &str| !it.is_empty() && it.chars().all(|it| it.is_alphanumeric() || it == '-');
+    let is_domain = |it: &str| it.contains('.') && it.split('.').all(is_label);
+    text.rfind('@').filter(|&at| at > 0 && is_domain(&text[at + 1..])).map_or("", |at| &text[at..])
 }
 
 /// The last `count` characters, or none if they are more than half of `text`.

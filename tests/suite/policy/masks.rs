@@ -219,6 +219,10 @@ fn first_and_email_show_their_part_or_only_stars() {
         (Mask::first(usize::MAX), "abc", "****"),
         (Mask::email(), "ada@example.org", "****@example.org"),
         (Mask::email(), "a@b@ü.org", "****@ü.org"),
+        (Mask::email(), "P@ssw0rd", "****"),
+        (Mask::email(), "postgres://u:p@db.example.org/app?password=x", "****"),
+        (Mask::email(), "Ada <a@example.org>, pw hunter2", "****"),
+        (Mask::email(), "@example.org", "****"),
         (Mask::email(), "@ada", "****"),
         (Mask::email(), "ada@", "****"),
         (Mask::email(), "", "****"),
@@ -235,7 +239,8 @@ fn a_patch_knows_each_text_that_first_and_email_write() {
         let mask = if rng.bool() { Mask::email() } else { Mask::first(rng.usize(..4)) };
         let policy = asdict::Policy::builder().mask("item", mask).build().unwrap();
         let [old, stale] = [(); 2].map(|()| {
-            let text: String = (0..rng.u8(..9)).map(|_| ['a', 'é', '@'][rng.usize(..3)]).collect();
+            let text: String =
+                (0..rng.u8(..9)).map(|_| ["a", "é", "@", "a.é"][rng.usize(..4)]).collect();
             dict! { "item" => text }
         });
         assert_eq!(policy.patch(&old, policy.to_dict(&old).unwrap()).unwrap(), old);
