@@ -312,6 +312,13 @@ impl Rules {
         self.hit(hits, Effects::REDACT).any(|it| text == REDACTED || it.has_mask_like(text))
     }
 
+    /// The same, for those of `hits` that have a condition.
+    pub(crate) fn is_conditional_mask(&self, hits: &Hits, text: &str) -> bool {
+        let mut masks =
+            self.hit(hits, Effects::REDACT).filter(|it| it.conditions().next().is_some());
+        masks.any(|it| text == REDACTED || it.has_mask_like(text))
+    }
+
     /// Whether `text` has the form of any mask that these rules write.
     pub(crate) fn is_any_mask(&self, text: &str) -> bool {
         text == REDACTED || self.selections.iter().any(|it| it.has_mask_like(text))

@@ -561,3 +561,20 @@ fn a_read_only_mask_tells_nothing_of_what_it_holds() {
         refused(&rules, &old, json!({"tests": body}), Forbidden, "tests");
     }
 }
+
+#[test]
+fn a_renamed_row_does_not_store_its_mask() {
+    patchable! {
+        struct Var { name: String, value: String }
+        struct Pod { env: Vec<Var>, note: String }
+    }
+    let old: Pod = of(json!({"env": [{"name": "A_KEY", "value": "s"}], "note": ""}));
+    for selector in [r#"env{name ~ "*KEY"}.value"#, r#"Var::{name ~ "*KEY"}.value"#] {
+        let rules = policy().redact(Where(selector)).writable("*");
+        for rules in [rules.clone().key_by("env", "name"), rules] {
+            let body = json!({"env": [{"name": "A", "value": "[REDACTED]"}]});
+            refused(&rules, &old, body, TypeMismatch, "env[0].value");
+            assert_eq!(patched(&rules, &old, json!({"note": "[REDACTED]"}))["note"], "[REDACTED]");
+        }
+    }
+}

@@ -162,6 +162,13 @@ impl<'a> Trail<'a> {
         self.stops.iter().filter_map(|it| -> Option<&Hits> { it.old?.shown_as })
     }
 
+    /// Whether `text` has the form of a mask that a condition could put at the last stop. A client that
+    /// renames a row sends its mask along, to a place where the condition no longer holds.
+    pub(in crate::patch) fn is_conditional_mask(&self, text: &str) -> bool {
+        self.rules.is_any_mask(text)
+            && self.rules.is_conditional_mask(&self.path_rules().possible_hits, text)
+    }
+
     /// Whether the client has spelled the last stop as a field of that source would go out.
     pub(in crate::patch) fn has_shown_name(&self) -> bool {
         let stop = &self.stops[self.stops.len() - 1];

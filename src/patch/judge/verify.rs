@@ -52,11 +52,11 @@ impl<'a> Verifier<'_, 'a> {
         }
         // A condition or a variant may have masked this place in the old value alone.
         let masks = || new.shown_as.into_iter().chain(self.trail.old_masks());
-        if edit
-            .value
-            .as_str()
-            .is_some_and(|text| masks().any(|hits| self.trail.rules.is_mask(hits, text)))
-        {
+        let is_mask = |text| {
+            masks().any(|hits| self.trail.rules.is_mask(hits, text))
+                || self.trail.is_conditional_mask(text)
+        };
+        if edit.value.as_str().is_some_and(is_mask) {
             return self.refuse(refusal::mask());
         }
         // serde would also read a struct from a list, and a type of its own may read one from text.
