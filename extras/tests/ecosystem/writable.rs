@@ -578,3 +578,19 @@ fn a_renamed_row_does_not_store_its_mask() {
         }
     }
 }
+
+#[test]
+fn a_dict_in_the_place_of_a_list_or_a_leaf_is_one_mistake() {
+    patchable! {
+        struct Flat { #[serde(flatten)] order: Order }
+    }
+    let (rules, old) = (policy().writable("*").build().unwrap(), order("Draft"));
+    for name in ["lines", "id"] {
+        let body = json!({name: {"13": {"quantity": 1, "sku": "x"}}});
+        let plain = rules.patch(&old, body.clone()).unwrap_err();
+        let flat = rules.patch(&Flat { order: old.clone() }, body).unwrap_err();
+        for error in [plain, flat] {
+            assert_eq!(mistakes(&error), [(format!("/{name}"), TypeMismatch)]);
+        }
+    }
+}

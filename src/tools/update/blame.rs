@@ -6,9 +6,9 @@
 use super::members::{Member, addresses, members, without};
 use super::nulls::merged;
 use super::round_trips::RoundTrips;
-use crate::base::error::{Cause, Error, Result};
+use crate::base::error::{Cause, Error, ErrorKind, Result};
 use crate::base::path::Segment;
-use crate::value::Value;
+use crate::value::{Dict, Value};
 
 /// The most enums' tags that may stand between a buffer and the member at fault.
 const MAX_TAGS: usize = 3;
@@ -42,6 +42,20 @@ impl Search<'_> {
             }
         }
         Some(low)
+    }
+
+    /// The dict around `leaf` that stands where the type takes none, so that it fails even when empty.
+    fn misplaced_dict<'p>(&self, error: &Error, leaf: &'p [Segment]) -> Option<&'p [Segment]> {
+        let lens = error.path().len().max(1)..leaf.len();
+        if error.kind() != ErrorKind::TypeMismatch || lens.is_empty() {
+            return None;
+        }
+        let mut tree = self.old.clone();
+        tree.merge(self.patch.clone());
+        lens.map(|len| &leaf[..len]).find(|outer| {
+            let read = self.trips.try_with(&tree, outer, Dict::new().into());
+            read.is_some_and(|read| read.is_err_and(|it| it.is_same(error)))
+        })
     }
 }
 
@@ -77,7 +91,7 @@ pub(crate) fn member_at_fault(
             trips.try_with(&tree, &path, "\0".into())?.is_err_and(names_another_enum)
         };
         if !is_tag {
-            return Some(path);
+            return Some(search.misplaced_dict(error, &path).unwrap_or(&path).to_vec());
         }
     }
     None
