@@ -309,14 +309,17 @@ impl Rules {
 
     /// Whether `text` has the form of a mask that one of `hits` writes.
     pub(crate) fn is_mask(&self, hits: &Hits, text: &str) -> bool {
-        self.hit(hits, Effects::REDACT).any(|it| text == REDACTED || it.has_mask_like(text))
+        self.masking_like(hits, text).next().is_some()
     }
 
     /// The same, for those of `hits` that have a condition.
     pub(crate) fn is_conditional_mask(&self, hits: &Hits, text: &str) -> bool {
-        let mut masks =
-            self.hit(hits, Effects::REDACT).filter(|it| it.conditions().next().is_some());
-        masks.any(|it| text == REDACTED || it.has_mask_like(text))
+        self.masking_like(hits, text).any(|it| it.conditions().next().is_some())
+    }
+
+    /// The selectors among `hits` that write a mask with the form of `text`.
+    fn masking_like(&self, hits: &Hits, text: &str) -> impl Iterator<Item = &Selection> {
+        self.hit(hits, Effects::REDACT).filter(move |it| text == REDACTED || it.has_mask_like(text))
     }
 
     /// Whether `text` has the form of any mask that these rules write.
